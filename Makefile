@@ -1,0 +1,51 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PACKAGES := reference fast proofs_checks interface
+SOURCES := $(shell find $(PACKAGES) -type f -not -path '*/__pycache__/*')
+# The development install is a tree of links, so it is redone whenever the list of files changes.
+LINKED := $(VENV)/linked-$(shell echo $(sort $(SOURCES)) | cksum | cut -d' ' -f1)
+
+.PHONY: demo test lint install docs bench deep mutants
+
+demo: install
+	$(BIN)/python examples/demo.py
+
+test: install
+	$(BIN)/pytest -n auto --dist loadgroup
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict -p minstorey
+	$(BIN)/lint-imports
+
+docs: install
+	$(BIN)/python docs/generate.py
+	$(BIN)/mkdocs build --strict
+
+bench: install
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/constants.py
+
+deep: install
+	$(BIN)/minstorey verify --deep
+	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto --dist loadgroup tests/fast
+
+install: $(LINKED) $(VENV)/kernels
+
+$(VENV)/dependencies: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet 'setuptools>=77'
+	$(BIN)/pip install --quiet -e '.[dev]' --config-settings editable_mode=strict
+	touch $@
+
+$(LINKED): $(VENV)/dependencies
+	$(BIN)/pip install --quiet --no-deps --no-build-isolation -e . --config-settings editable_mode=strict
+	rm -f $(VENV)/linked-*
+	touch $@
+
+# numba does not notice that a cached kernel calls one that changed in another file.
+$(VENV)/kernels: $(filter fast/%,$(SOURCES)) | $(LINKED)
+	find build fast -name '*.nb[ic]' -delete
+	touch $@

@@ -1,0 +1,5 @@
+"""The reference's functions in numpy and numba, with the same answers.
+
+Comparisons are made in floats with a proven margin, and those inside the margin are settled
+exactly. Functions take a float64 array or a `family.Family`, and `Fraction` parameters.
+"""

@@ -1,0 +1,1 @@
+"""Normalising constants for any s, n and ε. docs/constants.md derives every bound."""

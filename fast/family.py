@@ -1,0 +1,95 @@
+"""A family of p-values, with whatever the fast engine has learnt about their order."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from minstorey.fast import meaning
+from minstorey.fast._compile import Bools, Floats, Ints
+from minstorey.fast._histogram import Histogram, Points, all_points
+from minstorey.fast.tuning import DEFAULT, Tuning
+from minstorey.reference.errors import InputError
+
+__all__ = ["Family", "PValues"]
+
+
+class Family:
+    """One or more p-values. The array is neither copied nor changed.
+
+    Args:
+        values: A 1-D float64 array with values in [0, 1].
+        grid: 0 if each float means its shortest decimal. Otherwise each is `r / grid` for a
+            whole r, and means that fraction; for conformal p-values, `grid` is n + 1.
+        tuning: The cut-over sizes.
+    """
+
+    def __init__(self, values: Floats, grid: int = 0, tuning: Tuning = DEFAULT) -> None:
+        if values.dtype != np.float64 or values.ndim != 1 or values.size == 0:
+            raise InputError(
+                f"a family is a non-empty 1-D float64 array, not {values.dtype} of shape "
+                f"{values.shape}; minstorey.fdr converts other input"
+            )
+        self.values = read_only(values)
+        self.m, self.grid, self.tuning = values.size, grid, tuning
+        self.histogram: Histogram | None = None
+        self._fetched: tuple[Bools, Points] | None = None
+        if self.m < tuning.sort_below:
+            ordered = np.sort(values)
+            valid = ordered[0] >= 0 and ordered[-1] <= 1
+            self.every_point = Points(*all_points(ordered))
+        else:
+            self.histogram = Histogram(self.values, tuning)
+            valid = not self.histogram.invalid
+        if not valid:
+            i = int(np.argmin((values >= 0) & (values <= 1)))
+            raise InputError(f"p[{i}] = {float(values[i])!r} is not between 0 and 1")
+
+    def points(self, choose: Callable[[Histogram], Bools]) -> Points:
+        """At least the values in the buckets that `choose` marks; all, if the family is small."""
+        if self.histogram is None:
+            return self.every_point
+        wanted, fetched = choose(self.histogram), self._fetched
+        if fetched is None or (wanted & ~fetched[0]).any():
+            self._fetched = fetched = (wanted, self.histogram.fetch(wanted))
+        return fetched[1]
+
+    def count_at_most(self, cuts: Floats) -> Ints:
+        """#{p ≤ cut} for each float in `cuts`."""
+
+        def holding_cuts(histogram: Histogram) -> Bools:
+            wanted = np.zeros(histogram.counts.size, np.bool_)
+            wanted[histogram.bucket(cuts)] = True
+            return wanted
+
+        points = self.points(holding_cuts)
+        passed = points.x.searchsorted(cuts, side="right")
+        counts: Ints = points.upto[passed - 1] * (passed > 0)
+        if self.histogram is not None:
+            counts = np.maximum(counts, self.histogram.cum[self.histogram.bucket(cuts)])
+        return counts
+
+    def count(self, t: Fraction, strictly_below: bool = False) -> int:
+        """#{p ≤ t}, or #{p < t}."""
+        cut = (meaning.last_below if strictly_below else meaning.last_at_most)(t, self.grid)
+        return int(self.count_at_most(np.array([cut]))[0])
+
+    def exact(self, x: float) -> Fraction:
+        """What one of the values means."""
+        return meaning.exact(x, self.grid)
+
+
+PValues: TypeAlias = Family | Floats
+
+
+def as_family(p: PValues) -> Family:
+    """`p` itself, or the family of an array of floats."""
+    return p if isinstance(p, Family) else Family(np.asarray(p))
+
+
+def read_only(values: Floats) -> Floats:
+    """A contiguous, aligned view that cannot be written, so that kernels compile only once."""
+    view = (values if values.flags.c_contiguous and values.flags.aligned else values.copy()).view()
+    view.flags.writeable = False
+    return view

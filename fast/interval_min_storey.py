@@ -1,0 +1,160 @@
+"""The interval-min-Storey estimator and its cap κ̂, in time linear in the sorted values."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from minstorey.fast._bracket import Bracket
+from minstorey.fast._compare import FIRST_MARGIN, SLACK, UNDERFLOW
+from minstorey.fast._compile import Bools, Floats, Ints, kernel
+from minstorey.fast._histogram import Histogram, Points, all_points
+from minstorey.fast._hull import infima, sweep
+from minstorey.fast.family import Family, PValues, as_family
+from minstorey.fast.meaning import last_at_most, last_below
+from minstorey.fast.stepup import last_passing, slope_of
+from minstorey.reference.types import ZERO
+
+__all__ = ["Interval", "ims_infima", "ims_infimum", "ims_minimiser", "interval_min_storey", "kappa_hat"]
+
+
+class Interval(NamedTuple):
+    """An open interval (a, b), with its (1 ∨ #{p in I}) / (m|I|)."""
+
+    ratio: Fraction
+    a: Fraction
+    b: Fraction
+
+
+class _Search:
+    """The intervals between some points of a family, which include every one that can win."""
+
+    def __init__(self, family: Family, points: Points, epsilon: Fraction) -> None:
+        self.family, self.points, self.epsilon = family, points, epsilon
+        self.records = sweep(points, epsilon, family.grid)
+
+    def _interval(self, a: Fraction, passed: int, j: int) -> Interval:
+        b = self.family.exact(self.points.x[j])
+        inside = max(1, int(self.points.below[j]) - passed)
+        return Interval(inside / (self.family.m * (b - a)), a, b)
+
+    def from_point(self, i: int) -> Interval | None:
+        """The sparsest interval that starts at point `i` or later."""
+        ends = self.records.best_from(i)
+        if ends is None:
+            return None
+        a, j = ends
+        return self._interval(self.family.exact(self.points.x[a]), int(self.points.upto[a]), j)
+
+    def from_kappa(self, kappa: Fraction, passed: int) -> Interval:
+        """The sparsest interval in [κ, 1], given #{p ≤ κ}."""
+        x, grid = self.points.x, self.family.grid
+        start = int(x.searchsorted(last_below(kappa + self.epsilon, grid), side="right"))
+        inside = np.maximum(1, self.points.below[start:] - passed)
+        near_best = _near_maximum((x[start:] - float(kappa)) / inside, FIRST_MARGIN / inside)
+        intervals = [self._interval(kappa, passed, start + j) for j in near_best]
+        later = self.from_point(int(x.searchsorted(last_at_most(kappa, grid), side="right")))
+        return min([*intervals, later] if later else intervals)
+
+    def last_passing(self, alpha: Fraction, floor: Fraction, constant: Fraction) -> int:
+        """The largest k among the points with p(k)·π̂0(p(k)) ≤ αk/m, or 0."""
+        family, (x, _, upto) = self.family, self.points
+        cap = last_at_most(1 - self.epsilon, family.grid)
+        most = last_passing(family, self.points, slope_of(alpha, family.m, floor), cap)
+        stop = int(upto[:-1].searchsorted(most, side="right"))
+        density = infima(self.points, self.records, family.grid)[:stop]
+        density = np.maximum(family.m * float(floor), float(constant) * density)
+        line = float(alpha) * (1 + SLACK) * upto[:stop] / density + UNDERFLOW
+        for i in np.flatnonzero(x[:stop] <= line)[::-1]:
+            k, best = int(upto[i]), self.from_point(i)
+            assert best is not None  # The interval up to 1 is long enough.
+            if family.exact(x[i]) * max(floor, constant * best.ratio) * family.m <= alpha * k:
+                return k
+        return 0
+
+    def supremum(self, k: int, alpha: Fraction, floor: Fraction, constant: Fraction) -> Fraction:
+        """The largest κ from p(k) on with κ·π̂0(κ) ≤ αk/m. The reference derives the formula."""
+        family, (x, below, _) = self.family, self.points
+        start = int(below.searchsorted(k))
+        share = alpha * k / constant
+        inside = np.maximum(1, below[start:] - k)
+        reach = np.minimum(x[start:] - float(self.epsilon), x[start:] / (1 + inside / float(share)))
+        allowed = [
+            min(b - self.epsilon, b * share / (share + int(inside[j])))
+            for j in _near_maximum(reach, FIRST_MARGIN)
+            for b in [family.exact(x[start + j])]
+        ]
+        if later := self.from_point(start):
+            allowed.append(share / (family.m * later.ratio))
+        return min(alpha * k / (family.m * floor), max(allowed))
+
+
+def _near_maximum(scores: Floats, margin: Floats | float) -> list[int]:
+    """The indices that can hold the maximum, when each score is within `margin` of the truth."""
+    near: list[int] = np.flatnonzero(scores + margin >= np.max(scores - margin)).tolist()
+    return near
+
+
+def ims_minimiser(p: PValues, epsilon: Fraction, kappa: Fraction) -> Interval:
+    """An interval at which the infimum of Definition 2 is reached."""
+    family = as_family(p)
+
+    def around_kappa(histogram: Histogram) -> Bools:
+        first, last = histogram.bucket(float(kappa) * np.array([1 - SLACK, 1 + SLACK]))
+        return Bracket(histogram, epsilon).wanted(first, last)
+
+    search = _Search(family, family.points(around_kappa), epsilon)
+    return search.from_kappa(kappa, family.count(kappa))
+
+
+def ims_infimum(p: PValues, epsilon: Fraction, kappa: Fraction) -> Fraction:
+    """The infimum of (1 ∨ #{p in I}) / (m|I|) over open intervals I in [κ, 1] with |I| ≥ ε."""
+    return ims_minimiser(p, epsilon, kappa).ratio
+
+
+def ims_infima(ordered: Floats, epsilon: Fraction, grid: int = 0) -> Floats:
+    """The infimum at κ = each of the sorted p-values, within a few ulps; ∞ beyond 1 − ε."""
+    points = Points(*all_points(ordered))
+    least = infima(points, sweep(points, epsilon, grid), grid)
+    return _for_each_value(least, points.below, points.upto)
+
+
+@kernel
+def _for_each_value(least: Floats, below: Ints, upto: Ints) -> Floats:
+    out = np.empty(upto[-1])
+    for i in range(least.size):
+        for k in range(below[i], upto[i]):
+            out[k] = least[i] / out.size
+    return out
+
+
+def interval_min_storey(
+    p: PValues, epsilon: Fraction, floor: Fraction, constant: Fraction, kappa: Fraction
+) -> Fraction:
+    """π̂0 of Definition 2, with `constant` for D."""
+    return max(floor, constant * ims_infimum(p, epsilon, kappa))
+
+
+def kappa_hat(
+    p: PValues, alpha: Fraction, epsilon: Fraction, floor: Fraction, constant: Fraction
+) -> Fraction:
+    """κ̂ of Definition 3: the supremum of the κ in [0, 1 − ε] with κ·π̂0(κ) ≤ α·F̂(κ)."""
+    return solve(as_family(p), alpha, epsilon, floor, constant)[1]
+
+
+def solve(
+    family: Family, alpha: Fraction, epsilon: Fraction, floor: Fraction, constant: Fraction
+) -> tuple[int, Fraction, Fraction]:
+    """k̂, κ̂ and π̂0 of IMS-κ̂, from one search."""
+    histogram = family.histogram
+    if histogram is None:
+        points, surely_rejected = family.every_point, 0
+    else:
+        bracket = Bracket(histogram, epsilon)
+        first, last = bracket.crossing(float(alpha), float(floor), float(constant))
+        points = histogram.fetch(bracket.wanted(first, last))
+        surely_rejected = int(histogram.cum[first])
+    search = _Search(family, points, epsilon)
+    k = max(surely_rejected, search.last_passing(alpha, floor, constant))
+    kappa = search.supremum(k, alpha, floor, constant) if k else ZERO
+    return k, kappa, max(floor, constant * search.from_kappa(kappa, k).ratio)

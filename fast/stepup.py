@@ -1,0 +1,132 @@
+"""The adaptive BH step-up, and adjusted p-values."""
+
+import sys
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from minstorey.fast._compare import FIRST_MARGIN, SECOND_MARGIN, SLACK, UNDERFLOW
+from minstorey.fast._compile import Bools, Floats, Ints, kernel
+from minstorey.fast._histogram import Points
+from minstorey.fast._ordering import map_sorted
+from minstorey.fast.family import Family, PValues, as_family
+from minstorey.fast.meaning import last_at_most, residual, two_floats, two_product
+from minstorey.reference.types import ONE
+
+__all__ = ["adjust", "step_up"]
+
+
+def step_up(p: PValues, alpha: Fraction, pi0: Fraction, kappa: Fraction = ONE) -> int:
+    """k̂, the largest k with p(k) ≤ κ ∧ αk/(mπ̂0), where 1/0 = ∞."""
+    family = as_family(p)
+    slope = slope_of(alpha, family.m, pi0)
+    cap = 1.0 if kappa == 1 else last_at_most(kappa, family.grid)
+    histogram = family.histogram
+    if histogram is None:
+        return last_passing(family, family.every_point, slope, cap)
+
+    line = np.minimum(cap, float(slope) * histogram.cum[1:])
+    sure = np.flatnonzero(histogram.edges[1:] * (1 + SLACK) + UNDERFLOW <= line)
+    first = int(sure[-1]) + 1 if sure.size else 0
+    possible = (histogram.edges[:-1] <= line * (1 + SLACK) + UNDERFLOW) & (histogram.counts > 0)
+    candidates = np.flatnonzero(possible[first:])[::-1] + first
+    # Look at the highest buckets first: values that hug the line pass there, or nowhere.
+    budget = family.m // 64
+    while candidates.size:
+        taken = int(np.searchsorted(np.cumsum(histogram.counts[candidates]), budget)) + 1
+        wanted = np.zeros_like(possible)
+        wanted[candidates[:taken]] = True
+        k = last_passing(family, histogram.fetch(wanted), slope, cap)
+        if k:
+            return k
+        candidates, budget = candidates[taken:], 4 * budget + 1
+    return int(histogram.cum[first])
+
+
+def slope_of(alpha: Fraction, m: int, pi0: Fraction) -> Fraction:
+    """α/(mπ̂0), or 1 if that is larger: no p-value is above a line so steep."""
+    top, bottom = alpha.numerator * pi0.denominator, alpha.denominator * pi0.numerator * m
+    return Fraction(top, bottom) if top < bottom else ONE
+
+
+def last_passing(family: Family, points: Points, slope: Fraction, cap: float) -> int:
+    """The largest k among `points` with p(k) ≤ cap and p(k) ≤ slope·k, or 0."""
+    high, low = two_floats(slope)
+    i = points.x.size
+    while True:
+        i, sure = _last_not_failing(points.x, points.upto, i, high, low, cap, family.grid)
+        if i < 0:
+            return 0
+        k = int(points.upto[i])
+        if sure or family.exact(points.x[i]) <= slope * k:
+            return k
+
+
+@kernel
+def _last_not_failing(
+    x: Floats, upto: Ints, stop: int, high: float, low: float, cap: float, grid: int
+) -> tuple[int, bool]:
+    """The last index before `stop` that may be under the line, and whether it surely is."""
+    for i in range(stop - 1, -1, -1):
+        line = high * upto[i]
+        margin = FIRST_MARGIN * line + UNDERFLOW
+        if x[i] > cap or x[i] - line > margin:
+            continue
+        if line - x[i] > margin:
+            return i, True
+        shift, doubt = residual(x[i], grid)
+        line, error = two_product(high, float(upto[i]))
+        gap = (line - x[i]) + ((error + low * upto[i]) - shift)
+        margin = SECOND_MARGIN * line + doubt + UNDERFLOW
+        if gap >= -margin:
+            return i, gap > margin
+    return -1, False
+
+
+def adjust(p: PValues, pi0_at: Callable[[Floats], Floats], kappa: Fraction) -> Floats:
+    """Adjusted p-values within a few ulps, in the order of `p`.
+
+    `pi0_at` takes the sorted p-values, and gives the estimate for each, or one for all.
+    """
+    family = as_family(p)
+    cap = last_at_most(kappa, family.grid)
+
+    def transform(ordered: Floats) -> None:
+        pi0 = pi0_at(ordered)
+        zeros, small = ordered.searchsorted([5e-324, sys.float_info.min])
+        _running_minimum(ordered, pi0, cap, zeros, _magnified(ordered[zeros:small]))
+
+    return map_sorted(family, transform)
+
+
+def _magnified(subnormals: Floats) -> Floats:
+    """1e100 times what each means. A subnormal is itself up to 50% away from its decimal."""
+    if not subnormals.size:
+        return subnormals
+    distinct, place = np.unique(subnormals, return_inverse=True)
+    return np.array([float(Decimal(repr(x)).scaleb(100)) for x in distinct.tolist()])[place]
+
+
+@kernel
+def _running_minimum(
+    ordered: Floats, pi0: Floats, cap: float, zeros: int, magnified: Floats
+) -> None:
+    m, level = ordered.size, 1.0
+    for i in range(m - 1, -1, -1):
+        if ordered[i] <= cap:
+            factor = m * pi0[min(i, pi0.size - 1)]
+            if zeros <= i < zeros + magnified.size:
+                level = min(level, magnified[i - zeros] * factor / (i + 1) / 1e100)
+            else:
+                level = min(level, ordered[i] * factor / (i + 1))
+        ordered[i] = level
+
+
+def at_most(family: Family, t: Fraction) -> Bools:
+    """Which p-values mean at most `t`."""
+    cut, values = last_at_most(t, family.grid), family.values
+    mask = np.empty(family.m, np.bool_)
+    family.tuning.spread(lambda _, i, j: np.less_equal(values[i:j], cut, out=mask[i:j]), family.m)
+    return mask

@@ -1,0 +1,58 @@
+"""Exact adaptive false discovery rate control, after Gao and Roquain."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from minstorey._assumptions import AssumptionWarning
+    from minstorey._conformal import ConformalPValues, conformal_pvalues
+    from minstorey._constants import constant, factor
+    from minstorey._dropins import false_discovery_control, multipletests
+    from minstorey._fdr import fdr
+    from minstorey._result import Exact, Result
+    from minstorey.reference.errors import InputError
+    from minstorey.reference.types import Constant
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AssumptionWarning",
+    "ConformalPValues",
+    "Constant",
+    "Exact",
+    "InputError",
+    "Result",
+    "conformal_pvalues",
+    "constant",
+    "factor",
+    "false_discovery_control",
+    "fdr",
+    "multipletests",
+]
+
+# Names load on first use, so that the command line and the reference start without numba.
+_HOMES = {
+    "_assumptions": ["AssumptionWarning"],
+    "_conformal": ["ConformalPValues", "conformal_pvalues"],
+    "_constants": ["constant", "factor"],
+    "_dropins": ["false_discovery_control", "multipletests"],
+    "_fdr": ["fdr"],
+    "_result": ["Exact", "Result"],
+    "reference.errors": ["InputError"],
+    "reference.types": ["Constant"],
+}
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in ("reference", "fast", "proofs_checks"):
+            return _import_module(f"minstorey.{name}")
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(_import_module(f"minstorey.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'minstorey' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

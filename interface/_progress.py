@@ -1,0 +1,60 @@
+"""A progress bar on stderr, which appears only once the work has taken a second."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from minstorey.fast.workers import Workers
+
+
+class _Bar:
+    def __init__(self, delay: float) -> None:
+        self.due = time.monotonic() + delay
+        self.display: Any = None
+
+    def __call__(self, title: str, done: int, total: int) -> None:
+        if self.display is None:
+            if time.monotonic() < self.due:
+                return
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self.display = Progress(
+                console=Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self.task = self.display.add_task(title)
+            self.display.start()
+        self.display.update(self.task, description=title, completed=done, total=total)
+
+
+class _Lines:
+    """Where stderr is a log, a line now and then stands in for the bar."""
+
+    def __init__(self, every: float) -> None:
+        self.every, self.due = every, time.monotonic() + every
+
+    def __call__(self, title: str, done: int, total: int) -> None:
+        if time.monotonic() >= self.due:
+            self.due = time.monotonic() + self.every
+            print(f"{title}: {done}/{total}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def workers(
+    jobs: int | None = None, scheduler: str | None = None, log: bool = False
+) -> Iterator[Workers]:
+    """Workers that show their progress on a terminal and, if `log`, elsewhere too."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield Workers(jobs, scheduler, _Lines(5.0) if log else None)
+        return
+    bar = _Bar(1.0)
+    try:
+        yield Workers(jobs, scheduler, bar)
+    finally:
+        if bar.display is not None:
+            bar.display.stop()
