@@ -90,7 +90,7 @@ def _sparser_in_python(
 ) -> bool:
     with objmode(answer="boolean"):
         answer = _sparser_exactly(a1, b1, c1, a2, b2, c2, grid)
-    return answer
+    return bool(answer)
 
 
 @kernel
@@ -117,4 +117,4 @@ def _long_enough_exactly(a: float, b: float, text: Bytes, grid: int) -> bool:
 def _long_enough_in_python(a: float, b: float, text: Bytes, grid: int) -> bool:
     with objmode(answer="boolean"):
         answer = _long_enough_exactly(a, b, text, grid)
-    return answer
+    return bool(answer)

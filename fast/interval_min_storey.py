@@ -15,7 +15,14 @@ from minstorey.fast.meaning import last_at_most, last_below
 from minstorey.fast.stepup import last_passing, slope_of
 from minstorey.reference.types import ZERO
 
-__all__ = ["Interval", "ims_infima", "ims_infimum", "ims_minimiser", "interval_min_storey", "kappa_hat"]
+__all__ = [
+    "Interval",
+    "ims_infima",
+    "ims_infimum",
+    "ims_minimiser",
+    "interval_min_storey",
+    "kappa_hat",
+]
 
 
 class Interval(NamedTuple):
@@ -112,9 +119,9 @@ def ims_infimum(p: PValues, epsilon: Fraction, kappa: Fraction) -> Fraction:
     return ims_minimiser(p, epsilon, kappa).ratio
 
 
-def ims_infima(ordered: Floats, epsilon: Fraction, grid: int = 0) -> Floats:
-    """The infimum at κ = each of the sorted p-values, within a few ulps; ∞ beyond 1 − ε."""
-    points = Points(*all_points(ordered))
+def ims_infima(p: Floats, epsilon: Fraction, grid: int = 0) -> Floats:
+    """The infimum at κ = each value of `p`, which is sorted, to a few ulps; ∞ beyond 1 − ε."""
+    points = Points(*all_points(p))
     least = infima(points, sweep(points, epsilon, grid), grid)
     return _for_each_value(least, points.below, points.upto)
 

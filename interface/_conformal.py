@@ -81,7 +81,9 @@ def conformal_pvalues(
     if not isinstance(larger_is_novel, bool | np.bool_):
         raise InputError(f"larger_is_novel = {larger_is_novel!r} must be True or False")
     if seed is not None and ties != "random":
-        raise InputError(f"seed = {seed!r} has no use unless ties is 'random'; set that, or drop it")
+        raise InputError(
+            f"seed = {seed!r} has no use unless ties is 'random'; set that, or drop it"
+        )
     known, unknown = _comparable(_scores("calibration", calibration), _scores("test", test))
     if known.size == 0 or known.size != max(known.shape, default=1):
         raise InputError(

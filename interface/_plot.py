@@ -45,7 +45,11 @@ def _window(outcome: Outcome, grid: int) -> tuple[Fraction, Fraction, str] | Non
         _, a, b = ims_minimiser(Family(outcome.values, grid), given["epsilon"], kappa)
         return a, b, f"minimising interval ({float(a):.3g}, {float(b):.3g})"
     if "lam" in given:
-        return given["lam"], given.get("mu", Fraction(1)), f"counted from λ = {float(given['lam']):.3g}"
+        return (
+            given["lam"],
+            given.get("mu", Fraction(1)),
+            f"counted from λ = {float(given['lam']):.3g}",
+        )
     return None
 
 

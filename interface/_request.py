@@ -45,7 +45,9 @@ def read_request(method: str, alpha: object, n: int | None, params: Mapping[str,
             raise InputError(f"{method} needs the factor {entry.factor!r}, not {constant.name!r}")
         given["constant"] = constant.value
     exact = tuple((name, _parameter(name, value)) for name, value in given.items())
-    return Request(entry, check_proportion("alpha", to_fraction("alpha", alpha)), n, exact, constant)
+    return Request(
+        entry, check_proportion("alpha", to_fraction("alpha", alpha)), n, exact, constant
+    )
 
 
 def _parameter(name: str, value: Any) -> Fraction | tuple[Fraction, ...]:

@@ -99,7 +99,7 @@ class Result:
     def _each(self, value: Callable[[Outcome], object], dtype: type) -> Any:
         if not self._data.outer_shape:
             return value(self._outcomes[0])
-        values = np.fromiter(map(value, self._outcomes), dtype, len(self._outcomes))
+        values: NDArray[Any] = np.fromiter(map(value, self._outcomes), dtype, len(self._outcomes))
         return values.reshape(self._data.outer_shape)
 
     def _setting(self, value: Callable[[Any], object]) -> Any:
@@ -182,7 +182,11 @@ class Result:
     def notes(self) -> list[str]:
         """What a reader of this result should know."""
         notes = list(self._notes)
-        if any(each.decision.pi0 == each.procedure.parameters.get("floor") for each in self._outcomes if each.values.size):
+        if any(
+            each.decision.pi0 == each.procedure.parameters.get("floor")
+            for each in self._outcomes
+            if each.values.size
+        ):
             notes.append(
                 "the floor set pi0, so a lower floor could reject more; but the guarantee holds "
                 "only for a floor chosen before looking at the data"
@@ -190,7 +194,7 @@ class Result:
         return notes
 
     def plot(self) -> "Figure":
-        """The histogram with π̂0 and where it was read, and the p-values with the rejection curve."""
+        """The histogram with π̂0, and the sorted p-values against the rejection curve."""
         from minstorey._plot import plot_outcome
 
         if len(self._data.rows) != 1 or self._outcomes[0].values.size == 0:
@@ -202,5 +206,7 @@ class Result:
         start = f"Result(method={self.method!r}, alpha={self.alpha}"
         if self._data.outer_shape:
             return f"{start}, families={len(self._data.rows)}, n_rejected={self.n_rejected!r})"
-        numbers = f"n_rejected={self.n_rejected}, pi0={self.pi0:.4g}, threshold={self.threshold:.4g}"
+        numbers = (
+            f"n_rejected={self.n_rejected}, pi0={self.pi0:.4g}, threshold={self.threshold:.4g}"
+        )
         return f"{start}, m={self.m}, {numbers})"

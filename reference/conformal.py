@@ -7,7 +7,7 @@ from minstorey.reference.types import ZERO
 
 __all__ = ["conformal_pvalues", "p_tilde"]
 
-_Scores = Sequence[Fraction] | Sequence[int]
+_Scores = Sequence[Fraction | int]
 
 
 def conformal_pvalues(calibration: _Scores, test: _Scores) -> list[Fraction]:

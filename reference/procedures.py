@@ -107,6 +107,8 @@ def adjusted(p: PValues, decision: Decision, procedure: Procedure) -> list[Fract
     """Adjusted p-values, in the order of `p`. Those of `bky` hold at the decision's α alone."""
     if not procedure.chooses_kappa:
         return adjust(p, lambda _: decision.scale, decision.kappa)
-    epsilon, floor, constant = (procedure.arguments[key] for key in ("epsilon", "floor", "constant"))
+    epsilon, floor, constant = (
+        procedure.arguments[key] for key in ("epsilon", "floor", "constant")
+    )
     infima = dict(ims_infima(p, epsilon))
     return adjust(p, lambda kappa: max(floor, constant * infima[kappa]), 1 - epsilon)

@@ -58,5 +58,7 @@ def _how(anchors: list[tuple[int, Estimate]], sizes: range, draws: int) -> str:
     if draws:
         how = f"{draws:,} seeded draws at {where}, with a proven tail bound"
     if len(sizes) > 1:
-        how += f", carried to every s from {sizes[0]:,} to {sizes[-1]:,} by a proven bound on growth"
+        how += (
+            f", carried to every s from {sizes[0]:,} to {sizes[-1]:,} by a proven bound on growth"
+        )
     return how + ("; below the truth with probability at most 1e-9" if draws else "")

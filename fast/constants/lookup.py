@@ -30,7 +30,13 @@ def constant(
 ) -> Constant:
     """c(s, ε) or d(s, ε). With `exact=None` it is exact when that takes about a second or less."""
     return _find(
-        name, range(s, s + 1), epsilon, n, exact, workers, lambda: exact_constant(name, s, epsilon, n)
+        name,
+        range(s, s + 1),
+        epsilon,
+        n,
+        exact,
+        workers,
+        lambda: exact_constant(name, s, epsilon, n),
     )
 
 

@@ -39,7 +39,11 @@ def draw(law: Law, stride: int, count: int, seed: tuple[int, ...]) -> Floats:
     rng = np.random.default_rng(seed)
     marks = np.append(np.arange(0.0, _size(law), stride), _size(law))
     shape = (count, marks.size - 1)
-    steps = rng.standard_exponential(shape) if stride == 1 else rng.standard_gamma(np.diff(marks), shape)
+    steps = (
+        rng.standard_exponential(shape)
+        if stride == 1
+        else rng.standard_gamma(np.diff(marks), shape)
+    )
     steps /= steps.sum(axis=1, keepdims=True)
     if law.n is None:
         top, shortest = 1, float(law.epsilon) * (1 - 1e-9)

@@ -67,5 +67,7 @@ def conformal_d(s: int, epsilon: Fraction, n: int) -> Fraction:
                 starts.pop()
 
     extend(-1, 0, 0, 1)
-    total = sum((Fraction(length, count) for count, length in enumerate(lengths) if count), Fraction(0))
+    total = sum(
+        (Fraction(length, count) for count, length in enumerate(lengths) if count), Fraction(0)
+    )
     return s * total / (top * comb(n + s, s - 1))

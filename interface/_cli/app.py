@@ -1,0 +1,64 @@
+"""The `minstorey` program. It exits with 0, with 1 if a check failed, or with 2 for bad input."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from minstorey import __version__
+from minstorey._cli import analyse, constant
+from minstorey._cli.terminal import note
+from minstorey.reference.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (analyse.fdr, analyse.conformal, constant.constant):
+    app.command()(_command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"minstorey {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Exact adaptive false discovery rate control, after Gao and Roquain."""
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            app(prog_name="minstorey")
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        note(str(error), "error")
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except (BrokenPipeError, SystemExit) as ending:
+        # typer answers a closed pipe with status 1, which here would mean a failed check.
+        if not isinstance(ending, BrokenPipeError) and not isinstance(
+            ending.__context__, BrokenPipeError
+        ):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        sys.exit(141)
+    except (OSError, MemoryError) as error:
+        note(f"{str(error) or 'out of memory'}; free some space or memory, and try again", "error")
+        sys.exit(2)

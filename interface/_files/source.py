@@ -1,0 +1,137 @@
+"""A file's bytes, unpacked and within the size limits, and their text."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import sys
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from minstorey.reference.errors import InputError
+
+MAX_BYTES = 2 << 30
+MAX_ROWS = 50_000_000
+MAX_LINE = 1 << 20
+
+_PACKED: dict[bytes, Callable[[BinaryIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh9": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+BINARY = {
+    b"PK\x03\x04": "sheet",
+    b"\xd0\xcf\x11\xe0": "sheet",
+    b"PAR1": "parquet",
+    b"\x93NUMPY": "npy",
+}
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def label(path: str) -> str:
+    """The name of an input in messages."""
+    return "standard input" if path == "-" else path
+
+
+def too_many_rows(name: str) -> InputError:
+    return InputError(f"{name} has more than {MAX_ROWS:,} rows, the limit; use the Python API")
+
+
+def too_large(name: str) -> InputError:
+    return InputError(
+        f"{name} unpacks to more than {MAX_BYTES >> 20:,} MiB, the limit; "
+        "keep only the columns that you need"
+    )
+
+
+def too_long(name: str, line: int) -> InputError:
+    return InputError(
+        f"{name}, line {line}: longer than {MAX_LINE:,} bytes, the limit; put one value per line"
+    )
+
+
+def read_bytes(path: str) -> bytes:
+    """All of a file, or of standard input for "-"."""
+    name = label(path)
+    try:
+        if path == "-":
+            return _unpack(sys.stdin.buffer, name)
+        if Path(path).is_file() and Path(path).stat().st_size > MAX_BYTES:
+            raise too_large(name)
+        with open(path, "rb") as stream:
+            return _unpack(stream, name)
+    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
+        raise InputError(f"{name} is damaged or cut short ({error}); fetch it again") from None
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror or error}; check the path") from None
+
+
+def _unpack(stream: BinaryIO, name: str) -> bytes:
+    data = _limited(stream, name)
+    for magic, opener in _PACKED.items():
+        if data.startswith(magic):
+            return _limited(opener(io.BytesIO(data)), name)
+    return data
+
+
+def _limited(stream: BinaryIO, name: str) -> bytes:
+    """Read piece by piece, so that a file beyond a limit is refused before it fills the memory."""
+    out, lines, text = io.BytesIO(), 0, True
+    while piece := stream.read(MAX_LINE):
+        if out.tell() == 0:
+            text = not piece.startswith((*_PACKED, *BINARY))
+        if text:
+            ends = piece.count(b"\n") or piece.count(b"\r")
+            if ends == 0 and len(piece) == MAX_LINE:
+                raise too_long(name, lines + 1)
+            if (lines := lines + ends) > MAX_ROWS + 1:
+                raise too_many_rows(name)
+        if out.write(piece) and out.tell() > MAX_BYTES:
+            raise too_large(name)
+    return out.getvalue()
+
+
+def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str]:
+    """The text as UTF-8 with Unix line ends, and the encoding that it was in."""
+    encoding = encoding or _detect(data)
+    try:
+        if encoding != "utf-8" or not data.isascii():
+            data = data.decode(encoding).lstrip("\ufeff").encode()
+    except LookupError:
+        raise InputError(f"the encoding {encoding!r} is unknown; try utf-8 or cp1252") from None
+    except UnicodeError as error:
+        raise InputError(f"{name} is not {encoding} text ({error}); give --encoding") from None
+    if b"\0" in data:
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise InputError(
+            f"{name}, line {line}: holds a zero byte, so it is damaged or not text; "
+            "save it as CSV, xlsx, Parquet or .npy"
+        )
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a"), encoding
+
+
+def _detect(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    if head.count(0) > len(head) // 4:  # UTF-16 without a mark: every other byte is zero.
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            if data.isascii() or data.decode(encoding):
+                return encoding
+        except UnicodeError:
+            continue
+    return "latin-1"

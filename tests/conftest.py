@@ -1,0 +1,19 @@
+import os
+import tempfile
+
+from hypothesis import HealthCheck, settings
+
+# No test reads or writes the user's own cache.
+_cache = tempfile.TemporaryDirectory(prefix="minstorey-")
+os.environ["MINSTOREY_CACHE"] = _cache.name
+
+for name, examples in [("default", 150), ("interpreted", 25), ("deep", 5000)]:
+    settings.register_profile(
+        f"minstorey-{name}",
+        max_examples=examples,
+        derandomize=True,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+settings.load_profile("minstorey-" + os.environ.get("HYPOTHESIS_PROFILE", "default"))
