@@ -8,7 +8,7 @@ from minstorey.reference.harmonic import harmonic
 __all__ = ["EXACT_UP_TO", "enclosure"]
 
 EXACT_UP_TO = 256
-_UNIT = 1 << 160
+_UNIT = 1 << 100
 
 
 @lru_cache(maxsize=32)
@@ -16,10 +16,8 @@ def enclosure(m: int) -> tuple[Fraction, Fraction]:
     """Rationals on either side of 1 + 1/2 + … + 1/m, less than 1e-25 apart."""
     if m <= EXACT_UP_TO:
         return harmonic(m), harmonic(m)
-    from mpmath.ctx_iv import MPIntervalContext
+    from minstorey.fast.intervals import iv
 
-    iv = MPIntervalContext()
-    iv.prec = 200
     x = iv.mpf(m)
     # The Euler-Maclaurin series alternates, and its error is less than the first term left out.
     series = iv.log(x) + iv.euler + 1 / (2 * x)

@@ -1,6 +1,7 @@
 """A caller's number, of any usual type, as the rational that it means."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Rational
@@ -9,8 +10,9 @@ from typing import TypeAlias
 import numpy as np
 
 from minstorey.reference.errors import InputError
+from minstorey.reference.types import Grid
 
-__all__ = ["Number", "to_count", "to_fraction"]
+__all__ = ["Number", "to_count", "to_fraction", "to_parameter"]
 
 Number: TypeAlias = float | int | str | Fraction | Decimal
 
@@ -43,6 +45,19 @@ def to_fraction(name: str, value: object) -> Fraction:
     if abs(decimal.adjusted()) > _MAX_EXPONENT:
         raise InputError(f"{name} = {text} has an exponent beyond {_MAX_EXPONENT:,}; round it")
     return Fraction(decimal)
+
+
+def to_parameter(name: str, value: object) -> Fraction | tuple[Fraction, ...]:
+    """A method's parameter: a number, or for `grid` a list of them."""
+    if name != "grid":
+        return to_fraction(name, value)
+    if isinstance(value, Grid):
+        return tuple(value[j] for j in range(len(value)))
+    if isinstance(value, str):
+        value = value.split(",")
+    if not isinstance(value, Iterable):
+        raise InputError(f"grid = {value!r} must be a list of increasing values of lambda")
+    return tuple(to_fraction(f"grid[{j}]", point) for j, point in enumerate(value))
 
 
 def to_count(name: str, value: object, least: int = 1, most: int = 10**10) -> int:

@@ -1,6 +1,6 @@
 """The method, level and parameters of one call, checked and turned into rationals."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -8,11 +8,11 @@ from typing import Any
 
 from minstorey._progress import workers
 from minstorey.fast.constants import lookup
-from minstorey.fast.numbers import to_fraction
+from minstorey.fast.numbers import to_fraction, to_parameter
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import Method, Procedure, check_names, find_method, prepare
 from minstorey.reference.parameters import check_proportion
-from minstorey.reference.types import Constant, Grid
+from minstorey.reference.types import Constant
 
 
 @dataclass(frozen=True)
@@ -44,22 +44,10 @@ def read_request(method: str, alpha: object, n: int | None, params: Mapping[str,
         if constant.name[0] != entry.factor:
             raise InputError(f"{method} needs the factor {entry.factor!r}, not {constant.name!r}")
         given["constant"] = constant.value
-    exact = tuple((name, _parameter(name, value)) for name, value in given.items())
+    exact = tuple((name, to_parameter(name, value)) for name, value in given.items())
     return Request(
         entry, check_proportion("alpha", to_fraction("alpha", alpha)), n, exact, constant
     )
-
-
-def _parameter(name: str, value: Any) -> Fraction | tuple[Fraction, ...]:
-    if name != "grid":
-        return to_fraction(name, value)
-    if isinstance(value, Grid):
-        return tuple(value[j] for j in range(len(value)))
-    if isinstance(value, str):
-        value = value.split(",")
-    if not isinstance(value, Iterable):
-        raise InputError(f"grid = {value!r} must be a list of increasing values of lambda")
-    return tuple(to_fraction(f"grid[{j}]", point) for j, point in enumerate(value))
 
 
 @lru_cache(maxsize=1024)

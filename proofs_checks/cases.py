@@ -12,13 +12,21 @@ from minstorey.fast import procedures as fast
 from minstorey.fast.constants.lookup import factor
 from minstorey.fast.family import Family
 from minstorey.fast.meaning import exact
+from minstorey.fast.numbers import to_parameter
 from minstorey.reference import procedures as reference
 from minstorey.reference.methods import Procedure, prepare
 from minstorey.reference.types import Decision
 
-__all__ = ["Case"]
+__all__ = ["Case", "settle"]
 
 _REFERENCE_UP_TO = 60
+
+
+def settle(method: str, m: int, n: int | None, params: Mapping[str, Any]) -> Procedure:
+    """A procedure, from parameters of any numeric type."""
+    return prepare(
+        method, m, n, {name: to_parameter(name, x) for name, x in params.items()}, factor
+    )
 
 
 @dataclass(frozen=True)
@@ -47,11 +55,7 @@ class Case:
     @cached_property
     def procedure(self) -> Procedure:
         """The method with its parameters settled."""
-        given = {
-            name: [exact(x) for x in value] if name == "grid" else exact(value)
-            for name, value in self.params.items()
-        }
-        return prepare(self.method, len(self.p), self.n, given, factor)
+        return settle(self.method, len(self.p), self.n, self.params)
 
     @cached_property
     def decision(self) -> Decision:

@@ -8,23 +8,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from mpmath.ctx_iv import MPIntervalContext
-
 from minstorey.fast.constants.law import Law
+from minstorey.fast.intervals import enclose, iv, upper
 
 __all__ = ["carry_forward", "excess_bounds", "step_bound", "tail_bound"]
 
-_iv = MPIntervalContext()  # A context of our own, so that no user's precision is touched.
-_iv.prec = 100
 _NEGLIGIBLE = Fraction(1, 10**7)
-
-
-def _lift(x: Fraction) -> Any:
-    return _iv.mpf(x.numerator) / x.denominator
-
-
-def _upper(interval: Any) -> Fraction:
-    return Fraction(math.nextafter(float(interval.b), math.inf))
 
 
 class _Chernoff(NamedTuple):
@@ -72,7 +61,7 @@ def tail_bound(law: Law, x: Fraction) -> Fraction:
         best = min((_chernoff(law, x, h) for h in range(1, 15)), key=_Chernoff.logarithm)
     if best.logarithm() >= 0:
         return Fraction(1)
-    return min(Fraction(1), _upper(_iv.exp(best.logarithm(_lift, _iv.log))))
+    return min(Fraction(1), upper(iv.exp(best.logarithm(enclose, iv.log))))
 
 
 def excess_bounds(law: Law) -> list[tuple[Fraction, Fraction]]:
@@ -95,23 +84,23 @@ def step_bound(law: Law) -> Fraction:
     """An upper bound on the mean at s + 1 minus the mean at s, for this s and every later one."""
     points = law.s + 1
     if law.n is None:
-        hit = _lift(law.epsilon)
+        hit = enclose(law.epsilon)
         few = sum(math.comb(points, j) * hit**j * (1 - hit) ** (points - j) for j in range(3))
     else:
         draws = law.shortest + 1
         few = sum(
             math.comb(draws, j)
             * math.perm(points, j)
-            * _iv.exp(_log_falling(law.n, draws - j) - _log_falling(law.n + points, draws))
+            * iv.exp(_log_falling(law.n, draws - j) - _log_falling(law.n + points, draws))
             for j in range(3)
             if draws - j <= law.n
         )
-    return _upper(few) * (2 if law.two_sided else Fraction(2, points))
+    return upper(few) * (2 if law.two_sided else Fraction(2, points))
 
 
 def _log_falling(a: int, count: int) -> Any:
     """log of a(a − 1)…(a − count + 1)."""
-    return _iv.loggamma(a + 1) - _iv.loggamma(a - count + 1)
+    return iv.loggamma(a + 1) - iv.loggamma(a - count + 1)
 
 
 def carry_forward(

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from minstorey import __version__
-from minstorey._cli import analyse, constant
+from minstorey._cli import analyse, constant, reproduce, verify
 from minstorey._cli.terminal import note
 from minstorey.reference.errors import InputError
 
@@ -17,7 +17,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (analyse.fdr, analyse.conformal, constant.constant):
+for _command in (
+    analyse.fdr,
+    analyse.conformal,
+    constant.constant,
+    verify.verify,
+    reproduce.reproduce,
+):
     app.command()(_command)
 
 

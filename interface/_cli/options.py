@@ -66,3 +66,8 @@ Verbatim = Annotated[
     Option("--verbatim", help="Do not defuse cells that look like formulas.", rich_help_panel=_OUT),
 ]
 Compare = Annotated[bool, Option("--compare", help="Also show every applicable method.")]
+
+Probabilities = Annotated[
+    str | None, _text("A classifier's ten probabilities for each CIFAR-10 image.", None, "FILE")
+]
+Labels = Annotated[str | None, _text("The true class of each image, from 0 to 9.", None, "FILE")]

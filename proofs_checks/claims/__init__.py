@@ -1,0 +1,1 @@
+"""The checkers of the ledger, by topic. Each is one function, whose docstring is its claim."""

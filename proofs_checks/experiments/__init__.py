@@ -1,0 +1,1 @@
+"""The experiments of Gao and Roquain, as declared settings over one seeded runner."""

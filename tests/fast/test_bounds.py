@@ -126,7 +126,9 @@ def test_a_constant_that_grows_without_end():
     # With n = 2 an interval can hold a single rank. The targets of tightness start at n = 10.
     truth = exact_factor("c", 120, F(1, 5), F(1, 2), 2)
     assert truth.how.endswith("s = 120")
-    assert truth.value <= factor("c", 120, F(1, 5), F(1, 2), 2, exact=False).value < 1.1 * truth.value
+    assert (
+        truth.value <= factor("c", 120, F(1, 5), F(1, 2), 2, exact=False).value < 1.1 * truth.value
+    )
 
 
 def test_small_n_with_large_s():

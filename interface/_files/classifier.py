@@ -1,0 +1,31 @@
+"""A classifier's probabilities and the true labels, from two files."""
+
+import numpy as np
+import polars as pl
+
+from minstorey._files.column import ReadOptions, read_scores, read_table
+from minstorey._files.names import Wanted
+from minstorey.proofs_checks.experiments.cifar import CLASSES, Classifier
+from minstorey.reference.errors import InputError
+
+
+def read_classifier(probabilities: str | None, labels: str | None) -> Classifier | None:
+    """None if neither file is given."""
+    if probabilities is None and labels is None:
+        return None
+    if probabilities is None or labels is None:
+        raise InputError("--probabilities and --labels go together; give both")
+    table = read_table(probabilities, Wanted("probabilities"), ReadOptions())
+    # One column too many is a column of row names.
+    first = int(table.cells.width == len(CLASSES) + 1 and not table.header[0].strip())
+    columns = []
+    for index in range(first, table.cells.width):
+        text = table.cells.to_series(index).cast(pl.String).str.strip_chars()
+        values = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+        if values.has_nulls():
+            row = values.is_null().arg_true()[0]
+            raise InputError(
+                f"{table.where(row, index)}: {text[row]!r} is not a number; correct it"
+            )
+        columns.append(values.to_numpy())
+    return Classifier(np.column_stack(columns), read_scores(labels, ReadOptions()).values)

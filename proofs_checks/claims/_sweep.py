@@ -1,0 +1,92 @@
+"""Exact rates over many configurations, summed up as one outcome."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations_with_replacement
+from typing import Any, NamedTuple
+
+from minstorey.proofs_checks import exact_fdr
+from minstorey.proofs_checks.exact_fdr import Rates, Rule
+from minstorey.proofs_checks.ledger import Outcome, Scope
+from minstorey.reference.errors import InputError
+
+_ALTERNATIVES = [Fraction(0), Fraction(1, 10), Fraction(7, 10)]
+_STEPS = 6
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A procedure for each n (None for independent p-values), and a level to try it at."""
+
+    title: str
+    alpha: str
+    make: Callable[[int | None], Rule]
+
+
+def ours(method: str, alpha: str, **params: Any) -> Setting:
+    """One of our methods."""
+    title = ", ".join([method, *(f"{name} = {value}" for name, value in params.items())])
+    return Setting(title.replace("'", ""), alpha, lambda n: exact_fdr.rule(method, n, **params))
+
+
+class _Part(NamedTuple):
+    ratio: Fraction
+    text: str
+    cases: int
+
+
+def _rates(setting: Setting, law: str, n: int | None, m: int) -> list[Rates]:
+    procedure = setting.make(n)
+    try:
+        procedure([Fraction(1)] * m, Fraction(setting.alpha))
+    except InputError:  # The parameters do not fit on so coarse a conformal grid.
+        return []
+    if n is not None:
+        return exact_fdr.conformal(procedure, n, m, setting.alpha)
+    if law == "grid":
+        return exact_fdr.on_grid(procedure, _STEPS, m, setting.alpha)
+    return [
+        exact_fdr.continuous(procedure, m0, fixed, setting.alpha)
+        for m0 in range(m, 0, -1)
+        for fixed in combinations_with_replacement(_ALTERNATIVES, m - m0)
+    ]
+
+
+def _part(settings: Sequence[Setting], law: str, n: int | None, m: int, against: str) -> _Part:
+    best, cases = _Part(Fraction(-1), "", 0), 0
+    for setting in settings:
+        for rates in _rates(setting, law, n, m):
+            cases += rates.cases
+            limit = rates.alpha if against == "alpha" else rates.bound
+            if limit is not None and (ratio := rates.fdr / limit) > best.ratio:
+                best = _Part(ratio, f"{setting.title}: {rates}", 0)
+    return best._replace(cases=cases)
+
+
+def sweep(
+    scope: Scope, settings: Sequence[Setting], laws: Sequence[str], against: str = "alpha"
+) -> Outcome:
+    """Whether the FDR stays within α, or within the bound of Theorem 3.1, and how near it comes."""
+    sizes: dict[str, Sequence[tuple[int | None, int]]] = {
+        "conformal": scope.sizes(),
+        "grid": [(None, m) for m in scope.up_to(4, 6)],
+        "continuous": [(None, m) for m in scope.up_to(3, 3)],
+    }
+    ranges = {
+        "conformal": f"conformal, {scope.sizes_text()}, every placing of the alternatives",
+        "grid": f"independent on multiples of 1/{_STEPS}, m <= {len(sizes['grid'])}",
+        "continuous": f"independent uniform, m <= {len(sizes['continuous'])}, alternatives from 0, 1/10, 7/10",
+    }
+    chunks = [(settings, law, n, m, against) for law in laws for n, m in sizes[law]]
+    parts = scope.workers.map(_part, chunks, f"enumerating {settings[0].title.split(',')[0]}")
+    # A failure is shown at its smallest, and otherwise the nearest miss.
+    shown = next(
+        (part for part in parts if part.ratio > 1), max(parts, key=lambda part: part.ratio)
+    )
+    return Outcome(
+        0 <= shown.ratio <= 1,
+        f"{len(settings)} setting(s); " + "; ".join(ranges[law] for law in laws),
+        sum(part.cases for part in parts),
+        f"worst FDR/{against} = {float(shown.ratio):.4g}; {shown.text}",
+    )

@@ -1,0 +1,167 @@
+"""Control of the FDR (Sections 1, 3 and 4), by exact enumeration and exact volumes."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+
+from minstorey.proofs_checks import exact_fdr
+from minstorey.proofs_checks.claims._sweep import Setting, ours, sweep
+from minstorey.proofs_checks.exact_fdr import Rule
+from minstorey.proofs_checks.ledger import Outcome, Scope, claim
+from minstorey.reference import procedures
+from minstorey.reference.constants.exact import exact_factor
+from minstorey.reference.storey import storey
+from minstorey.reference.types import Decision
+
+F = Fraction
+SUPER_UNIFORM = ["conformal", "grid", "continuous"]
+UNIFORM = ["conformal", "continuous"]
+
+_MONOTONE = [ours("storey", "1/2"), ours("ms", "1/4", constant=1, floor="1/10")]
+_CAPPED = [
+    ours("interval-storey", "1/2", lam="1/2", mu="9/10", kappa="1/4"),
+    ours("ims", "1/2", constant=1, floor="1/10", epsilon="1/4", kappa="2/5"),
+]
+_STOREY = [ours("storey", "1/2", lam=lam) for lam in ("1/5", "1/2", "4/5")] + [
+    ours("storey", "1/5")
+]
+_INTERVAL = [
+    ours("interval-storey", "1/2", lam="1/5", mu="7/10"),
+    ours("interval-storey", "1/4", lam="1/2", mu="9/10"),
+    ours("interval-storey", "3/4", lam="2/5", mu="3/5"),
+]
+_MS = [
+    ours("ms", "1/5"),
+    ours("ms", "1/2", epsilon="1/2"),
+    ours("ms", "3/4", epsilon="3/4", floor="1/4"),
+]
+_IMS = [
+    ours("ims", "1/2", epsilon="1/2", kappa="1/2"),
+    ours("ims", "3/4", epsilon="3/4", kappa="1/4", floor="1/4"),
+]
+_IMS_HAT = [ours("ims", "1/2"), ours("ims", "3/4", epsilon="3/4", floor="1/4")]
+_STOPPED = [
+    ours("adaptive-storey", "1/2", grid=["1/5", "2/5", "3/5", "4/5"]),
+    ours("adaptive-storey", "3/4", grid=["2/5", "1/2", "3/5"], kappa="2/5"),
+]
+
+
+@claim("thm-3.1-i", "Theorem 3.1 (i)", "th-gen", "enumerated", spreads=True)
+def general_bound_monotone(scope: Scope, settings: Sequence[Setting] = _MONOTONE) -> Outcome:
+    """With a monotone estimate and no cap, the FDR is at most (α/m) Σ E[1/π̂0(p̃)]."""
+    return sweep(scope, settings, SUPER_UNIFORM, against="bound")
+
+
+@claim("thm-3.1-ii", "Theorem 3.1 (ii)", "th-gen", "enumerated", spreads=True)
+def general_bound_capped(scope: Scope, settings: Sequence[Setting] = _CAPPED) -> Outcome:
+    """The same bound holds under a cap κ, if the estimate ignores values up to κ."""
+    return sweep(scope, settings, SUPER_UNIFORM, against="bound")
+
+
+@claim("cor-3.2-printed", "Corollary 3.2", "corcontrolStorey", "enumerated", "refuted")
+def storey_with_strict_count(scope: Scope) -> Outcome:
+    """Storey's procedure with eq. (1), which counts p > λ, controls the FDR of conformal p-values."""
+    cases = 0
+    for n in range(4, 17):
+        lam = F(3, n + 1)
+        rates = exact_fdr.conformal(partial(procedures.storey, lam=lam), n, 3, F(1, n - 2))
+        cases += sum(each.cases for each in rates)
+        if (worst := exact_fdr.worst(rates)).ratio > 1:
+            break
+    searched = f"m = 3, n <= {n}, lam = 3/(n + 1), alpha = 1/(n - 2), every placing"
+    return Outcome(worst.ratio <= 1, searched, cases, f"lam = {lam}: {worst}")
+
+
+@claim("cor-3.2", "Corollary 3.2", "corcontrolStorey", "enumerated", spreads=True)
+def storey_controls(scope: Scope, settings: Sequence[Setting] = _STOREY) -> Outcome:
+    """Storey's procedure controls the FDR, if it counts p ≥ λ when the p-values are conformal."""
+    return sweep(scope, settings, SUPER_UNIFORM)
+
+
+@claim("cor-3.3", "Corollary 3.3", "corcontrolIStorey", "enumerated", spreads=True)
+def interval_storey_controls(scope: Scope, settings: Sequence[Setting] = _INTERVAL) -> Outcome:
+    """Interval-Storey capped at κ = λ controls the FDR, for uniform nulls or conformal p-values."""
+    return sweep(scope, settings, UNIFORM)
+
+
+@claim("rem-3.1", "Remark 3.1", "rmk:conformal+1", "enumerated")
+def counting_ties_is_needed(scope: Scope) -> Outcome:
+    """For n = 1, m = 10 and λ = 1/2, E[1/π̂0] is about 1.37 with p > λ; only p ≥ λ keeps it within 1."""
+    half = F(1, 2)
+    over_p = sum((1 / storey([half] * (10 - j) + [F(1)] * j, half) for j in range(11)), F(0)) / 11
+    strict, weak = (
+        exact_fdr.conformal(partial(procedures.storey, lam=half, conformal=c), 1, 10, half)[0]
+        for c in (False, True)
+    )
+    assert strict.bound and weak.bound
+    return Outcome(
+        round(over_p, 2) == F(137, 100) and weak.bound <= half < strict.bound,
+        "n = 1, m = 10, all null",
+        strict.cases,
+        f"over p the mean is {over_p}; over p-tilde it is {strict.bound / half} with > "
+        f"and {weak.bound / half} with >=",
+    )
+
+
+def _printed_ms(m: int, epsilon: Fraction, n: int | None) -> Rule:
+    constant = exact_factor("c-printed", m, epsilon, F(1, 2), n).value
+    return exact_fdr.rule("ms", n, epsilon=epsilon, constant=constant)
+
+
+@claim("thm-4.1-printed", "Theorem 4.1", "thcontrolMS", "enumerated", "refuted")
+def ms_with_the_printed_constant(scope: Scope) -> Outcome:
+    """MS controls the FDR with C as printed, whose λ avoids 0."""
+    witnesses = [
+        exact_fdr.continuous(_printed_ms(2, F(1, 2), None), 2, [], "1/10"),
+        exact_fdr.conformal(_printed_ms(2, F(1, 5), 7), 7, 2, "1/5")[0],
+    ]
+    return Outcome(
+        all(each.ratio <= 1 for each in witnesses),
+        "m = 2, all null, floor 1/2",
+        sum(each.cases for each in witnesses),
+        f"epsilon = 1/2: {witnesses[0]}; epsilon = 1/5: {witnesses[1]}",
+    )
+
+
+@claim("thm-4.1", "Theorem 4.1", "thcontrolMS", "enumerated", spreads=True)
+def ms_controls(scope: Scope, settings: Sequence[Setting] = _MS) -> Outcome:
+    """MS controls the FDR once λ = 0 is allowed in c, for super-uniform nulls or conformal p-values."""
+    return sweep(scope, settings, SUPER_UNIFORM)
+
+
+@claim("thm-4.2", "Theorem 4.2", "thcontrolIMS", "enumerated", spreads=True)
+def ims_controls(scope: Scope, settings: Sequence[Setting] = _IMS) -> Outcome:
+    """IMS with a fixed cap controls the FDR, for uniform nulls or conformal p-values."""
+    return sweep(scope, settings, UNIFORM)
+
+
+@claim("thm-4.3", "Theorem 4.3", "thcontrolIMSkappahat", "enumerated", spreads=True)
+def ims_kappa_hat_controls(scope: Scope, settings: Sequence[Setting] = _IMS_HAT) -> Outcome:
+    """IMS with the cap κ̂ controls the FDR, for uniform nulls or conformal p-values."""
+    return sweep(scope, settings, UNIFORM)
+
+
+@claim("right-boundary-printed", "Eq. (2)", "equ:rightboundary", "enumerated", "refuted")
+def looking_ahead(scope: Scope) -> Outcome:
+    """Storey at the first λj whose estimate is no larger than the next one controls the FDR."""
+
+    def procedure(p: list[Fraction], alpha: Fraction) -> Decision:
+        estimates = [storey(p, lam) for lam in (F(1, 5), F(1, 2))]
+        pi0 = next((a for a, b in pairwise(estimates) if a <= b), estimates[-1])
+        return procedures.oracle(p, alpha, pi0, F(1, 5))
+
+    tried = [exact_fdr.continuous(procedure, m, [], "1/20") for m in range(1, 5)]
+    first = next((each for each in tried if each.ratio > 1), tried[-1])
+    return Outcome(
+        first.ratio <= 1,
+        "grid 1/5, 1/2; kappa = 1/5; m <= 4, all null",
+        sum(each.cases for each in tried),
+        str(first) if first is tried[-1] else f"{first}; {tried[-1]}",
+    )
+
+
+@claim("right-boundary", "Eq. (2)", "equ:rightboundary", "enumerated", spreads=True)
+def stopping_controls(scope: Scope, settings: Sequence[Setting] = _STOPPED) -> Outcome:
+    """Storey at the next grid point instead, a stopping time, controls the FDR under its cap."""
+    return sweep(scope, settings, UNIFORM)

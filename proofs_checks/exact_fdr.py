@@ -1,0 +1,253 @@
+"""The FDR, the power and the bound of Theorem 3.1 of any procedure, as exact rationals.
+
+A procedure is a function `(p, alpha)` of a list of `Fraction`s and a `Fraction`. It returns a
+`Decision`, or one boolean for each p-value; only the former gives the bound. Its answer must not
+depend on the order of the p-values, which it is given sorted.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, combinations_with_replacement
+from math import comb, factorial, lcm, prod
+from typing import Any, TypeAlias
+
+from minstorey.fast.numbers import Number, to_count, to_fraction
+from minstorey.proofs_checks._cells import cells
+from minstorey.proofs_checks.cases import settle
+from minstorey.reference import procedures
+from minstorey.reference.errors import InputError
+from minstorey.reference.methods import Procedure
+from minstorey.reference.parameters import check_proportion
+from minstorey.reference.polytope import Polytope
+from minstorey.reference.types import ZERO, Decision
+
+__all__ = ["Rates", "Rule", "conformal", "continuous", "on_grid", "rule", "worst"]
+
+Rule: TypeAlias = Callable[[list[Fraction], Fraction], Decision | Sequence[bool]]
+
+_LARGEST_INVERSE = 1000
+
+
+@dataclass(frozen=True)
+class Rates:
+    """What a procedure achieves in one configuration.
+
+    Attributes:
+        alpha: The level.
+        fdr: The expected share of false rejections.
+        power: The expected number of true rejections over m, as the paper defines it.
+        bound: (α/m) Σ E[1/π̂0(p̃)] over the nulls; None if there is no estimate, or it can be 0.
+        m: The number of hypotheses.
+        m0: The number of nulls.
+        where: The configuration, in words.
+        cases: The outcomes, or the polytopes, summed over.
+    """
+
+    alpha: Fraction
+    fdr: Fraction
+    power: Fraction
+    bound: Fraction | None
+    m: int
+    m0: int
+    where: str
+    cases: int
+
+    @property
+    def ratio(self) -> Fraction:
+        """FDR / α."""
+        return self.fdr / self.alpha
+
+    def __str__(self) -> str:
+        return f"FDR = {self.fdr} ({float(self.ratio):.4g} alpha) at alpha = {self.alpha}, {self.where}"
+
+
+def worst(rates: Iterable[Rates]) -> Rates:
+    """The first configuration with the largest FDR / α."""
+    return max(rates, key=lambda each: each.ratio)
+
+
+def rule(method: str, n: int | None = None, **params: Any) -> Rule:
+    """One of our methods as a procedure, with the parameters of `minstorey.fdr`."""
+    settled: dict[int, Procedure] = {}
+
+    def decide(p: list[Fraction], alpha: Fraction) -> Decision:
+        if len(p) not in settled:
+            settled[len(p)] = settle(method, len(p), n, params)
+        return procedures.decide(p, alpha, settled[len(p)])
+
+    return decide
+
+
+def _level(alpha: Number) -> Fraction:
+    return check_proportion("alpha", to_fraction("alpha", alpha))
+
+
+def _rejections(answer: Decision | Sequence[bool], p: list[Fraction]) -> list[bool]:
+    flags = procedures.rejected(p, answer) if isinstance(answer, Decision) else list(answer)
+    if len(flags) != len(p) or any(flag not in (0, 1) for flag in flags):
+        raise InputError(
+            f"the procedure returned {flags} for {len(p)} p-values; return a boolean for each"
+        )
+    return [bool(flag) for flag in flags]
+
+
+def _inverse(answer: Decision | Sequence[bool]) -> Fraction | None:
+    return 1 / answer.pi0 if isinstance(answer, Decision) and answer.pi0 else None
+
+
+def _subsets(mask: int) -> Iterable[int]:
+    subset = mask
+    while subset:
+        yield subset
+        subset = (subset - 1) & mask
+    yield 0
+
+
+def conformal(procedure: Rule, n: int, m: int, alpha: Number) -> list[Rates]:
+    """The rates for each m0 and each placing of the alternatives among the null scores.
+
+    Number the n + m scores from the largest. Given the places of the alternatives, the null test
+    points are equally likely to be any m0 of the other places.
+    """
+    n, m, level = to_count("n", n), to_count("m", m), _level(alpha)
+    unit = lcm(*range(1, m + 1))
+    false: dict[int, int] = defaultdict(int)  # Keyed by the alternatives' places, as bits.
+    true: dict[int, int] = defaultdict(int)
+    for places in combinations(range(n + m), m):
+        p = [Fraction(1 + place - i, n + 1) for i, place in enumerate(places)]
+        flags = _rejections(procedure(p, level), p)
+        rejected = sum(1 << place for place, flag in zip(places, flags, strict=True) if flag)
+        count = sum(flags)
+        if count:
+            for alternatives in _subsets(sum(1 << place for place in places)):
+                found = (rejected & alternatives).bit_count()
+                true[alternatives] += found
+                false[alternatives] += (count - found) * (unit // count)
+
+    inverses = _conformal_inverses(procedure, n, m, level)
+    rates = []
+    for m0 in range(m, 0, -1):
+        outcomes = comb(n + m0, m0)
+        for places in combinations(range(n + m), m - m0):
+            key = sum(1 << place for place in places)
+            bound = inverses and level * (n + 1) * inverses[0][key] / (inverses[1] * m * outcomes)
+            placing = f"alternatives ranked {[place + 1 for place in places]} among all scores"
+            where = f"n = {n}, m = {m}, {placing if places else 'all null'}"
+            fdr, power = Fraction(false[key], unit * outcomes), Fraction(true[key], m * outcomes)
+            rates.append(Rates(level, fdr, power, bound, m, m0, where, outcomes))
+    return rates
+
+
+def _conformal_inverses(
+    procedure: Rule, n: int, m: int, alpha: Fraction
+) -> tuple[dict[int, int], int] | None:
+    """For each placing, Σ 1/π̂0(p̃) over the places of the other m − 1 test points, over a unit."""
+    values = {}
+    for places in combinations(range(n + m), m - 1):
+        p_tilde = [ZERO, *(Fraction(place - i, n + 1) for i, place in enumerate(places))]
+        if (inverse := _inverse(procedure(p_tilde, alpha))) is None:
+            return None
+        values[sum(1 << place for place in places)] = inverse
+    unit = lcm(*(value.denominator for value in values.values()))
+    sums: dict[int, int] = defaultdict(int)
+    for mask, value in values.items():
+        scaled = int(value * unit)
+        for alternatives in _subsets(mask):
+            sums[alternatives] += scaled
+    return sums, unit
+
+
+def _shares(
+    procedure: Rule, nulls: Sequence[Any], fixed: Sequence[Fraction], alpha: Fraction
+) -> tuple[Fraction, Fraction]:
+    """The share of rejections that are false, and the true ones over m."""
+    labelled = sorted([(x, True) for x in nulls] + [(x, False) for x in fixed], key=lambda e: e[0])
+    p = [x for x, _ in labelled]
+    flags = _rejections(procedure(p, alpha), p)
+    false = sum(flag and null for flag, (_, null) in zip(flags, labelled, strict=True))
+    return Fraction(false, max(1, sum(flags))), Fraction(sum(flags) - false, len(p))
+
+
+def _independent(
+    alpha: Fraction,
+    m0: int,
+    fixed: Sequence[Fraction],
+    law: str,
+    outcomes: list[tuple[Fraction, tuple[Fraction, Fraction]]],
+    mean_inverse: Fraction | None,
+) -> Rates:
+    m = m0 + len(fixed)
+    fdr, power = (sum((w * shares[i] for w, shares in outcomes), ZERO) for i in range(2))
+    others = f", alternatives at {', '.join(map(str, fixed))}" if fixed else " only"
+    bound = mean_inverse and alpha * m0 / m * mean_inverse
+    return Rates(alpha, fdr, power, bound, m, m0, f"{m0} {law}{others}", len(outcomes))
+
+
+def on_grid(procedure: Rule, steps: int, m: int, alpha: Number) -> list[Rates]:
+    """The rates for independent nulls uniform on 1/steps, …, 1, which are super-uniform.
+
+    There is one for each m0, and each choice of alternatives from 0, 1/steps, …, 1.
+    """
+    steps, m, level = to_count("steps", steps), to_count("m", m), _level(alpha)
+    values = [Fraction(i, steps) for i in range(steps + 1)]
+    answer = cache(lambda p: procedure(list(p), level))
+
+    @cache
+    def draws(count: int) -> list[tuple[Fraction, tuple[Fraction, ...]]]:
+        return [
+            (
+                Fraction(
+                    factorial(count), steps**count * prod(map(factorial, Counter(x).values()))
+                ),
+                x,
+            )
+            for x in combinations_with_replacement(values[1:], count)
+        ]
+
+    rates = []
+    for m0 in range(m, 0, -1):
+        for fixed in combinations_with_replacement(values, m - m0):
+            outcomes = [
+                (w, _shares(lambda p, _: answer(tuple(p)), x, fixed, level)) for w, x in draws(m0)
+            ]
+            terms = [(w, _inverse(answer((ZERO, *sorted(x + fixed))))) for w, x in draws(m0 - 1)]
+            finite = [w * inverse for w, inverse in terms if inverse is not None]
+            mean = sum(finite, ZERO) if len(finite) == len(terms) else None
+            law = f"independent null(s) on multiples of 1/{steps}"
+            rates.append(_independent(level, m0, fixed, law, outcomes, mean))
+    return rates
+
+
+def continuous(procedure: Rule, m0: int, alternatives: Sequence[Number], alpha: Number) -> Rates:
+    """The rates for `m0` independent uniform nulls, and alternatives at fixed values.
+
+    The procedure is run on unknowns, which cuts the cube into polytopes of known volume. It must
+    use rational arithmetic and comparisons alone, as those of the reference do.
+    """
+    m0, level = to_count("m0", m0, most=6), _level(alpha)
+    fixed = [to_fraction(f"alternatives[{i}]", x) for i, x in enumerate(alternatives)]
+    if not all(0 <= x <= 1 for x in fixed):
+        raise InputError(f"alternatives = {list(alternatives)} must all lie between 0 and 1")
+    outcomes = [
+        (factorial(m0) * volume, shares)
+        for volume, shares in cells(
+            Polytope.chains(m0), lambda x: _shares(procedure, x, fixed, level)
+        )
+    ]
+
+    def under_the_graph(coordinates: list[Any]) -> bool | None:
+        """A mean is the volume under a graph, here of 1/π̂0 scaled into [0, 1]."""
+        *x, height = coordinates
+        answer = procedure(sorted([ZERO, *x, *fixed]), level)
+        if not isinstance(answer, Decision) or answer.pi0 * _LARGEST_INVERSE < 1:
+            return None
+        return bool(height * _LARGEST_INVERSE <= 1 / answer.pi0)
+
+    pieces = list(cells(Polytope.chains(m0 - 1, 1), under_the_graph))
+    mean = None
+    if all(under is not None for _, under in pieces):
+        mean = _LARGEST_INVERSE * factorial(m0 - 1) * sum((v for v, under in pieces if under), ZERO)
+    return _independent(level, m0, fixed, "independent uniform null(s)", outcomes, mean)

@@ -1,0 +1,188 @@
+"""The ledger: what a claim is, how one is entered, and how they are all run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from math import comb
+from typing import Any, Literal, TypeVar
+
+from minstorey.fast.numbers import to_count
+from minstorey.fast.workers import Workers
+from minstorey.reference.errors import InputError
+
+__all__ = ["Claim", "Entry", "Outcome", "Scope", "all_claims", "claim", "select", "verify"]
+
+Evidence = Literal["proved", "symbolic", "enumerated", "sampled"]
+Verdict = Literal["holds", "refuted"]
+_F = TypeVar("_F", bound=Callable[..., "Outcome"])
+
+_TOPICS = [
+    "control",
+    "structure",
+    "algebra",
+    "constants",
+    "laws",
+    "optimality",
+    "concentration",
+    "conclusions",
+]
+
+
+@dataclass(frozen=True)
+class Scope:
+    """How far the checkers go. Refutations ignore it: each finds or recomputes its witness."""
+
+    deep: bool = False
+    max_m: int | None = None
+    max_n: int | None = None
+    workers: Workers = field(default_factory=Workers)
+    classifier: Any = None  # An `experiments.cifar.Classifier`, for the claims about CIFAR-10.
+
+    def __post_init__(self) -> None:
+        for name in ("max_m", "max_n"):
+            if getattr(self, name) is not None:
+                to_count(name, getattr(self, name), most=200)
+
+    def sizes(self) -> list[tuple[int, int]]:
+        """The conformal (n, m) to enumerate, smallest first."""
+        total = max(14 if self.deep else 10, (self.max_n or 1) + (self.max_m or 1))
+        return [
+            (size - m, m)
+            for size in range(2, total + 1)
+            for m in range(1, size)
+            if m <= (self.max_m or m) and size - m <= (self.max_n or size)
+        ]
+
+    def sizes_text(self) -> str:
+        """`sizes` in words."""
+        limits = [f"n + m <= {max(map(sum, self.sizes()))}"]
+        limits += [
+            f"{name} <= {most}" for name, most in [("n", self.max_n), ("m", self.max_m)] if most
+        ]
+        return ", ".join(limits)
+
+    def conformal_cases(self) -> int:
+        """The labelled orders of the scores that one setting of one procedure is run over."""
+        return sum(comb(n + m, m) * (2**m - 1) for n, m in self.sizes())
+
+    def up_to(self, quick: int, deep: int) -> range:
+        """1, …, m for a checker whose cost allows these two limits."""
+        most = deep if self.deep else quick
+        return range(1, min(most, self.max_m or most) + 1)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a checker found: over which range, in how many cases, and the witness or worst case.
+
+    `vacuous` says that the claim could not have failed in that range.
+    """
+
+    holds: bool
+    range: str
+    cases: int
+    detail: str = ""
+    vacuous: bool = False
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement of the paper, or its correction, with the verdict on record."""
+
+    id: str
+    number: str
+    label: str
+    statement: str
+    evidence: Evidence
+    recorded: Verdict
+    checker: Callable[[Scope], Outcome]
+    spreads: bool  # It hands chunks to the workers itself.
+    needs_data: bool
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A claim, checked."""
+
+    claim: Claim
+    outcome: Outcome
+
+    @property
+    def verdict(self) -> Verdict:
+        return "holds" if self.outcome.holds else "refuted"
+
+    @property
+    def as_recorded(self) -> bool:
+        return self.verdict == self.claim.recorded
+
+    @property
+    def reading(self) -> str:
+        """The verdict, in words that claim no more than the evidence does."""
+        if not self.outcome.holds:
+            return "refuted"
+        if self.outcome.vacuous:
+            return "vacuous in this range"
+        return "consistent with the evidence" if self.claim.evidence == "sampled" else "holds"
+
+
+_CLAIMS: dict[str, Claim] = {}
+
+
+def claim(
+    id: str,
+    number: str,
+    label: str,
+    evidence: Evidence,
+    recorded: Verdict = "holds",
+    spreads: bool = False,
+    needs_data: bool = False,
+) -> Callable[[_F], _F]:
+    """Enter a checker in the ledger. The first paragraph of its docstring is the statement."""
+
+    def enter(checker: _F) -> _F:
+        assert id not in _CLAIMS, id
+        statement = " ".join((checker.__doc__ or "").split("\n\n")[0].split())
+        _CLAIMS[id] = Claim(
+            id, number, label, statement, evidence, recorded, checker, spreads, needs_data
+        )
+        return checker
+
+    return enter
+
+
+def all_claims() -> list[Claim]:
+    """Every claim, by topic."""
+    modules = [
+        import_module(f"minstorey.proofs_checks.claims.{topic}").__name__ for topic in _TOPICS
+    ]
+    return sorted(_CLAIMS.values(), key=lambda each: modules.index(each.checker.__module__))
+
+
+def select(names: Sequence[str] = ()) -> list[Claim]:
+    """The claims with these ids, LaTeX labels or numbers; `thm-4.1` also gives `thm-4.1-printed`."""
+    claims = all_claims()
+
+    def matches(each: Claim, name: str) -> bool:
+        return name in (each.id, each.label, each.number) or each.id.startswith(f"{name}-")
+
+    for name in names:
+        if not any(matches(each, name) for each in claims):
+            raise InputError(
+                f"no claim is called {name!r}; `minstorey verify --list` shows the ids"
+            )
+    return [each for each in claims if not names or any(matches(each, name) for name in names)]
+
+
+def _check(id: str, scope: Scope) -> Outcome:
+    return next(each for each in all_claims() if each.id == id).checker(scope)
+
+
+def verify(names: Sequence[str] = (), scope: Scope | None = None) -> list[Entry]:
+    """Run the checkers of the claims named, or of all; those about CIFAR-10 if `scope` has it."""
+    scope = scope or Scope()
+    claims = [each for each in select(names) if scope.classifier or not each.needs_data]
+    alone = replace(scope, workers=Workers(jobs=1))
+    ids = {each.checker: each.id for each in claims if not each.spreads}  # Some share a checker.
+    found = scope.workers.map(_check, [(id, alone) for id in ids.values()], "checking claims")
+    outcomes = dict(zip(ids, found, strict=True))
+    return [Entry(each, outcomes.get(each.checker) or each.checker(scope)) for each in claims]
