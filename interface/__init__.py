@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from minstorey._assumptions import AssumptionWarning
+    from minstorey._audit import assert_correct, audit
     from minstorey._conformal import ConformalPValues, conformal_pvalues
     from minstorey._constants import constant, factor
     from minstorey._dropins import false_discovery_control, multipletests
     from minstorey._fdr import fdr
     from minstorey._result import Exact, Result
+    from minstorey.proofs_checks.audit.report import Finding, Report
     from minstorey.reference.errors import InputError
     from minstorey.reference.types import Constant
 
@@ -20,8 +22,12 @@ __all__ = [
     "ConformalPValues",
     "Constant",
     "Exact",
+    "Finding",
     "InputError",
+    "Report",
     "Result",
+    "assert_correct",
+    "audit",
     "conformal_pvalues",
     "constant",
     "factor",
@@ -33,11 +39,13 @@ __all__ = [
 # Names load on first use, so that the command line and the reference start without numba.
 _HOMES = {
     "_assumptions": ["AssumptionWarning"],
+    "_audit": ["assert_correct", "audit"],
     "_conformal": ["ConformalPValues", "conformal_pvalues"],
     "_constants": ["constant", "factor"],
     "_dropins": ["false_discovery_control", "multipletests"],
     "_fdr": ["fdr"],
     "_result": ["Exact", "Result"],
+    "proofs_checks.audit.report": ["Finding", "Report"],
     "reference.errors": ["InputError"],
     "reference.types": ["Constant"],
 }
@@ -45,7 +53,7 @@ _HOMES = {
 if not _TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name in ("reference", "fast", "proofs_checks"):
+        if name in ("reference", "fast", "proofs_checks", "strategies"):
             return _import_module(f"minstorey.{name}")
         for home, names in _HOMES.items():
             if name in names:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from minstorey import __version__
-from minstorey._cli import analyse, constant, reproduce, verify
+from minstorey._cli import analyse, audit, constant, reproduce, verify
 from minstorey._cli.terminal import note
 from minstorey.reference.errors import InputError
 
@@ -22,6 +22,8 @@ for _command in (
     analyse.conformal,
     constant.constant,
     verify.verify,
+    audit.audit,
+    audit.vectors,
     reproduce.reproduce,
 ):
     app.command()(_command)

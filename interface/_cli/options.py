@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Option
 
 
-def _text(meaning: str, panel: str | None = None, metavar: str = "NUMBER", *names: str) -> Any:
+def text(meaning: str, panel: str | None = None, metavar: str = "NUMBER", *names: str) -> Any:
     return Option(*names, help=meaning, rich_help_panel=panel, metavar=metavar, show_default=False)
 
 
@@ -26,32 +26,30 @@ Engine = Annotated[
     str, Option("--engine", help="fast, or reference for rational arithmetic.", metavar="NAME")
 ]
 N = Annotated[
-    int | None, _text("The number of calibration scores, if conformal.", None, "INTEGER", "--n")
+    int | None, text("The number of calibration scores, if conformal.", None, "INTEGER", "--n")
 ]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
-Jobs = Annotated[int | None, _text("How many cores to use (default: all).", None, "INTEGER")]
-Scheduler = Annotated[
-    str | None, _text("Run on the Dask cluster at this address.", None, "ADDRESS")
-]
+Jobs = Annotated[int | None, text("How many cores to use (default: all).", None, "INTEGER")]
+Scheduler = Annotated[str | None, text("Run on the Dask cluster at this address.", None, "ADDRESS")]
 
-Epsilon = Annotated[str | None, _text("ms, ims: the least length of an interval.", _METHOD)]
-Floor = Annotated[str | None, _text("ms, ims: the least estimate of pi0 (default 1/2).", _METHOD)]
-Constant = Annotated[str | None, _text("ms, ims: your own C or D.", _METHOD)]
-Kappa = Annotated[str | None, _text("A fixed cap on the threshold.", _METHOD)]
-Lam = Annotated[str | None, _text("storey, interval-storey: lambda.", _METHOD)]
-Mu = Annotated[str | None, _text("interval-storey: the right end.", _METHOD)]
-Grid = Annotated[str | None, _text("adaptive-storey: values of lambda.", _METHOD, "A,B,...")]
-Pi0 = Annotated[str | None, _text("oracle: the proportion of nulls.", _METHOD)]
+Epsilon = Annotated[str | None, text("ms, ims: the least length of an interval.", _METHOD)]
+Floor = Annotated[str | None, text("ms, ims: the least estimate of pi0 (default 1/2).", _METHOD)]
+Constant = Annotated[str | None, text("ms, ims: your own C or D.", _METHOD)]
+Kappa = Annotated[str | None, text("A fixed cap on the threshold.", _METHOD)]
+Lam = Annotated[str | None, text("storey, interval-storey: lambda.", _METHOD)]
+Mu = Annotated[str | None, text("interval-storey: the right end.", _METHOD)]
+Grid = Annotated[str | None, text("adaptive-storey: values of lambda.", _METHOD, "A,B,...")]
+Pi0 = Annotated[str | None, text("oracle: the proportion of nulls.", _METHOD)]
 
-Column = Annotated[str | None, _text("The column to read, by name or number.", _IN, "NAME")]
-Sheet = Annotated[str | None, _text("The sheet of a workbook.", _IN, "NAME")]
-Delimiter = Annotated[str | None, _text("One character, 'tab' or 'space'.", _IN, "MARK")]
-Decimal = Annotated[str | None, _text("The decimal mark: . or ,", _IN, "MARK")]
-Encoding = Annotated[str | None, _text("The text encoding, such as cp1251.", _IN, "NAME")]
+Column = Annotated[str | None, text("The column to read, by name or number.", _IN, "NAME")]
+Sheet = Annotated[str | None, text("The sheet of a workbook.", _IN, "NAME")]
+Delimiter = Annotated[str | None, text("One character, 'tab' or 'space'.", _IN, "MARK")]
+Decimal = Annotated[str | None, text("The decimal mark: . or ,", _IN, "MARK")]
+Encoding = Annotated[str | None, text("The text encoding, such as cp1251.", _IN, "NAME")]
 
 Output = Annotated[
     str | None,
-    _text(
+    text(
         "Write the table with adjusted p-values and decisions: .csv, .tsv, .gz, .xlsx, .parquet, "
         ".html, or - for standard output.",
         _OUT,
@@ -60,7 +58,7 @@ Output = Annotated[
         "-o",
     ),
 ]
-Plot = Annotated[str | None, _text("Draw the result: .png, .svg or .pdf.", _OUT, "FILE")]
+Plot = Annotated[str | None, text("Draw the result: .png, .svg or .pdf.", _OUT, "FILE")]
 Verbatim = Annotated[
     bool,
     Option("--verbatim", help="Do not defuse cells that look like formulas.", rich_help_panel=_OUT),
@@ -68,6 +66,6 @@ Verbatim = Annotated[
 Compare = Annotated[bool, Option("--compare", help="Also show every applicable method.")]
 
 Probabilities = Annotated[
-    str | None, _text("A classifier's ten probabilities for each CIFAR-10 image.", None, "FILE")
+    str | None, text("A classifier's ten probabilities for each CIFAR-10 image.", None, "FILE")
 ]
-Labels = Annotated[str | None, _text("The true class of each image, from 0 to 9.", None, "FILE")]
+Labels = Annotated[str | None, text("The true class of each image, from 0 to 9.", None, "FILE")]

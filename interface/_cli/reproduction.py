@@ -8,7 +8,7 @@ from typing import Any
 
 from minstorey._cli import figures
 from minstorey._cli.terminal import note, print_json, print_table
-from minstorey._files.output import writing
+from minstorey._files.output import write_text
 from minstorey.fast.numbers import to_count
 from minstorey.fast.workers import Workers
 from minstorey.proofs_checks.experiments.cifar import Classifier, Task
@@ -125,12 +125,8 @@ class Reproduction:
         for document in documents if folder is not None else []:
             stem = Path(str(folder), document["name"])
             self._draw(document, f"{stem}.png")
-            for suffix, text in [
-                ("csv", _as_csv(document["rows"])),
-                ("json", json.dumps(document, indent=2)),
-            ]:
-                with writing(f"{stem}.{suffix}") as draft:
-                    draft.write_text(text, encoding="utf-8")
+            write_text(f"{stem}.csv", _as_csv(document["rows"]))
+            write_text(f"{stem}.json", json.dumps(document, indent=2))
 
     def _draw(self, document: _Document, path: str) -> None:
         from minstorey import _experiment_plots as plots

@@ -61,6 +61,15 @@ def writing(path: str) -> Iterator[Path]:
         ) from None
 
 
+def write_text(path: str, text: str) -> None:
+    """Write a whole file at once, or standard output for "-"."""
+    if path == "-":
+        print(text, end="")
+        return
+    with writing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
 def write_table(
     path: str, column: Column, added: dict[str, pl.Series], verbatim: bool
 ) -> list[str]:
@@ -93,13 +102,13 @@ def write_table(
                 "formulas; --verbatim leaves them"
             )
     if path == "-":
-        _write_text(sys.stdout.buffer, header, cells, column, suffix)
+        _write_delimited(sys.stdout.buffer, header, cells, column, suffix)
         return notes
     with (
         writing(path) as draft,
         (gzip.open if path.lower().endswith(".gz") else open)(draft, "wb") as out,
     ):
-        _write_text(out, header, cells, column, suffix)
+        _write_delimited(out, header, cells, column, suffix)
     return notes
 
 
@@ -125,7 +134,7 @@ def _escape_formulas(header: list[str], cells: pl.DataFrame) -> tuple[list[str],
     return columns[0].to_list(), pl.DataFrame(columns[1:]), count
 
 
-def _write_text(
+def _write_delimited(
     out: BinaryIO | gzip.GzipFile | Any,
     header: list[str],
     cells: pl.DataFrame,

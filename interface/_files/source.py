@@ -59,36 +59,36 @@ def too_long(name: str, line: int) -> InputError:
     )
 
 
-def read_bytes(path: str) -> bytes:
-    """All of a file, or of standard input for "-"."""
+def read_bytes(path: str, by_lines: bool = True) -> bytes:
+    """All of a file, or of standard input for "-". The limits on lines apply if `by_lines`."""
     name = label(path)
     try:
         if path == "-":
-            return _unpack(sys.stdin.buffer, name)
+            return _unpack(sys.stdin.buffer, name, by_lines)
         if Path(path).is_file() and Path(path).stat().st_size > MAX_BYTES:
             raise too_large(name)
         with open(path, "rb") as stream:
-            return _unpack(stream, name)
+            return _unpack(stream, name, by_lines)
     except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
         raise InputError(f"{name} is damaged or cut short ({error}); fetch it again") from None
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}; check the path") from None
 
 
-def _unpack(stream: BinaryIO, name: str) -> bytes:
-    data = _limited(stream, name)
+def _unpack(stream: BinaryIO, name: str, by_lines: bool) -> bytes:
+    data = _limited(stream, name, by_lines)
     for magic, opener in _PACKED.items():
         if data.startswith(magic):
-            return _limited(opener(io.BytesIO(data)), name)
+            return _limited(opener(io.BytesIO(data)), name, by_lines)
     return data
 
 
-def _limited(stream: BinaryIO, name: str) -> bytes:
+def _limited(stream: BinaryIO, name: str, by_lines: bool) -> bytes:
     """Read piece by piece, so that a file beyond a limit is refused before it fills the memory."""
     out, lines, text = io.BytesIO(), 0, True
     while piece := stream.read(MAX_LINE):
         if out.tell() == 0:
-            text = not piece.startswith((*_PACKED, *BINARY))
+            text = by_lines and not piece.startswith((*_PACKED, *BINARY))
         if text:
             ends = piece.count(b"\n") or piece.count(b"\r")
             if ends == 0 and len(piece) == MAX_LINE:

@@ -1,0 +1,1 @@
+"""A test oracle for other implementations. `minstorey.audit` is the way in."""

@@ -6,8 +6,8 @@ from typing import Any
 
 from scipy import special
 
-from minstorey.proofs_checks.claims._simulation import estimates
 from minstorey.proofs_checks.cases import settle
+from minstorey.proofs_checks.claims._simulation import estimates
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 from minstorey.proofs_checks.mixtures import Beta, Mixture
 

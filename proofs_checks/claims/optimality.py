@@ -9,8 +9,8 @@ import numpy as np
 import sympy as sp
 
 from minstorey.fast import procedures
-from minstorey.proofs_checks.claims._simulation import estimates, families
 from minstorey.proofs_checks.cases import settle
+from minstorey.proofs_checks.claims._simulation import estimates, families
 from minstorey.proofs_checks.experiments.settings import EXPERIMENTS
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 from minstorey.proofs_checks.mixtures import UNIFORM, Beta, Blend, Mixture

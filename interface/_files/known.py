@@ -1,0 +1,55 @@
+"""The files of an audit: known failures, and JSON."""
+
+import json
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from minstorey._files import source
+from minstorey.reference.errors import InputError
+
+FORMAT = 1
+_HEADER = "# minstorey known failures, format"
+
+
+def read_plain(path: str) -> str:
+    """A text file in any usual encoding."""
+    data = source.read_bytes(path, by_lines=False)
+    return source.to_utf8(data, source.label(path), None)[0].decode()
+
+
+def read_json(path: str) -> Any:
+    """A JSON document; or one object on each line, taken as a list of answers."""
+    text = read_plain(path)
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data":
+                raise
+        return {"answers": [json.loads(line) for line in text.split("\n") if line.strip()]}
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source.label(path)} is not JSON: {error}; correct it there") from None
+
+
+def read_known(path: str) -> list[str]:
+    """One id on each line; `#` starts a comment."""
+    ids = []
+    for number, line in enumerate(read_plain(path).split("\n"), 1):
+        if line.startswith(_HEADER) and line.removeprefix(_HEADER).strip() != str(FORMAT):
+            raise InputError(
+                f"{path}, line {number}: {line!r} is not format {FORMAT}; upgrade minstorey"
+            )
+        if entry := line.partition("#")[0].strip():
+            if not re.fullmatch(r"[a-z-]+/[a-z0-9]+/[a-z-]+", entry):
+                raise InputError(
+                    f"{path}, line {number}: {entry[:80]!r} is not the id of a finding; "
+                    "write one such as bh/rejected/rounding"
+                )
+            ids.append(entry)
+    return ids
+
+
+def known_text(ids: Iterable[str]) -> str:
+    """The contents of a file of known failures."""
+    return "\n".join([f"{_HEADER} {FORMAT}", *sorted(set(ids))]) + "\n"

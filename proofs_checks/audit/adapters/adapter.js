@@ -1,0 +1,12 @@
+// An adapter for `minstorey audit --command "node adapter.js" --method bh`.
+function subject({ p, alpha: [alpha] }) {  // Put your own code here. Every field is an array.
+  const cut = [...p].sort((a, b) => a - b).findLast((x, i) => x <= (alpha * (i + 1)) / p.length);
+  return p.map((x) => x <= cut);
+}
+
+require("readline").createInterface({ input: process.stdin }).on("line", (line) => {
+  const fields = line.split(" ").map((field) => field.split("="));
+  const x = Object.fromEntries(fields.map(([key, value]) => [key, value.split(",").map(Number)]));
+  try { console.log(`id=${x.id} answer=${[subject(x)].flat().map(Number)}`); }
+  catch (error) { console.log(`id=${x.id} error=${String(error).replaceAll("\n", " ")}`); }
+});

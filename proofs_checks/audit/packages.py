@@ -1,0 +1,160 @@
+"""Software that `minstorey audit NAME` knows how to call."""
+
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from importlib import import_module, resources
+from pathlib import Path
+from typing import Any
+
+from minstorey.proofs_checks.audit.process import CommandSubject
+from minstorey.proofs_checks.audit.subjects import FunctionSubject, Subject
+from minstorey.reference.errors import InputError
+
+__all__ = ["PACKAGES", "adapter"]
+
+
+def adapter(language: str) -> str:
+    """The text of the adapter for "R" or "js"."""
+    suffix = {"r": "R", "js": "js", "javascript": "js"}.get(language.lower())
+    if suffix is None:
+        raise InputError(f"there is no adapter for {language!r}; choose R or js")
+    return (
+        resources.files("minstorey.proofs_checks.audit") / "adapters" / f"adapter.{suffix}"
+    ).read_text("utf-8")
+
+
+@dataclass(frozen=True)
+class Call:
+    """One use of a package: R code in `x`, or a Python function of the module, `p` and `alpha`."""
+
+    title: str
+    method: str
+    returns: str
+    package: str
+    code: str | Callable[..., Any]
+    params: dict[str, float] = field(default_factory=dict)
+
+    @contextmanager
+    def open(self, timeout: float) -> Iterator[tuple[Subject, dict[str, str]]]:
+        """The subject, and the versions behind it."""
+        if isinstance(self.code, str):
+            versions = _r_versions(self.package)
+            lines = adapter("R").splitlines()
+            lines[1] = f"subject <- function(x) {self.code}"
+            with tempfile.TemporaryDirectory() as folder:
+                script = Path(folder, "adapter.R")
+                script.write_text("\n".join(lines), encoding="utf-8")
+                with closing(_RSubject(script, self.code, timeout, self.title)) as subject:
+                    yield subject, versions
+            return
+        top, code = self.package.partition(".")[0], self.code
+        try:
+            module = import_module(self.package)
+        except ImportError:
+            raise InputError(f"{top} is not installed; run pip install {top}") from None
+        yield (
+            _Library(lambda p, alpha: code(module, p, alpha), timeout, self.title),
+            {top: import_module(top).__version__},
+        )
+
+
+class _Library(FunctionSubject):
+    def snippet(self, request: dict[str, Any]) -> str:
+        module = self.name.partition("(")[0].rpartition(".")[0]
+        return f"import {module}\np, alpha = {request['p']}, {request['alpha']}\nprint({self.name})"
+
+
+class _RSubject(CommandSubject):
+    def __init__(self, script: Path, code: str, timeout: float, title: str) -> None:
+        super().__init__(["Rscript", "--vanilla", str(script)], timeout, title)
+        self._code = code
+
+    def snippet(self, request: dict[str, Any]) -> str:
+        numbers = {k: v for k, v in request.items() if not isinstance(v, str)}
+        fields = ", ".join(f"{k} = c({str(v).strip('[]')})" for k, v in numbers.items())
+        return f"x <- list({fields})\n{self._code}"
+
+
+def _r_versions(package: str) -> dict[str, str]:
+    if shutil.which("Rscript") is None:
+        raise InputError("this audit needs R, and Rscript is not on the PATH; install R")
+    code = f'cat(format(getRversion()), format(packageVersion("{package}")))'
+    done = subprocess.run(
+        ["Rscript", "--vanilla", "-e", code],
+        capture_output=True,
+        text=True,
+        timeout=60,
+        check=False,
+    )
+    if done.returncode:
+        raise InputError(f"the R package {package} is not installed; install it in R")
+    return dict(zip(["R", package], done.stdout.split(), strict=True))
+
+
+def _scipy(method: str) -> Call:
+    return Call(
+        f"scipy.stats.false_discovery_control(p, method={method!r})",
+        method,
+        "adjusted",
+        "scipy.stats",
+        lambda stats, p, alpha: stats.false_discovery_control(p, method=method),
+    )
+
+
+def _statsmodels(method: str, name: str) -> Call:
+    return Call(
+        f"statsmodels.stats.multitest.multipletests(p, alpha, {name!r})[0]",
+        method,
+        "rejected",
+        "statsmodels.stats.multitest",
+        lambda multitest, p, alpha: multitest.multipletests(p, alpha, name)[0],
+    )
+
+
+_QVALUE = "qvalue::qvalue(x$p, {}lfdr.out = FALSE)$qvalues"
+
+PACKAGES = {
+    "scipy": [_scipy("bh"), _scipy("by")],
+    "statsmodels": [
+        _statsmodels("bh", "fdr_bh"),
+        _statsmodels("by", "fdr_by"),
+        _statsmodels("bky", "fdr_tsbky"),
+    ],
+    "p.adjust": [
+        Call(
+            f'p.adjust(p, "{name}")', name.lower(), "adjusted", "stats", f'p.adjust(x$p, "{name}")'
+        )
+        for name in ("BH", "BY")
+    ],
+    "qvalue": [
+        Call("qvalue(p, pi0 = 1)", "bh", "adjusted", "qvalue", _QVALUE.format("pi0 = 1, ")),
+        Call(
+            "qvalue(p, lambda = lam)",
+            "storey",
+            "adjusted",
+            "qvalue",
+            _QVALUE.format("lambda = x$lam, "),
+        ),
+        Call(
+            "qvalue(p), whose estimate is a spline",
+            "storey",
+            "adjusted",
+            "qvalue",
+            _QVALUE.format(""),
+            {"lam": 0.5},
+        ),
+    ],
+    "mutoss": [
+        Call(
+            "adaptiveSTS(p, alpha, lam)",
+            "storey",
+            "rejected",
+            "mutoss",
+            "suppressMessages(mutoss::adaptiveSTS(x$p, x$alpha, x$lam, silent = TRUE))$rejected",
+        )
+    ],
+}
