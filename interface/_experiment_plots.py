@@ -27,7 +27,7 @@ def _panels(title: str, count: int) -> tuple[Figure, Any]:
 def three_panels(results: Results, title: str) -> Figure:
     """One draw's histogram, the estimates, and the power."""
     figure, (histogram, estimates, power) = _panels(title, 3)
-    histogram.hist(results.example, 25, (0, 1), density=True, color=GREY)
+    histogram.hist(results.example, 25, range=(0, 1), density=True, color=GREY)
     histogram.set(xlabel="p-value", ylabel="density")
     capped = [name for name in results.names if name.startswith("ims-0")]
     names = [*capped, "ims"] if len(capped) > 1 else list(results.names)
@@ -68,7 +68,7 @@ def kappa_picture(results: Results, title: str) -> Figure:
     )
     share = np.arange(1, p.size + 1) / p.size
     figure, (histogram, cdf, flipped) = _panels(title, 3)
-    histogram.hist(p, 25, (0, 1), density=True, color=GREY)
+    histogram.hist(p, 25, range=(0, 1), density=True, color=GREY)
     histogram.plot(p, pi0, color=ORANGE, label=r"$\hat\pi_0(\kappa)$")
     histogram.set(xlabel="p-value, or κ", ylabel="density")
     curves = [

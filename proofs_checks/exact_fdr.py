@@ -22,7 +22,7 @@ from minstorey.reference.errors import InputError
 from minstorey.reference.methods import Procedure
 from minstorey.reference.parameters import check_proportion
 from minstorey.reference.polytope import Polytope
-from minstorey.reference.types import ZERO, Decision
+from minstorey.reference.types import ONE, ZERO, Decision
 
 __all__ = ["Rates", "Rule", "conformal", "continuous", "on_grid", "rule", "worst"]
 
@@ -95,7 +95,7 @@ def _rejections(answer: Decision | Sequence[bool], p: list[Fraction]) -> list[bo
 
 
 def _inverse(answer: Decision | Sequence[bool]) -> Fraction | None:
-    return 1 / answer.pi0 if isinstance(answer, Decision) and answer.pi0 else None
+    return ONE / answer.pi0 if isinstance(answer, Decision) and answer.pi0 else None
 
 
 def _subsets(mask: int) -> Iterable[int]:
@@ -244,7 +244,7 @@ def continuous(procedure: Rule, m0: int, alternatives: Sequence[Number], alpha: 
         answer = procedure(sorted([ZERO, *x, *fixed]), level)
         if not isinstance(answer, Decision) or answer.pi0 * _LARGEST_INVERSE < 1:
             return None
-        return bool(height * _LARGEST_INVERSE <= 1 / answer.pi0)
+        return bool(height * _LARGEST_INVERSE <= ONE / answer.pi0)
 
     pieces = list(cells(Polytope.chains(m0 - 1, 1), under_the_graph))
     mean = None

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from math import nextafter
+from math import inf, nextafter
 from random import Random
 from typing import Any
 
@@ -83,7 +83,7 @@ def _background(rng: Random, m: int, awkward: bool) -> list[float]:
     steps = rng.choice([20, 100, 10, 1000, 10**6, *([3, 2**53] if awkward else [])])
     if rng.randrange(5) == 0:  # Even spacing ties the minimisers.
         return [i / m if awkward else round(i / m, 6) for i in range(1, m + 1)]
-    signals, squeeze = rng.randint(0, m), rng.choice([10, 100, 2, 1000])
+    signals, squeeze = rng.randint(0, m), rng.choice([10, 100, 2, 1000, inf])
     hole, width = rng.randrange(10) / 10, rng.choice([0.0, 0.3])
     values = [rng.randint(0, steps) / steps for _ in range(m)]
     return [

@@ -98,7 +98,7 @@ CATALOGUE = {
             "no-cap",
             "does not cap the threshold at kappa",
             False,
-            "a rejected p-value can lower the estimate that it is judged with",
+            "the bound of Theorem 3.1 then fails, already for n = 1, m = 4",
             ("oracle", "interval-storey", "adaptive-storey", "ims"),
         ),
         Variant(

@@ -64,7 +64,10 @@ def measure(subject: Subject, question: MethodQuestion) -> Measured | None:
     seen, steady = _read(subject, probe)
     # Above the floor, what was read is proportional to the constant.
     value = seen / (1000 * ours_with(constant=1e-3, floor=1e-12))
-    if not (1e-6 < value < 1e6 and abs(ours_with(constant=0.999 * value) / seen - 0.999) < 1e-5):
+    capped = probe.returns != "pi0" and seen > 0.999
+    if capped or not (
+        1e-6 < value < 1e6 and abs(ours_with(constant=0.999 * value) / seen - 0.999) < 1e-5
+    ):
         return None
     given = case.procedure.parameters
     name, setting = str(case.procedure.method.factor), (m, given["epsilon"], given["floor"], case.n)

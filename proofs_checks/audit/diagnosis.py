@@ -170,7 +170,7 @@ class Diagnosis:
         return [self.finding("rounding", "rounding", message, True, **self._evidence(close))]
 
     def _strict_threshold(self) -> list[Exchange]:
-        """The cases that show it: those on the line, if it misses all that floats hold exactly, or nearly all."""
+        """The cases that show it: p-values on a line that floats hold exactly, all missed."""
         on_line, binary = [], []
         for each in self._having("exact", "rounding") if self.returns == "rejected" else []:
             assert isinstance(each.question, MethodQuestion)
@@ -187,11 +187,10 @@ class Diagnosis:
                     for x in (d.m, *d.scale.as_integer_ratio(), d.alpha.denominator)
                 ):
                     binary.append(each)
-        for cases, least, share in [(binary, 3, 1.0), (on_line, 10, 0.85)]:
-            missed = [each for each in cases if each.outcome == "rounding"]
-            if len(cases) >= least and len(missed) >= share * len(cases):
-                return missed
-        return []
+        # Floats never hold the 1 + α of bky's line exactly; but neither do they err always one way.
+        cases, share = (on_line, 0.85) if self.method == "bky" else (binary, 1.0)
+        missed = [each for each in cases if each.outcome == "rounding"]
+        return missed if len(missed) >= max(3, share * len(cases)) else []
 
     def _of_constants(self) -> list[Finding]:
         measured = []

@@ -95,6 +95,9 @@ class Fit:
         # Our default ε is rounded to four digits, and the subject's need not be.
         loose = self.method.name == "ims" and self.fixed.get("epsilon", 0) is None
         question = MethodQuestion(case, self.returns, 5e-5 if loose else 0.0, 0.0, self.withheld)
+        if self.ignored:
+            drawn = sampling.fair_params(Random(repr(case.p[:9])), case.method, case.n)
+            question = replace(question, decoys={k: drawn[k] for k in self.ignored if k in drawn})
         if not self.own_constant:
             return question
         key = repr((len(case.p), case.n, case.params))
@@ -184,7 +187,7 @@ class Fit:
         """What was assumed of the subject."""
         notes = []
         for name in (*self.assumed, *self.ignored):
-            if name != "constant":
+            if name not in ("constant", "kappa") or self.fixed[name] is not None:
                 value = "our default" if self.fixed[name] is None else self.fixed[name]
                 notes.append(f"It fixes {name} itself; that was taken to be {value}.")
         if self.own_constant:

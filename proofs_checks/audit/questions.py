@@ -1,8 +1,8 @@
 """What can be asked of a subject, and how near its answer is to the right one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
@@ -96,7 +96,8 @@ class MethodQuestion(Question):
     """Rejections, adjusted p-values or the estimate, for one case.
 
     The subject's own ε may be off by `epsilon_slack`, and its constant by the share
-    `constant_slack`. Parameters in `withheld` are not sent.
+    `constant_slack`. Parameters in `withheld` are not sent, and `decoys` are sent in place of
+    those that the subject seems to ignore, so that it is caught if it does not.
     """
 
     case: Case
@@ -104,6 +105,7 @@ class MethodQuestion(Question):
     epsilon_slack: float = 0.0
     constant_slack: float = 0.0
     withheld: frozenset[str] = frozenset()
+    decoys: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def request(self) -> dict[str, Any]:
@@ -114,7 +116,7 @@ class MethodQuestion(Question):
             "p": list(case.p),
             "alpha": case.alpha,
         }
-        whole = start | model.float_parameters(case) | {"n": case.n}
+        whole = start | model.float_parameters(case) | dict(self.decoys) | {"n": case.n}
         return {k: v for k, v in whole.items() if v is not None and k not in self.withheld}
 
     @cached_property

@@ -24,6 +24,7 @@ RETURNS = {
     "d": ("constant",),
 }
 BUDGET = 400
+_LACKS = {"floor": "no-floor", "kappa": "no-cap"}
 _SECONDS_PER_CASE = 0.1  # The budget of cases is also one of time.
 
 
@@ -98,10 +99,12 @@ def run(subject: Subject, plan: Plan) -> Report:
         findings += diagnosis.of_constants(
             sorted(filter(None, fit.constants.values()), key=lambda each: each.input["m"])
         )
-        if ignored := [name for name in fit.ignored if name != "constant"]:
+        causes = {each.cause for each in findings}
+        explained = {"constant", *(name for name, cause in _LACKS.items() if cause in causes)}
+        if ignored := [name for name in fit.ignored if name not in explained]:
             findings.append(diagnosis.named("fixed-parameters", ", ".join(ignored)))
         if plan.fdr and diagnosis.alive:
-            findings += _fdr(diagnosis, fit, notes, {each.cause for each in findings})
+            findings += _fdr(diagnosis, fit, notes, causes)
     if subject.noise:
         findings.append(
             diagnosis.finding(

@@ -77,7 +77,11 @@ def _tags(method: str, question: Question) -> list[str]:
     for flag in departures(method):
         if flag.endswith("step 0.05") or ":" not in flag:
             # A mistake that changes the rejections shows in every kind of answer.
-            shown = views if flag in ("above-one", "zero-when-all-rejected") else views[:1]
+            shown = (
+                views
+                if flag in ("above-one", "zero-when-all-rejected", "skips-zero")
+                else views[:1]
+            )
             if not all(view.fits(view.expected, frozenset([flag])) for view in shown):
                 tags.add(flag.partition(":")[0])
     return sorted(tags)
@@ -161,10 +165,11 @@ def _index_answers(answers: Any, name: str) -> dict[str, Any]:
 def grade(answers: Any, name: str, stored: Any = None) -> list[Report]:
     """A report for each method and kind of answer. `stored` is the vectors, if not this release's."""
     replies = _index_answers(answers, name)
+    if not replies:
+        raise InputError(f"{name} has no answer; give one for each case of a method")
     if stored is None:
-        stored = vectors(
-            [each for each in RETURNS if any(id.rpartition("-")[0] == each for id in replies)]
-        )
+        methods = [each for each in RETURNS if any(id.rpartition("-")[0] == each for id in replies)]
+        stored = vectors(methods) if methods else {"cases": []}
     by_method = defaultdict(list)
     try:
         for vector in _check_format(stored, "cases", "the file of vectors"):

@@ -1,0 +1,75 @@
+"""The whole ledger, and the page made from it."""
+
+import runpy
+
+import pytest
+from support import ROOT, cli, data_file
+
+from minstorey.proofs_checks import ledger
+
+# Each theorem, proposition, corollary, lemma and labelled remark of the paper, and four identities.
+LABELS = """th-gen corcontrolStorey corcontrolIStorey rmk:conformal+1 thcontrolMS thcontrolIMS
+thcontrolIMSkappahat prop:Neps rateCD genthoptimal lem:pi0starsuperunif propsufficientcondsuperunif
+coroptimalMS rem:RBsuboptimal lempi0starunif propsufficientunifANDconformal corgenunif
+rem:RBandMSsuboptimal prop:Nepsproof prop:boundingCD lemoptim propi0hatindepinf propsufficientunif
+propsufficientconformal propi0hatindepinfuniform propi0hatconformal lemmaSU thDKW
+lem:changetildeconf lem:BR2009 lem:conformal lem:kappahat lem:kappahat2 equ:simplifyinfMS
+equ:simplifyinfIMS equkappahatthebest equ:rightboundary"""
+
+
+def test_every_statement_has_an_entry():
+    listed = cli("verify", "--list", "--json").json["claims"]
+    assert set(LABELS.split()) <= {each["label"] for each in listed}
+    for each, following in zip(listed, [*listed[1:], None], strict=True):
+        assert each["statement"]
+        if each["recorded"] == "refuted":  # Its correction comes next.
+            assert each["id"].endswith("-printed")
+            assert following["recorded"] == "holds"
+
+
+def test_all_verdicts_are_as_recorded_and_the_page_is_current():
+    run = cli("verify", "--json")
+    assert run.status == 0, [
+        each for each in run.json["claims"] if each["verdict"] != each["recorded"]
+    ]
+    page = runpy.run_path(str(ROOT / "docs" / "generate.py"))["claims_page"](run.json["claims"])
+    assert page == (ROOT / "docs" / "claims.md").read_text("utf-8"), "run `make docs`"
+
+
+def test_the_claims_about_cifar():
+    files = [data_file(f"cifar10_test_set_{name}.npy") for name in ("pyx", "original_labels")]
+    run = cli(
+        "verify",
+        "fig:simulation.cifar10",
+        "--probabilities",
+        files[0],
+        "--labels",
+        files[1],
+        "--json",
+        "--jobs",
+        1,
+    )
+    assert (run.status, len(run.json["claims"]), run.json["skipped"]) == (0, 6, [])
+
+
+def test_ranges():
+    assert max(map(sum, ledger.Scope().sizes())) == 10
+    assert max(map(sum, ledger.Scope(deep=True).sizes())) == 14
+    assert ledger.Scope(max_m=2, max_n=2).sizes() == [(1, 1), (2, 1), (1, 2), (2, 2)]
+    assert (3, 12) in ledger.Scope(max_m=12, max_n=3).sizes()
+    run = cli("verify", "thm-4.1", "--max-m", 2, "--max-n", 2, "--jobs", 1)
+    assert run.status == 0
+    assert "3116/21141" in run.out and "n <= 2, m <= 2" in run.out
+
+
+def test_a_huge_range_is_announced(monkeypatch):
+    monkeypatch.setattr(ledger, "verify", lambda *_: [])
+    assert (
+        f"{ledger.Scope(max_m=12, max_n=12).conformal_cases():,} cases"
+        in cli("verify", "--max-m", 12, "--max-n", 12).err
+    )
+
+
+@pytest.mark.parametrize("arguments", [["thm-9"], ["--max-m", 0], ["--jobs", 0], ["--labels", "x"]])
+def test_bad_usage(arguments):
+    assert cli("verify", *arguments).status == 2
