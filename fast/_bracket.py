@@ -8,18 +8,20 @@ from fractions import Fraction
 import numpy as np
 
 from minstorey.fast._compare import SLACK, UNDERFLOW
-from minstorey.fast._compile import Bools, Floats
+from minstorey.fast._compile import Bools, Floats, Ints, kernel
 from minstorey.fast._histogram import Histogram, Points
 from minstorey.fast._hull import infima, sweep
 
 _EDGE_ERROR = Fraction(1, 2**40)  # An edge separates what values mean only to within an ulp.
+_BANDS = 64
 
 
 class Bracket:
     """Bounds on the least density to the right of any κ in each bucket."""
 
     def __init__(self, histogram: Histogram, epsilon: Fraction) -> None:
-        self.histogram, self.epsilon = histogram, float(epsilon)
+        self.edges, self.cum, self.epsilon = histogram.edges, histogram.cum, float(epsilon)
+        self.equal, self.logarithmic = histogram.equal, histogram.logarithmic
         m = histogram.cum[-1]
         # (1 − ε, 1) is always allowed, even when no interval between edges is.
         last = max(1, m - histogram.cum[histogram.bucket(1 - self.epsilon - SLACK)]) / self.epsilon
@@ -32,15 +34,15 @@ class Bracket:
 
     def _between_edges(self, epsilon: Fraction) -> Floats:
         """For each bucket, the least density of the intervals between equal edges after it."""
-        equal, logarithmic = self.histogram.equal, self.histogram.logarithmic
-        cum = self.histogram.cum[logarithmic:-1]
+        equal, logarithmic = self.equal, self.logarithmic
+        cum = self.cum[logarithmic:-1]
         edges = Points(np.arange(1, equal + 1) / equal, cum, cum)
         least = infima(edges, sweep(edges, epsilon, equal), equal)
         return np.concatenate((np.full(logarithmic, least[0]), least[1:], [np.inf]))
 
     def crossing(self, alpha: float, floor: float, constant: float) -> tuple[int, int]:
         """The first and last bucket in which κ̂ can lie."""
-        edges, cum = self.histogram.edges, self.histogram.cum
+        edges, cum = self.edges, self.cum
         m, top = cum[-1], 1 - self.epsilon
         budget = alpha * cum[1:]
         most = np.maximum(m * floor, constant * self.most) * (1 + SLACK)
@@ -52,17 +54,47 @@ class Bracket:
 
     def wanted(self, first: int, last: int) -> Bools:
         """Buckets `first` to `last`, and the ends of the sparsest interval for any κ in them."""
-        edges, cum = self.histogram.edges[first:], self.histogram.cum[first:]
-        density = self.most[last] * (1 + SLACK)
-        # From bucket i to bucket j, an interval holds at least cum[j] − cum[i+1] points in a length
-        # of at most edges[j+1] − edges[i]. It can win only if right[j] ≤ left[i].
-        left = cum[1:] - density * edges[:-1] + SLACK * (density + cum[-1])
-        right = cum[:-1] - density * edges[1:]
-        span = self.epsilon - SLACK
-        best_right = np.append(np.minimum.accumulate(right[::-1])[::-1], np.inf)
-        best_left = np.append(-np.inf, np.maximum.accumulate(left))
-        starts = best_right[edges[1:].searchsorted(edges[:-1] + span)] <= left
-        ends = right <= best_left[edges[:-1].searchsorted(edges[1:] - span, side="right")]
-        wanted = np.concatenate((np.zeros(first, np.bool_), starts | ends))
+        wanted = self._ends(np.array([first]), np.array([self.most.size]), self.most[[last]])
         wanted[first : last + 1] = True
         return wanted
+
+    def wanted_for_any_kappa(self) -> Bools:
+        """The ends of every interval that is sparser than all those to its right."""
+        stops = np.unique(self.logarithmic + np.arange(1, _BANDS + 1) * self.equal // _BANDS)
+        return self._ends(np.append(0, stops[:-1]), stops, self.most[stops - 1])
+
+    def _ends(self, starts: Ints, stops: Ints, densities: Floats) -> Bools:
+        """The ends of intervals that start in a band of buckets, and can match its density."""
+        wanted = np.zeros(self.most.size, np.bool_)
+        for start, stop, density in zip(starts, stops, densities * (1 + SLACK), strict=True):
+            _mark_ends(self.edges, self.cum, start, stop, density, self.epsilon - SLACK, wanted)
+        return wanted
+
+
+def bracket_of(histogram: Histogram, epsilon: Fraction) -> Bracket:
+    """A decision and its adjusted p-values share one."""
+    if epsilon not in histogram.derived:
+        histogram.derived[epsilon] = Bracket(histogram, epsilon)
+    bracket: Bracket = histogram.derived[epsilon]
+    return bracket
+
+
+@kernel
+def _mark_ends(
+    edges: Floats, cum: Ints, start: int, stop: int, density: float, span: float, wanted: Bools
+) -> None:
+    """From bucket i to bucket j, an interval holds at least cum[j] − cum[i+1] points in a length
+    of at most edges[j+1] − edges[i]. It can win only if j's score is at most i's."""
+    slack = SLACK * (density + cum[-1])
+    i, best = start, -np.inf
+    for j in range(start, wanted.size):
+        while i < stop and edges[j + 1] - edges[i] >= span:
+            best = max(best, cum[i + 1] - density * edges[i] + slack)
+            i += 1
+        wanted[j] |= cum[j] - density * edges[j + 1] <= best
+    j, best = wanted.size - 1, np.inf
+    for i in range(stop - 1, start - 1, -1):
+        while j >= start and edges[j + 1] - edges[i] >= span:
+            best = min(best, cum[j] - density * edges[j + 1])
+            j -= 1
+        wanted[i] |= best <= cum[i + 1] - density * edges[i] + slack

@@ -5,7 +5,7 @@ holds the value 1 alone.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,6 +47,7 @@ class Histogram:
         self.invalid = int(totals[-1])
         self.counts = totals[:-1]
         self.cum = np.concatenate(([0], np.cumsum(self.counts)))
+        self.derived: dict[object, Any] = {}  # What others have worked out from these counts.
 
     def bucket(self, x: Floats | float) -> Ints:
         """The bucket of each `x`; the first or last one for values out of range."""
@@ -139,6 +140,29 @@ def _rank(
                     passed += repeats[part, b]
         passed += 1
         upto[size - 1] = passed
+    x[size], below[size], upto[size] = 1.0, cum[-2], cum[-1]
+    return x[: size + 1], below[: size + 1], upto[: size + 1]
+
+
+@kernel
+def points_in(ordered: Floats, cum: Ints, wanted: Bools) -> tuple[Floats, Ints, Ints]:
+    """The fields of `Points` for the wanted buckets of a sorted family."""
+    most = 1
+    for b in range(wanted.size - 1):
+        if wanted[b] and cum[b] < cum[b + 1]:
+            most += 1 if ordered[cum[b]] == ordered[cum[b + 1] - 1] else cum[b + 1] - cum[b]
+    x, below, upto = np.empty(most), np.empty(most, np.int64), np.empty(most, np.int64)
+    size = 0
+    for b in range(wanted.size - 1):
+        i, stop = cum[b], cum[b + 1]
+        while wanted[b] and i < stop:
+            x[size], below[size] = ordered[i], i
+            if ordered[i] == ordered[stop - 1]:
+                i = stop
+            while i < stop and ordered[i] == x[size]:
+                i += 1
+            upto[size] = i
+            size += 1
     x[size], below[size], upto[size] = 1.0, cum[-2], cum[-1]
     return x[: size + 1], below[: size + 1], upto[: size + 1]
 

@@ -25,6 +25,11 @@ def map_sorted(family: Family, transform: Callable[[Floats], None]) -> Floats:
         out[order] = ordered
         return out
 
+    if direction := _direction(family.values):
+        ordered = np.abs(family.values[::direction])
+        transform(ordered)
+        return ordered if direction == 1 else ordered[::-1].copy()
+
     partitions = min(_MAX_PARTITIONS, m // tuning.per_partition + 1)
     partition_of = (histogram.cum[:-1] * partitions // (m + 1)).astype(np.uint32)
     sizes = np.zeros((partitions, len(histogram.counts_by_part)), np.int64)
@@ -55,6 +60,20 @@ def map_sorted(family: Family, transform: Callable[[Floats], None]) -> Floats:
     out = slots.view(np.float64)  # The slots have served, and their memory is already mapped.
     tuning.spread(read_back, m)
     return out
+
+
+@kernel
+def _direction(values: Floats) -> int:
+    """1 if the values never fall, −1 if they never rise, and otherwise 0."""
+    rises = falls = 0
+    for start in range(0, values.size, 4096):
+        block = values[start : start + 4097]
+        for i in range(block.size - 1):
+            rises += block[i] < block[i + 1]
+            falls += block[i] > block[i + 1]
+        if rises and falls:
+            return 0
+    return -1 if falls else 1
 
 
 @kernel

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from minstorey.fast import meaning
-from minstorey.fast._compile import Bools, Floats, Ints
+from minstorey.fast._compile import Bools, Floats, Ints, kernel
 from minstorey.fast._histogram import Histogram, Points, all_points
 from minstorey.fast.tuning import DEFAULT, Tuning
 from minstorey.reference.errors import InputError
@@ -81,6 +81,22 @@ class Family:
 
 
 PValues: TypeAlias = Family | Floats
+
+
+def all_valid(values: Floats) -> bool:
+    """Whether an array of any shape lies in [0, 1]."""
+    if values.size <= DEFAULT.per_thread or not values.flags.c_contiguous:
+        return bool(values.size == 0 or (values.min() >= 0 and values.max() <= 1))
+    flat = read_only(values).reshape(-1)
+    return sum(DEFAULT.spread(lambda _, i, j: _count_valid(flat[i:j]), flat.size)) == flat.size
+
+
+@kernel
+def _count_valid(values: Floats) -> int:
+    count = 0
+    for i in range(values.size):
+        count += (values[i] >= 0) & (values[i] <= 1)
+    return count
 
 
 def as_family(p: PValues) -> Family:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.fast._bracket import Bracket
+from minstorey.fast._bracket import bracket_of
 from minstorey.fast._compare import FIRST_MARGIN, SLACK, UNDERFLOW
-from minstorey.fast._compile import Bools, Floats, Ints, kernel
-from minstorey.fast._histogram import Histogram, Points, all_points
+from minstorey.fast._compile import Bools, Floats
+from minstorey.fast._histogram import Histogram, Points, points_in
 from minstorey.fast._hull import infima, sweep
 from minstorey.fast.family import Family, PValues, as_family
 from minstorey.fast.meaning import last_at_most, last_below
-from minstorey.fast.stepup import last_passing, slope_of
+from minstorey.fast.stepup import Steps, last_passing, slope_of
 from minstorey.reference.types import ZERO
 
 __all__ = [
@@ -108,7 +108,7 @@ def ims_minimiser(p: PValues, epsilon: Fraction, kappa: Fraction) -> Interval:
 
     def around_kappa(histogram: Histogram) -> Bools:
         first, last = histogram.bucket(float(kappa) * np.array([1 - SLACK, 1 + SLACK]))
-        return Bracket(histogram, epsilon).wanted(first, last)
+        return bracket_of(histogram, epsilon).wanted(first, last)
 
     search = _Search(family, family.points(around_kappa), epsilon)
     return search.from_kappa(kappa, family.count(kappa))
@@ -119,20 +119,18 @@ def ims_infimum(p: PValues, epsilon: Fraction, kappa: Fraction) -> Fraction:
     return ims_minimiser(p, epsilon, kappa).ratio
 
 
-def ims_infima(p: Floats, epsilon: Fraction, grid: int = 0) -> Floats:
-    """The infimum at κ = each value of `p`, which is sorted, to a few ulps; ∞ beyond 1 − ε."""
-    points = Points(*all_points(p))
-    least = infima(points, sweep(points, epsilon, grid), grid)
-    return _for_each_value(least, points.below, points.upto)
-
-
-@kernel
-def _for_each_value(least: Floats, below: Ints, upto: Ints) -> Floats:
-    out = np.empty(upto[-1])
-    for i in range(least.size):
-        for k in range(below[i], upto[i]):
-            out[k] = least[i] / out.size
-    return out
+def ims_infima(p: PValues, epsilon: Fraction, ordered: Floats | None = None) -> Steps:
+    """The infimum at κ = each p(k), to a few ulps; ∞ beyond 1 − ε. `ordered` saves a sort."""
+    family = as_family(p)
+    histogram = family.histogram
+    if histogram is None:
+        points = family.every_point
+    else:
+        wanted = bracket_of(histogram, epsilon).wanted_for_any_kappa()
+        ordered = np.sort(family.values) if ordered is None else ordered
+        points = Points(*points_in(ordered, histogram.cum, wanted))
+    least = infima(points, sweep(points, epsilon, family.grid), family.grid)
+    return Steps(points.upto, least / family.m)
 
 
 def interval_min_storey(
@@ -157,7 +155,7 @@ def solve(
     if histogram is None:
         points, surely_rejected = family.every_point, 0
     else:
-        bracket = Bracket(histogram, epsilon)
+        bracket = bracket_of(histogram, epsilon)
         first, last = bracket.crossing(float(alpha), float(floor), float(constant))
         points = histogram.fetch(bracket.wanted(first, last))
         surely_rejected = int(histogram.cum[first])

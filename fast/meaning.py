@@ -18,23 +18,29 @@ MAX_GRID = 1 << 36
 
 def exact(x: float, grid: int = 0) -> Fraction:
     """What `x` means."""
-    return Fraction(round(x * grid), grid) if grid else Fraction(Decimal(repr(float(x))))
+    return Fraction(round(x * grid), grid) if grid else Fraction(*_shortest(float(x)))
+
+
+def _shortest(x: float) -> tuple[int, int]:
+    return Decimal(repr(x)).as_integer_ratio()
 
 
 def last_at_most(t: Fraction, grid: int = 0) -> float:
     """The float f for which x ≤ f says exactly that x means at most `t`."""
-    if grid:
-        return t.numerator * grid // t.denominator / grid
-    f = float(t)
-    return f if exact(f) <= t else nextafter(f, -1.0)
+    return _last(*t.as_integer_ratio(), grid, 0)
 
 
 def last_below(t: Fraction, grid: int = 0) -> float:
     """The float f for which x ≤ f says exactly that x means less than `t`."""
+    return _last(*t.as_integer_ratio(), grid, 1)
+
+
+def _last(top: int, bottom: int, grid: int, strict: int) -> float:
     if grid:
-        return (t.numerator * grid - 1) // t.denominator / grid
-    f = float(t)
-    return f if exact(f) < t else nextafter(f, -1.0)
+        return (top * grid - strict) // bottom / grid
+    nearest = top / bottom
+    digits, unit = _shortest(nearest)
+    return nearest if digits * bottom + strict <= top * unit else nextafter(nearest, -1.0)
 
 
 def two_floats(t: Fraction) -> tuple[float, float]:
@@ -74,10 +80,11 @@ def residual(x: float, grid: int) -> tuple[float, float]:
             unit *= 10.0
     high, low = two_product(x, unit)  # Exact, and `high` is a whole number of 17 digits.
     last_digits = float(int(high) % 100)
-    shift15 = _to_multiple(last_digits, low, 100.0) / unit
-    shift16 = _to_multiple(last_digits, low, 10.0) / unit
-    shift17 = _to_multiple(last_digits, low, 1.0) / unit
-    return shift15 if x + shift15 == x else shift16 if x + shift16 == x else shift17, 0.0
+    for step in (100.0, 10.0):  # The nearest decimals of 15 and of 16 digits, if they round to x.
+        shift = _to_multiple(last_digits, low, step) / unit
+        if x + shift == x:
+            return shift, 0.0
+    return _to_multiple(last_digits, low, 1.0) / unit, 0.0
 
 
 @kernel

@@ -14,7 +14,7 @@ from minstorey.fast.harmonic import enclosure
 from minstorey.fast.interval_min_storey import ims_infima, interval_min_storey, solve
 from minstorey.fast.meaning import last_at_most
 from minstorey.fast.min_storey import min_storey
-from minstorey.fast.stepup import adjust, at_most, step_up
+from minstorey.fast.stepup import Steps, adjust, at_most, step_up
 from minstorey.reference.harmonic import harmonic
 from minstorey.reference.methods import Procedure
 from minstorey.reference.types import ONE, Decision, Grid
@@ -142,14 +142,14 @@ def adjusted(p: PValues, decision: Decision, procedure: Procedure) -> Floats:
     if procedure.chooses_kappa:
         given = procedure.arguments
 
-        def pi0_at(ordered: Floats) -> Floats:
-            pi0 = ims_infima(ordered, given["epsilon"], family.grid)
-            pi0 *= float(given["constant"])
-            return np.maximum(pi0, float(given["floor"]), out=pi0)
+        def pi0_at(ordered: Floats) -> Steps:
+            upto, infima = ims_infima(family, given["epsilon"], ordered)
+            return Steps(upto, np.maximum(float(given["floor"]), float(given["constant"]) * infima))
 
         levels = adjust(family, pi0_at, 1 - given["epsilon"])
     else:
-        levels = adjust(family, lambda _: np.array([float(decision.scale)]), decision.kappa)
+        scale = Steps(np.array([family.m]), np.array([float(decision.scale)]))
+        levels = adjust(family, lambda _: scale, decision.kappa)
     return agree_with(levels, rejected(family, decision), float(decision.alpha))
 
 

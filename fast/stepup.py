@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,18 @@ from minstorey.fast.family import Family, PValues, as_family
 from minstorey.fast.meaning import last_at_most, residual, two_floats, two_product
 from minstorey.reference.types import ONE
 
-__all__ = ["adjust", "step_up"]
+__all__ = ["Steps", "adjust", "step_up"]
+
+
+class Steps(NamedTuple):
+    """A value for each rank: values[i] serves the ranks after upto[i−1], up to upto[i]."""
+
+    upto: Ints
+    values: Floats
+
+    def each(self) -> Floats:
+        """One value for each rank."""
+        return np.repeat(self.values, np.diff(self.upto, prepend=0))
 
 
 def step_up(p: PValues, alpha: Fraction, pi0: Fraction, kappa: Fraction = ONE) -> int:
@@ -85,10 +97,10 @@ def _last_not_failing(
     return -1, False
 
 
-def adjust(p: PValues, pi0_at: Callable[[Floats], Floats], kappa: Fraction) -> Floats:
+def adjust(p: PValues, pi0_at: Callable[[Floats], Steps], kappa: Fraction) -> Floats:
     """Adjusted p-values within a few ulps, in the order of `p`.
 
-    `pi0_at` takes the sorted p-values, and gives the estimate for each, or one for all.
+    `pi0_at` takes the sorted p-values, and gives the estimate that each is judged with.
     """
     family = as_family(p)
     cap = last_at_most(kappa, family.grid)
@@ -96,7 +108,7 @@ def adjust(p: PValues, pi0_at: Callable[[Floats], Floats], kappa: Fraction) -> F
     def transform(ordered: Floats) -> None:
         pi0 = pi0_at(ordered)
         zeros, small = ordered.searchsorted([5e-324, sys.float_info.min])
-        _running_minimum(ordered, pi0, cap, zeros, _magnified(ordered[zeros:small]))
+        _running_minimum(ordered, *pi0, cap, zeros, _magnified(ordered[zeros:small]))
 
     return map_sorted(family, transform)
 
@@ -111,17 +123,18 @@ def _magnified(subnormals: Floats) -> Floats:
 
 @kernel
 def _running_minimum(
-    ordered: Floats, pi0: Floats, cap: float, zeros: int, magnified: Floats
+    ordered: Floats, upto: Ints, pi0: Floats, cap: float, zeros: int, magnified: Floats
 ) -> None:
-    m, level = ordered.size, 1.0
-    for i in range(m - 1, -1, -1):
-        if ordered[i] <= cap:
-            factor = m * pi0[min(i, pi0.size - 1)]
-            if zeros <= i < zeros + magnified.size:
+    level = 1.0
+    for step in range(upto.size - 1, -1, -1):
+        factor = ordered.size * pi0[step]
+        for i in range(upto[step] - 1, upto[step - 1] - 1 if step else -1, -1):
+            x = ordered[np.uint64(i)]
+            if zeros <= i < zeros + magnified.size and x <= cap:
                 level = min(level, magnified[i - zeros] * factor / (i + 1) / 1e100)
-            else:
-                level = min(level, ordered[i] * factor / (i + 1))
-        ordered[i] = level
+            elif x <= cap:
+                level = min(level, x * factor / (i + 1))
+            ordered[np.uint64(i)] = level
 
 
 def at_most(family: Family, t: Fraction) -> Bools:

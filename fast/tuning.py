@@ -30,8 +30,8 @@ class Tuning:
 
     Attributes:
         sort_below: Smaller families are simply sorted; others get a histogram.
-        bucket_bits: The histogram has up to 2^bucket_bits equal buckets; at most 20.
-        per_bucket: The fewest values that an average bucket should hold.
+        bucket_bits: The histogram has up to 2^bucket_bits equal buckets.
+        per_bucket: About the most values that an average bucket should hold.
         per_thread: The fewest values worth a thread.
         threads: The most threads; None for `thread_count()`.
         per_partition: Values in each part of a full sort, which should fit in the cache.
@@ -40,8 +40,8 @@ class Tuning:
     """
 
     sort_below: int = 1 << 13
-    bucket_bits: int = 15
-    per_bucket: int = 32
+    bucket_bits: int = 20
+    per_bucket: int = 400
     per_thread: int = 1 << 18
     threads: int | None = None
     per_partition: int = 1 << 14
@@ -68,7 +68,7 @@ class Tuning:
 
 DEFAULT = Tuning()
 # Intervals have two uncertain ends, and are short, so IMS needs finer buckets to discard most.
-FINE = Tuning(bucket_bits=20, per_bucket=100)
+FINE = Tuning(per_bucket=100)
 
 
 def tuning_for(method: str) -> Tuning:

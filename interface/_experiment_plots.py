@@ -64,7 +64,7 @@ def kappa_picture(results: Results, title: str) -> Figure:
     chosen = procedures.decide(p, alpha, procedure)
     fixed = procedures.ims(p, alpha, **given, kappa=Fraction(1, 2))
     pi0 = np.maximum(
-        float(given["floor"]), float(given["constant"]) * ims_infima(p, given["epsilon"])
+        float(given["floor"]), float(given["constant"]) * ims_infima(p, given["epsilon"]).each()
     )
     share = np.arange(1, p.size + 1) / p.size
     figure, (histogram, cdf, flipped) = _panels(title, 3)

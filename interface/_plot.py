@@ -72,7 +72,7 @@ def _curve(outcome: Outcome, ordered: NDArray[np.float64], grid: int) -> NDArray
     line = float(decision.alpha) * np.arange(1, ordered.size + 1) / ordered.size
     if not outcome.procedure.chooses_kappa:
         return np.minimum(float(decision.kappa), line / max(float(decision.scale), 1e-300))
-    pi0 = float(given["constant"]) * ims_infima(ordered, given["epsilon"], grid)
+    pi0 = float(given["constant"]) * ims_infima(Family(ordered, grid), given["epsilon"]).each()
     return np.where(np.isfinite(pi0), line / np.maximum(float(given["floor"]), pi0), np.nan)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from minstorey._arrays import as_array, as_floats, place, rationals
 from minstorey.fast.conformal import snap
+from minstorey.fast.family import all_valid
 from minstorey.fast.fingerprint import fingerprint
 from minstorey.fast.meaning import MAX_GRID, exact
 from minstorey.reference.display import number_text
@@ -144,7 +145,7 @@ def _check_range(
     values: NDArray[np.float64], mask: NDArray[np.bool_] | None, omit: bool
 ) -> NDArray[np.bool_] | None:
     """Which values are missing, if any. The rest must be in [0, 1]."""
-    if mask is None and (values.size == 0 or (values.min() >= 0 and values.max() <= 1)):
+    if mask is None and all_valid(values):
         return None
     missing = np.isnan(values) if omit else np.zeros(values.shape, np.bool_)
     missing = missing if mask is None else missing | mask

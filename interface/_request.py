@@ -36,8 +36,14 @@ class Request:
 
 def read_request(method: str, alpha: object, n: int | None, params: Mapping[str, Any]) -> Request:
     """Check what can be checked before m is known. A parameter set to None is left out."""
+    # Loops over many small families repeat one request, and would spend much of their time here.
+    simple = all(type(value) in (float, str) for value in (method, alpha, *params.values()))
+    return (_read_again if simple else _read)(method, alpha, n, *params.items())
+
+
+def _read(method: str, alpha: object, n: int | None, *params: tuple[str, Any]) -> Request:
     entry = find_method(method)
-    given = {name: value for name, value in params.items() if value is not None}
+    given = {name: value for name, value in params if value is not None}
     check_names(entry, given)
     constant = given.get("constant") if isinstance(given.get("constant"), Constant) else None
     if constant is not None:
@@ -48,6 +54,9 @@ def read_request(method: str, alpha: object, n: int | None, params: Mapping[str,
     return Request(
         entry, check_proportion("alpha", to_fraction("alpha", alpha)), n, exact, constant
     )
+
+
+_read_again = lru_cache(maxsize=256)(_read)
 
 
 @lru_cache(maxsize=1024)

@@ -71,17 +71,17 @@ class Unknown:
         left, right = _times(self.top, bottom), _times(top, self.bottom)
         return tuple([a - b for a, b in zip(left, right, strict=True)])
 
-    def __sub__(self, other: Any) -> "Unknown":
+    def __sub__(self, other: object) -> "Unknown":
         return Unknown(self.world, self._gap(other), _times(self.bottom, self._parts(other)[1]))
 
     def __neg__(self) -> "Unknown":
         return Unknown(self.world, negated(self.top), self.bottom)
 
     def __add__(self, other: Any) -> "Unknown":
-        return self - -other
+        return self.__sub__(-other)
 
     def __rsub__(self, other: Any) -> "Unknown":
-        return -(self - other)
+        return -self.__sub__(other)
 
     def __mul__(self, other: Any) -> "Unknown":
         top, bottom = self._parts(other)
@@ -95,10 +95,10 @@ class Unknown:
         raise ZeroDivisionError("division by an unknown that is 0")
 
     def __truediv__(self, other: Any) -> "Unknown":
-        return self * (other._inverse() if isinstance(other, Unknown) else 1 / Fraction(other))
+        return self.__mul__(other._inverse() if isinstance(other, Unknown) else 1 / Fraction(other))
 
     def __rtruediv__(self, other: Any) -> "Unknown":
-        return self._inverse() * other
+        return self._inverse().__mul__(other)
 
     __radd__, __rmul__ = __add__, __mul__
 

@@ -61,7 +61,10 @@ class Rates:
         return self.fdr / self.alpha
 
     def __str__(self) -> str:
-        return f"FDR = {self.fdr} ({float(self.ratio):.4g} alpha) at alpha = {self.alpha}, {self.where}"
+        return (
+            f"FDR = {self.fdr} ({float(self.ratio):.4g} alpha) at "
+            f"alpha = {self.alpha}, {self.where}"
+        )
 
 
 def worst(rates: Iterable[Rates]) -> Rates:

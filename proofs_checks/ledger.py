@@ -159,7 +159,9 @@ def all_claims() -> list[Claim]:
 
 
 def select(names: Sequence[str] = ()) -> list[Claim]:
-    """The claims with these ids, LaTeX labels or numbers; `thm-4.1` also gives `thm-4.1-printed`."""
+    """The claims with these ids, LaTeX labels or numbers; `thm-4.1` also gives
+    `thm-4.1-printed`.
+    """
     claims = all_claims()
 
     def matches(each: Claim, name: str) -> bool:

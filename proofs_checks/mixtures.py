@@ -131,7 +131,9 @@ class Mixture:
         return (_GRID[1:] + _GRID[:-1]) / 2, np.diff(self.cdf(_GRID)) / np.diff(_GRID)
 
     def target(self, uniform_nulls: bool, kappa: float = 0.0) -> tuple[float, float]:
-        """π0* and λ*, on a grid from `kappa` up: of Lemma 5.5 if `uniform_nulls`, else Lemma 5.2."""
+        """π0* and λ*, on a grid from `kappa` up: of Lemma 5.5 if `uniform_nulls`, else Lemma
+        5.2.
+        """
         x, y = self.density() if uniform_nulls else self.storey_curve()
         best = int(np.argmin(np.where(x >= kappa, y, np.inf)))
         return float(y[best]), float(x[best])

@@ -115,7 +115,7 @@ def _onto_boundary(rng: Random, case: Case, awkward: bool) -> Case:
     k = min(len(p), max(1, rng.choice([decision.n_rejected + 1, rng.randint(1, len(p))])))
     if decision.scale == 0:
         return case
-    line = float(min(1, decision.alpha * k / (decision.m * decision.scale)))
+    line = min(1.0, float(decision.alpha * k / (decision.m * decision.scale)))
     if awkward:
         line = rng.choice([line, nextafter(line, 0.0), nextafter(line, 1.0)])
     else:

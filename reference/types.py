@@ -46,7 +46,7 @@ class Decision:
             return ZERO
         if self.pi0 == 0:
             return self.kappa
-        return min(self.kappa, self.alpha * self.n_rejected / (self.m * self.scale))
+        return min(self.kappa, self.alpha * Fraction(self.n_rejected, self.m) / self.scale)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""FDR code as someone else might write it, with bugs on request. It shares nothing with minstorey."""
+"""FDR code as someone else might write it, with bugs on request. It shares none of ours."""
 
 from bisect import bisect_left, bisect_right
 from fractions import Fraction

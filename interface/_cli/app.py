@@ -14,6 +14,7 @@ from minstorey.reference.errors import InputError
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
+    rich_markup_mode=None,  # Help drawn by rich takes twice as long to appear.
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )

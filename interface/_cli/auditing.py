@@ -38,7 +38,8 @@ def run_audit(given: _Given) -> None:
     ]
     if len(sources) > 1 or (given["vectors"] and not given["answers"]):
         raise InputError(
-            "give one of TARGET, --command, --answers (with or without --vectors), --adapter or --show"
+            "give one of TARGET, --command, --answers (with or "
+            "without --vectors), --adapter or --show"
         )
     if given["adapter"] is not None:
         print(adapter(given["adapter"]), end="")
@@ -128,7 +129,8 @@ def _reports(given: _Given) -> Iterator[Report]:
             yield replace(report, versions={**report.versions, **versions})
     else:
         raise InputError(
-            f"{target!r} is not a subject; give file.py:func, pkg.mod:func, or one of {', '.join(PACKAGES)}"
+            f"{target!r} is not a subject; "
+            f"give file.py:func, pkg.mod:func, or one of {', '.join(PACKAGES)}"
         )
 
 

@@ -112,7 +112,8 @@ def verify(
         _show(entries)
     if skipped:
         note(
-            f"skipped {len(skipped)} claim(s) about CIFAR-10, which need --probabilities and --labels"
+            f"skipped {len(skipped)} claim(s) about CIFAR-10, which "
+            "need --probabilities and --labels"
         )
     if not all(each.as_recorded for each in entries):
         raise Exit(1)

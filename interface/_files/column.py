@@ -16,7 +16,8 @@ from minstorey.fast.numbers import to_fraction
 from minstorey.reference.errors import InputError
 
 _PLAIN = r"^[-+]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"
-_LONG_CELLS_CHECKED = 10_000
+_LONG_CELLS_CHECKED = 2000
+_TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,10 @@ def read_scores(path: str, options: ReadOptions) -> Column:
 def _read(path: str, wanted: Wanted, options: ReadOptions) -> Column:
     table = read_table(path, wanted, options)
     if table.cells.is_empty():
-        raise InputError(f"{table.name} has no rows of data; give a file with {wanted.what}")
+        raise InputError(
+            f"{table.name} has no rows of data: no line has a number in a regular column; "
+            f"give a table or a list of {wanted.what}"
+        )
     numeric = [any(layout.like_number(str(cell)) for cell in each[:100]) for each in table.cells]
     index = wanted.choose(table.header, numeric, table.name)
     cells = table.cells.to_series(index)
@@ -142,7 +146,18 @@ def _read(path: str, wanted: Wanted, options: ReadOptions) -> Column:
         raise column.refuse(
             0, f"is missing, as is every cell below it; give a column of {wanted.what}"
         )
+    _refuse_a_total(column)
     return column
+
+
+def _refuse_a_total(column: Column) -> None:
+    """A spreadsheet's last row may sum up the others, and must not be tested with them."""
+    last, others = column.values[-1], column.values[:-1]
+    labels = {str(cell).strip(" :").casefold() for cell in column.table.cells.row(-1)}
+    if not labels & _TOTALS or not (others := others[np.isfinite(others)]).size:
+        return
+    if np.isclose(last, [others.sum(), others.mean()], rtol=1e-2).any():
+        raise column.refuse(len(column.values) - 1, "sums up the other rows; remove that row")
 
 
 def _tidy(column: Column, decimal: str | None) -> None:

@@ -187,7 +187,8 @@ CATALOGUE = {
         ),
         Variant(
             "estimated-constant",
-            "has a constant within 3% of the truth but sometimes below it, as a Monte-Carlo mean is",
+            "has a constant within 3% of the truth but sometimes "
+            "below it, as a Monte-Carlo mean is",
             False,
             "the guarantee needs an upper bound",
         ),
@@ -219,7 +220,8 @@ CATALOGUE = {
             "reversed-direction",
             "takes a smaller score for more novel",
             False,
-            "on scores that grow with novelty, it finds the wrong points; negate them to audit the rest",
+            "on scores that grow with novelty, it finds the wrong points; "
+            "negate them to audit the rest",
             ("conformal",),
         ),
     ]

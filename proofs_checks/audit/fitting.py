@@ -114,7 +114,9 @@ class Fit:
         return self.question(question.case) if isinstance(question, MethodQuestion) else question
 
     def learn(self, seed: int) -> None:
-        """Find the parameters that the subject ignores, and values for those that it is not sent."""
+        """Find the parameters that the subject ignores, and values for those that it is not
+        sent.
+        """
         optional = [
             k
             for k, required in self.method.parameters.items()

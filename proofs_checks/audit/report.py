@@ -120,7 +120,7 @@ class Report:
 
     @property
     def verdict(self) -> Verdict:
-        """ "exact", "rounding", "convention" or "wrong"."""
+        """One of "exact", "rounding", "convention" and "wrong"."""
         return max((each.verdict for each in self.findings), key=VERDICTS.index, default="exact")
 
     @property
@@ -135,7 +135,9 @@ class Report:
         return False if False in kept else None if None in kept else True
 
     def passed(self, strict: bool = False) -> bool:
-        """Whether no finding is wrong or loses the guarantee; if `strict`, whether there is none."""
+        """Whether no finding is wrong or loses the guarantee; if `strict`, whether there is
+        none.
+        """
         return not any(each.fails(strict) for each in self.findings)
 
     def knowing(self, ids: Iterable[str]) -> "Report":
@@ -162,20 +164,22 @@ class Report:
             document = json.loads(text)
             if document["format"] != FORMAT:
                 raise InputError(f"the report has format {document['format']!r}; upgrade minstorey")
-            return [
-                cls(
-                    **{name: each[name] for name in cls.__dataclass_fields__}
-                    | {"findings": [Finding(**f) for f in each["findings"]]}
-                )
-                for each in document.get("reports", [document])
-            ]
+            reports = []
+            for each in document.get("reports", [document]):
+                fields = {name: each[name] for name in cls.__dataclass_fields__}
+                fields["findings"] = [Finding(**finding) for finding in each["findings"]]
+                reports.append(cls(**fields))
+            return reports
         except (json.JSONDecodeError, KeyError, TypeError) as error:
             raise InputError(
                 f"this is not a report of minstorey audit ({error!r}); write one with --json"
             ) from None
 
     def __str__(self) -> str:
-        head = f"{self.subject} as {self.method} ({self.returns}): {self.verdict}; {_MEANINGS[self.verdict]}"
+        head = (
+            f"{self.subject} as {self.method} ({self.returns}): "
+            f"{self.verdict}; {_MEANINGS[self.verdict]}"
+        )
         software = ", ".join(f"{name} {number}" for name, number in self.versions.items())
         lines = [
             head,

@@ -103,7 +103,7 @@ def _binary_boundaries(
             k, scale = max(1, case.p.count(0)), case.decision.scale
         except InputError:
             continue
-        line = float(min(1, exact(case.alpha) * k / (m * scale)))
+        line = min(1.0, float(exact(case.alpha) * k / (m * scale)))
         yield replace(case, p=(*sorted(case.p)[: k - 1], line, *sorted(case.p)[k:]))
 
 

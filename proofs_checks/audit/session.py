@@ -48,7 +48,8 @@ class Plan:
             )
         if self.returns not in (None, *RETURNS[self.method]):
             raise InputError(
-                f"returns = {self.returns!r} does not fit {self.method}; choose {' or '.join(RETURNS[self.method])}"
+                f"returns = {self.returns!r} does not fit {self.method}; "
+                f"choose {' or '.join(RETURNS[self.method])}"
             )
         if self.method not in METHODS and (self.params or self.fdr):
             raise InputError(
@@ -90,7 +91,8 @@ def run(subject: Subject, plan: Plan) -> Report:
         extra.append(_misbehaved(diagnosis, subject, error))
     if not diagnosis.exchanges and not extra:
         raise InputError(
-            f"no case could be put to {subject.name}; check the parameters, and that it does not skip them all"
+            f"no case could be put to {subject.name}; "
+            "check the parameters, and that it does not skip them all"
         )
 
     findings = diagnosis.findings() + extra
@@ -140,13 +142,16 @@ def _fitted(fit: Fit, plan: Plan) -> Iterator[Question]:
 def _ask_all(
     diagnosis: Diagnosis, questions: Iterator[Question], timeout: float, seconds: float
 ) -> list[str]:
-    """Slowness is no fault, so a case is not put if even cubic growth could take it past the limit."""
+    """Slowness is no fault, so a case is not put if even cubic growth could take it past the
+    limit.
+    """
     deadline, skipped = time.monotonic() + seconds, 0
     size, took = 1, 0.0  # The largest case so far, and the least time that it took.
     for question in questions:
         if question.size > sampling.SMALL and took * (question.size / size) ** 3 > timeout / 2:
             return [
-                f"It is slow, so no case of size {question.size:,} or more was put; raise the timeout for those."
+                f"It is slow, so no case of size {question.size:,} or more was put; "
+                "raise the timeout for those."
             ]
         start = time.monotonic()
         if start > deadline:

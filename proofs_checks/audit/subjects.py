@@ -69,7 +69,8 @@ def well_formed(raw: Any, question: Question) -> Answer:
     if returns == "rejected" and not np.isin(answer, (0, 1)).all():
         raise MisbehaviourError(
             "wrong-type",
-            f"returned {answer[:5].tolist()}, not booleans; if these are adjusted p-values, audit them as such",
+            f"returned {answer[:5].tolist()}, not booleans; "
+            "if these are adjusted p-values, audit them as such",
         )
     return answer
 

@@ -142,7 +142,8 @@ def _check_format(document: Any, key: str, name: str) -> list[Any]:
         raise InputError(f'{name} must be a JSON object with "format": {FORMAT} and a list "{key}"')
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(
-            f"{name} has format {document['format']!r}, and this is format {FORMAT}; upgrade minstorey"
+            f"{name} has format {document['format']!r}, and this is format {FORMAT}; "
+            "upgrade minstorey"
         )
     return list(document[key])
 
@@ -163,7 +164,9 @@ def _index_answers(answers: Any, name: str) -> dict[str, Any]:
 
 
 def grade(answers: Any, name: str, stored: Any = None) -> list[Report]:
-    """A report for each method and kind of answer. `stored` is the vectors, if not this release's."""
+    """A report for each method and kind of answer. `stored` is the vectors, if not this
+    release's.
+    """
     replies = _index_answers(answers, name)
     if not replies:
         raise InputError(f"{name} has no answer; give one for each case of a method")
@@ -180,7 +183,8 @@ def grade(answers: Any, name: str, stored: Any = None) -> list[Report]:
         raise InputError(f"the file of vectors is damaged ({error!r}); write it again") from None
     if strays:
         raise InputError(
-            f"{name}: no case has the id {min(strays)!r}; give the vectors that were answered with --vectors"
+            f"{name}: no case has the id {min(strays)!r}; "
+            "give the vectors that were answered with --vectors"
         )
     reports = [
         _grade(method, returns, cases, replies, name)
@@ -196,7 +200,8 @@ def grade(answers: Any, name: str, stored: Any = None) -> list[Report]:
     ]
     if blank or not reports:
         raise InputError(
-            f"{name} has no answer{f' for {blank[0]}' if blank else ''}; give rejected, adjusted, pi0, pvalues or constant"
+            f"{name} has no answer{f' for {blank[0]}' if blank else ''}; "
+            "give rejected, adjusted, pi0, pvalues or constant"
         )
     return reports
 

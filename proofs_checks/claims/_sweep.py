@@ -76,7 +76,9 @@ def sweep(
     ranges = {
         "conformal": f"conformal, {scope.sizes_text()}, every placing of the alternatives",
         "grid": f"independent on multiples of 1/{_STEPS}, m <= {len(sizes['grid'])}",
-        "continuous": f"independent uniform, m <= {len(sizes['continuous'])}, alternatives from 0, 1/10, 7/10",
+        "continuous": (
+            f"independent uniform, m <= {len(sizes['continuous'])}, alternatives from 0, 1/10, 7/10"
+        ),
     }
     chunks = [(settings, law, n, m, against) for law in laws for n, m in sizes[law]]
     parts = scope.workers.map(_part, chunks, f"enumerating {settings[0].title.split(',')[0]}")

@@ -73,7 +73,9 @@ def reduced_level(scope: Scope) -> Outcome:
 
 @claim("rem-3.1-general", "Remark 3.1", "rmk:conformal+1", "symbolic")
 def counting_ties_for_any_m(scope: Scope) -> Outcome:
-    """For n = 1, λ = 1/2: E[1/π̂0(p̃)] is m/(m + 1) with ≥, and H(m) − m/(m + 1) with >, above 1 from m = 3."""
+    """For n = 1, λ = 1/2: E[1/π̂0(p̃)] is m/(m + 1) with ≥, and H(m) − m/(m + 1) with >, above
+    1 from m = 3.
+    """
     m, j = sp.symbols("m j", integer=True, positive=True)
     # The m − 1 other values fill three ranks; j − 1 of them are counted.
     families, inverse = m * (m + 1) / 2, m / (2 * j)

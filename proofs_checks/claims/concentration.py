@@ -35,7 +35,8 @@ def _overshoot(
         bool(plausible),
         f"a linear density, {size}, epsilon = {params['epsilon']}",
         repeats,
-        f"overshoot at most {over.max():.3f}; allowed {margin:.3f}, except with chance {chance:.2g}",
+        f"overshoot at most {over.max():.3f}; "
+        f"allowed {margin:.3f}, except with chance {chance:.2g}",
         vacuous=chance >= 1 or mixture.pi0 + margin > largest,
     )
 
@@ -123,7 +124,9 @@ def conformal_ims_tail(scope: Scope) -> Outcome:
 
 @claim("prop-B.6-ii", "Proposition B.6 (ii)", "propi0hatconformal", "sampled")
 def conformal_ims_tail_at_one_over_m(scope: Scope) -> Outcome:
-    """For large n and m, it overshoots by 9√((1 + L) log m)/(ε(n ∧ m)^(1/4)) + 2Lε with chance at most 1/m."""
+    """For large n and m, it overshoots by 9√((1 + L) log m)/(ε(n ∧ m)^(1/4)) + 2Lε with chance
+    at most 1/m.
+    """
     margin = (
         9 * sqrt((1 + _STEEP_SLOPE) * log(_M)) * _QUARTER / _EIGHTH + 2 * _STEEP_SLOPE * _EIGHTH
     )

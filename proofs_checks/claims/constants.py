@@ -57,7 +57,9 @@ def _decrease_is_proved(law: Law) -> bool:
 
 @claim("prop-4.4-printed", "Proposition 4.4", "prop:Neps", "enumerated", "refuted")
 def shortcut(scope: Scope) -> Outcome:
-    """For independent p-values and m·floor ≥ N(ε) ∨ N(ε′) ∨ 2/ε, C and D are the constants at ⌈m·floor⌉."""
+    """For independent p-values and m·floor ≥ N(ε) ∨ N(ε′) ∨ 2/ε, C and D are the constants at
+    ⌈m·floor⌉.
+    """
     least = max(_n_of(enclose(_HALF)), _n_of(_printed_prime(_HALF)), 2 / _HALF)
     m = ceil(least / _HALF)
     failures = []
@@ -97,7 +99,10 @@ def conformal_shortcut(scope: Scope) -> Outcome:
             failures.append(
                 None if _decrease_is_proved(Law(True, s, e, n)) else f"{e=}, {s=}, {n=}"
             )
-    covered = "the proof's sufficient condition, by intervals; m, n from 1,600 to 50,000 (no exact constant qualifies)"
+    covered = (
+        "the proof's sufficient condition, by intervals; "
+        "m, n from 1,600 to 50,000 (no exact constant qualifies)"
+    )
     return _all_of(covered, failures)
 
 
@@ -139,7 +144,9 @@ def c_decreases(scope: Scope, applies: Callable[[int, Any], bool] = _in_m) -> Ou
 
 @claim("prop-A.1-d-printed", "Proposition A.1", "prop:Nepsproof", "enumerated", "refuted")
 def d_decreases(scope: Scope) -> Outcome:
-    """For independent p-values, d(s + 1, ε) ≤ d(s, ε) when s ≥ 2/ε is in M(ε′), with ε′ = exp(−ε²/8)."""
+    """For independent p-values, d(s + 1, ε) ≤ d(s, ε) when s ≥ 2/ε is in M(ε′), with ε′ =
+    exp(−ε²/8).
+    """
     failures = []
     for s in range(4, 7):
         if _in_m(s, _printed_prime(_HALF)):
@@ -158,7 +165,10 @@ def d_decreases_later(scope: Scope) -> Outcome:
             None if _decrease_is_proved(Law(True, s, e, None)) else f"s = {s}, epsilon = {e}"
             for s in range(first, first + 50)
         ]
-    covered = "the proof's sufficient condition, by intervals; epsilon >= 1/2, the first 50 s (no exact constant qualifies)"
+    covered = (
+        "the proof's sufficient condition, by intervals; "
+        "epsilon >= 1/2, the first 50 s (no exact constant qualifies)"
+    )
     return _all_of(covered, failures)
 
 
@@ -166,19 +176,24 @@ def d_decreases_later(scope: Scope) -> Outcome:
 def conformal_constants_decrease(scope: Scope) -> Outcome:
     """For conformal p-values, c and d decrease in s under the stated lower bound on ε."""
     failures = []
-    for e, s, n in product(_EPSILONS, *[[700, 1000, 3000, 20_000]] * 2):
+    for e, s, n in product(_EPSILONS, [700, 1000, 3000, 20_000], [700, 1000, 3000, 20_000]):
         least = min(s, n + 1)
         if e**2 >= upper((16 * iv.log(3 * (s + 1) ** 4) + 8 * iv.log(least)) / least):
             failures.append(
                 None if _decrease_is_proved(Law(True, s, e, n)) else f"{e=}, {s=}, {n=}"
             )
-    covered = "the proof's sufficient condition, by intervals; s, n from 700 to 20,000 (no exact constant qualifies)"
+    covered = (
+        "the proof's sufficient condition, by intervals; "
+        "s, n from 700 to 20,000 (no exact constant qualifies)"
+    )
     return _all_of(covered, failures)
 
 
 @claim("prop-A.2", "Proposition A.2", "prop:boundingCD", "enumerated")
-def bound_on_the_constants(scope: Scope, scale: Fraction = F(1)) -> Outcome:
-    """c and d exceed 1 by at most the stated multiples of 1/(ε√s), or 1/(ε²√(n ∧ s)) if conformal."""
+def bound_on_the_constants(scope: Scope, scale: Fraction | int = 1) -> Outcome:
+    """c and d exceed 1 by at most the stated multiples of 1/(ε√s), or 1/(ε²√(n ∧ s)) if
+    conformal.
+    """
 
     def least_bound(s: int, e: Fraction, n: int | None) -> Fraction:
         """The bound without its exponential term and with c → 0, which is below its infimum."""
@@ -222,7 +237,9 @@ def rate_of_the_factors(scope: Scope) -> Outcome:
 
 @claim("constants-in-experiments", "Section 6.2, footnote", "sec:simulation", "enumerated")
 def shortcut_in_the_experiments(scope: Scope) -> Outcome:
-    """In the independent experiments, C and D are the constants at ⌈m·floor⌉ (here, to within 1e-9)."""
+    """In the independent experiments, C and D are the constants at ⌈m·floor⌉ (here, to within
+    1e-9).
+    """
     failures = []
     for (m, floor), two_sided in product([(1000, _HALF), (2500, _FIFTH)], [False, True]):
         law = Law(two_sided, ceil(m * floor), default_epsilon(m) if two_sided else _FIFTH, None)

@@ -61,7 +61,9 @@ def general_bound_capped(scope: Scope, settings: Sequence[Setting] = _CAPPED) ->
 
 @claim("cor-3.2-printed", "Corollary 3.2", "corcontrolStorey", "enumerated", "refuted")
 def storey_with_strict_count(scope: Scope) -> Outcome:
-    """Storey's procedure with eq. (1), which counts p > λ, controls the FDR of conformal p-values."""
+    """Storey's procedure with eq. (1), which counts p > λ, controls the FDR of conformal
+    p-values.
+    """
     cases = 0
     for n in range(4, 17):
         lam = F(3, n + 1)
@@ -87,7 +89,9 @@ def interval_storey_controls(scope: Scope, settings: Sequence[Setting] = _INTERV
 
 @claim("rem-3.1", "Remark 3.1", "rmk:conformal+1", "enumerated")
 def counting_ties_is_needed(scope: Scope) -> Outcome:
-    """For n = 1, m = 10 and λ = 1/2, E[1/π̂0] is about 1.37 with p > λ; only p ≥ λ keeps it within 1."""
+    """For n = 1, m = 10 and λ = 1/2, E[1/π̂0] is about 1.37 with p > λ; only p ≥ λ keeps it
+    within 1.
+    """
     half = F(1, 2)
     over_p = sum((1 / storey([half] * (10 - j) + [F(1)] * j, half) for j in range(11)), F(0)) / 11
     strict, weak = (
@@ -126,7 +130,9 @@ def ms_with_the_printed_constant(scope: Scope) -> Outcome:
 
 @claim("thm-4.1", "Theorem 4.1", "thcontrolMS", "enumerated", spreads=True)
 def ms_controls(scope: Scope, settings: Sequence[Setting] = _MS) -> Outcome:
-    """MS controls the FDR once λ = 0 is allowed in c, for super-uniform nulls or conformal p-values."""
+    """MS controls the FDR once λ = 0 is allowed in c, for super-uniform nulls or conformal
+    p-values.
+    """
     return sweep(scope, settings, SUPER_UNIFORM)
 
 

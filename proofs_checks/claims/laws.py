@@ -82,7 +82,9 @@ def given_the_rest(scope: Scope, pvalues: Any = conformal_pvalues) -> Outcome:
 
 @claim("thm-C.2-classical", "Theorem C.2", "thDKW", "enumerated")
 def classical_dkw(scope: Scope, exponent: int = 2) -> Outcome:
-    """For m independent values, each one-sided deviation of F̂ reaches x with chance ≤ exp(−2mx²)."""
+    """For m independent values, each one-sided deviation of F̂ reaches x with chance ≤
+    exp(−2mx²).
+    """
     last, worst = 60 if scope.deep else 25, F(0)
     for m, k in product(range(1, last + 1), range(1, 40)):
         x = F(k, 40)
@@ -104,7 +106,9 @@ def _conformal_bound(n: Any, m: int, x: Fraction) -> Any:
 
 
 def _chance(n: int, m: int, x: Fraction, side: int, shift: int, first: int) -> Fraction:
-    """P(side·(F̂(j/(n+1)) − (j + shift)/(n+1)) ≥ x for some j from `first` to n), by counting paths."""
+    """P(side·(F̂(j/(n+1)) − (j + shift)/(n+1)) ≥ x for some j from `first` to n), by counting
+    paths.
+    """
     ways = [1] + [0] * m  # By the number of p-values so far.
     for j in range(n + 1):
         if j >= first:
@@ -120,7 +124,7 @@ def _dkw(
     side: int,
     shift: int,
     first: int = 0,
-    below: Fraction = F(0),
+    below: Fraction | int = 0,
 ) -> Outcome:
     """Compare at each x that a deviation can equal, less `below`; for large m, at tenths."""
     cases, worst = 0, F(0)

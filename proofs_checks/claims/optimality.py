@@ -81,7 +81,9 @@ def _on_polynomials(valid: Callable[[Any, Any], bool], target: Callable[[Any], A
 def identifiable_part_superuniform(
     scope: Scope, target: Callable[[Any], Any] = _storey_target
 ) -> Outcome:
-    """With super-uniform nulls, the largest π0 that explains F is the infimum of (1 − F(λ))/(1 − λ)."""
+    """With super-uniform nulls, the largest π0 that explains F is the infimum of (1 − F(λ))/(1
+    − λ).
+    """
 
     def valid(f: Any, pi0: Any) -> bool:
         cdf = _cdf(f)
@@ -131,7 +133,7 @@ def storey_target_is_higher(scope: Scope) -> Outcome:
 
 
 @claim("lem-B.1", "Lemma B.1", "lemoptim", "sampled")
-def no_estimate_can_be_lower(scope: Scope, estimate: Fraction = F(1, 2)) -> Outcome:
+def no_estimate_can_be_lower(scope: Scope, estimate: Fraction = ONE / 2) -> Outcome:
     """An estimate that settles below π0* loses FDR control at some level, capped or not."""
     mixture, found = Mixture(0.6, Beta(1, 2), m=20_000), []
     for kappa in (ONE, F(1, 2)):
@@ -159,7 +161,10 @@ def _dominates(
         (settle("oracle", mixture.m, mixture.n, {"pi0": star}), 0.0),
         (settle("storey", mixture.m, mixture.n, {}), eta),
     ]
-    covered = f"{method}, m = {mixture.m:,}, {'conformal' if mixture.n else 'independent'}, alpha = 0.3 and 0.4"
+    covered = (
+        f"{method}, m = {mixture.m:,}, {'conformal' if mixture.n else 'independent'}, "
+        "alpha = 0.3 and 0.4"
+    )
     if eta_star >= star:
         return Outcome(
             True,
@@ -218,7 +223,10 @@ def _right_boundary_limit(choose: Callable[[Any], int]) -> Outcome:
     curve = (1 - mixture.cdf(np.array(grid))) / (1 - np.array(grid))
     predicted, best = float(curve[choose(curve)]), mixture.target(uniform_nulls=False)[0]
     seen = float(estimates(mixture, 10, "adaptive-storey", grid=grid, kappa=0.05).mean())
-    detail = f"the estimate settles at {seen:.3f}; the formula gives {predicted:.3f}, and pi0* = {best:.3f}"
+    detail = (
+        f"the estimate settles at {seen:.3f}; "
+        f"the formula gives {predicted:.3f}, and pi0* = {best:.3f}"
+    )
     return Outcome(
         abs(seen - predicted) < 0.02 and seen > best + 0.02,
         "two local minima, m = 200,000",
@@ -229,7 +237,9 @@ def _right_boundary_limit(choose: Callable[[Any], int]) -> Outcome:
 
 @claim("rem-5.1-printed", "Remark 5.1", "equpi0barRBestimator", "sampled", "refuted")
 def right_boundary_reaches_the_last_record(scope: Scope) -> Outcome:
-    """The right boundary settles at the last λ where the Storey curve is below all its earlier values."""
+    """The right boundary settles at the last λ where the Storey curve is below all its earlier
+    values.
+    """
     return _right_boundary_limit(lambda curve: int(np.argmin(curve)))
 
 

@@ -31,7 +31,9 @@ def _rising(*values: Any) -> bool:
 def _for_all(
     sizes: Iterable[int], lists: str, scalars: str, statement: _Statement, fixed: str = ""
 ) -> Outcome:
-    """Prove `statement(*lists, *scalars)`, where each list has m unknowns, the first sorted in [0, 1]."""
+    """Prove `statement(*lists, *scalars)`, where each list has m unknowns, the first sorted in
+    [0, 1].
+    """
     long, short, paths = lists.split(), scalars.split(), 0
 
     def split(values: Sequence[Any], m: int) -> list[Any]:

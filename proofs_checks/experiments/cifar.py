@@ -1,4 +1,4 @@
-"""Conformal p-values from any classifier's probabilities on CIFAR-10 (Gao and Roquain, Section 7)."""
+"""Conformal p-values from any classifier's output on CIFAR-10 (Gao and Roquain, Section 7)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -78,7 +78,8 @@ class Task:
         needed = source.n + source.m0, source.m - source.m0
         if source.nulls.size < needed[0] or source.novelties.size < needed[1]:
             raise InputError(
-                f"the files have {source.nulls.size} null and {source.novelties.size} novel images; "
+                f"the files have {source.nulls.size} null and "
+                f"{source.novelties.size} novel images; "
                 f"give at least {needed[0]} and {needed[1]}"
             )
         return source

@@ -1,4 +1,4 @@
-"""Monte-Carlo means of c and d, as in Appendix D.1. They are estimates: never use one as a constant."""
+"""Monte-Carlo means of c and d, as in Appendix D.1. Being no bounds, they void the guarantee."""
 
 from fractions import Fraction
 from functools import cache

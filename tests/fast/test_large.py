@@ -12,6 +12,8 @@ from fast.test_differential import check
 
 import minstorey
 from minstorey.fast import procedures
+from minstorey.fast._screens import SCREENS
+from minstorey.fast.batch import rejected_rows
 from minstorey.fast.family import Family
 from minstorey.fast.meaning import exact
 from minstorey.fast.tuning import Tuning, tuning_for
@@ -33,6 +35,7 @@ def shapes(m, seed=0):
         "rising": np.where(rng.random(m) < 0.3, u**20, u**0.3),
         "equal": np.full(m, 0.03),
         "rounded": mixed.round(2),
+        "sorted": np.sort(mixed),
         "reversed": np.sort(mixed)[::-1],
         "crowded": u * 1e-50,
         "spread": 10 ** (-325 * u),
@@ -74,6 +77,23 @@ def test_the_histogram_equals_the_sorted_path(shape, m):
         if method in ("bh", "ims"):
             levels = [procedures.adjusted(each, expected, procedure) for each in (plain, family)]
             assert np.array_equal(*levels)
+
+
+@pytest.mark.parametrize("method", SCREENS)
+def test_rows_at_once_equal_rows_one_by_one(method):
+    rng, m = Random(method), 150
+    rows = np.concatenate(
+        [p.reshape(-1, m) for seed in range(2) for p in shapes(5 * m, seed).values()]
+    )
+    for _ in range(12):
+        procedure, alpha = (
+            Case(method, (0.0,) * m, 0.05, draw_params(rng, method)).procedure,
+            F(rng.choice([1, 4, 10]), 20),
+        )
+        expected = [procedures.rejected(p, procedures.decide(p, alpha, procedure)) for p in rows]
+        assert np.array_equal(rejected_rows(rows, alpha, procedure), expected)
+        fewest, most = SCREENS[method](np.sort(rows), float(alpha), procedure.arguments, 0)
+        assert np.mean(fewest == most) > 0.3  # The screen does decide.
 
 
 def test_by_falls_back_on_the_exact_harmonic_number():

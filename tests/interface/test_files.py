@@ -42,7 +42,10 @@ SAME = {
     "R's write.table": '"logFC" "P.Value"\n"a b" 2 1e-05\n"b" 0.5 0.25\n"c" 1 NA\n"d" 0.1 1\n',
     "R's vector": '"","x"\n"1",1e-05\n"2",0.25\n"3",NA\n"4",1\n',
     "trailing delimiters": "p,effect\n1e-5,0.5,\n0.25,0.5,\nNaN,0.5,\n1,0.5,\n",
-    "aligned": " CHR   SNP      P \n   1  rs1  1e-05 \n  12\trs22   0.25 \n   2  rs3     NA \n   3  rs4      1 \n",
+    "aligned": (
+        " CHR   SNP      P \n   1  rs1  1e-05 \n  12\trs22   0.25 "
+        "\n   2  rs3     NA \n   3  rs4      1 \n"
+    ),
     "aligned with decimal commas": "id  P\na   0,00001\nb   0,25\nc   NA\nd   1\n",
     "spaces in the header": "Gene Name , P VALUE \na, 1e-5\nb, 0.25 \nc, \nd, 1.0\n",
     "a cell of two lines": 'name,p\n"a\nb,0.7",1e-5\n5" end,0.25\n"c ""x""",NA\n3" end,1\n',
@@ -141,6 +144,7 @@ def test_a_sheet_keeps_small_numbers_and_is_not_guessed(tmp_path):
         ("padj\n0.1\n", "looks adjusted"),
         ("gene,adj.P.Val\na,0.1\n", "--column"),
         ("0.1,0.2\n0.3,0.4\n", "--column"),
+        ("g,p\na,0.1\nb,0.2\nTotal,0.3\n", "line 4 (data row 3), column 'p': '0.3' sums up"),
         ("", "is empty"),
         ("gene,p\n", "no rows of data"),
         ("p\nNA\nNA\n", "is missing, as is every cell"),

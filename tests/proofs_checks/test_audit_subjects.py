@@ -130,7 +130,10 @@ def test_a_program_misbehaves(kind, code):
 @pytest.mark.parametrize("ending", [None, signal.SIGTERM, signal.SIGINT])
 def test_no_process_is_left(tmp_path, ending):
     pids = tmp_path / "pids"
-    body = f"child = subprocess.Popen(['sleep', '300']); open({str(pids)!r}, 'w').write(f'{{os.getpid()}} {{child.pid}}'); time.sleep(300)"
+    body = (
+        "child = subprocess.Popen(['sleep', '300']); "
+        f"open({str(pids)!r}, 'w').write(f'{{os.getpid()}} {{child.pid}}'); time.sleep(300)"
+    )
     arguments = [
         "-m",
         "minstorey",

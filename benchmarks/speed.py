@@ -1,0 +1,179 @@
+"""minstorey beside scipy, statsmodels, numpy.sort and one pass over the data, all in one run.
+
+Each figure is the best of a few calls, after one that warms the caches. Run `make bench`, or
+`python benchmarks/speed.py [SECTION ...]`. The output is Markdown.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import false_discovery_control
+from statsmodels.stats.multitest import multipletests
+
+import minstorey
+from minstorey.proofs_checks.experiments.settings import EXPERIMENTS
+from minstorey.proofs_checks.mixtures import Mixture
+
+M = 10**7
+rng = np.random.default_rng(0)
+
+
+def best(call, repeats=5):
+    call()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def table(*header):
+    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+
+
+def row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def mixture(name, m):
+    source = EXPERIMENTS[name].source
+    return rng.permutation(Mixture(source.pi0, source.alternative, source.null, m).sample(rng))
+
+
+def shapes():
+    """Each kind of data, with its n."""
+    yield "uniform", rng.random(M), None
+    for name in ("a1", "a2", "a3", "b2"):
+        yield f"mixture {name}", mixture(name, M), None
+    mixed = mixture("a1", M)
+    yield "all equal", np.full(M, 0.03), None
+    yield "two decimals", mixed.round(2), None
+    yield "sorted", np.sort(mixed), None
+    yield "reversed", np.sort(mixed)[::-1].copy(), None
+    yield "below 1e-50", rng.random(M) * 1e-50, None
+    yield "conformal, n = 100", np.ceil(mixed * 101) / 101, 100
+    yield "on the BH line", rng.permutation(np.arange(1, M + 1) / (20 * M)), None
+    yield "evenly spaced", rng.permutation(np.arange(1, M + 1) / M), None
+
+
+def peers():
+    p = rng.random(M)
+    table("On 10^7 uniform values", "Seconds")
+    for name, call, repeats in [
+        ("scipy `false_discovery_control`", lambda: false_discovery_control(p), 2),
+        ("statsmodels `multipletests`", lambda: multipletests(p, method="fdr_bh"), 2),
+        ("`numpy.sort`", lambda: np.sort(p), 2),
+        ("`minstorey.fdr`, ms", lambda: minstorey.fdr(p), 5),
+        ("one pass (`p <= 0.05`)", lambda: p <= 0.05, 5),
+    ]:
+        row(name, f"{best(call, repeats):.3g}")
+
+
+def large():
+    decided, adjusted = ["bh", "storey", "bky", "ms", "ims"], ["bh", "ms", "ims"]
+    table("Times faster than scipy", *decided, *(f"{name} adjusted" for name in adjusted))
+    for name, p, n in shapes():
+        scipy = best(lambda p=p: false_discovery_control(p), 1)
+        times = [best(lambda p=p, n=n, k=k: minstorey.fdr(p, method=k, n=n)) for k in decided]
+        times += [
+            best(lambda p=p, n=n, k=k: minstorey.fdr(p, method=k, n=n).adjusted, 2)
+            for k in adjusted
+        ]
+        row(name, *(f"{scipy / each:.1f}" for each in times))
+
+
+def other():
+    small, rows, scores = (
+        mixture("a1", 1000),
+        mixture("a1", M).reshape(-1, 1000),
+        rng.normal(size=(2, 10**6)),
+    )
+    table("Work", "Peer", "Times faster")
+    for work, peer, ours, theirs, repeats in [
+        (
+            "ms, m = 1,000",
+            "scipy",
+            lambda: minstorey.fdr(small),
+            lambda: false_discovery_control(small),
+            3000,
+        ),
+        *(
+            (
+                f"{k}, 10^4 families of 1,000",
+                "scipy with `axis`",
+                lambda k=k: minstorey.fdr(rows, method=k, axis=1),
+                lambda: false_discovery_control(rows, axis=1),
+                3,
+            )
+            for k in ("bh", "storey", "bky", "ms", "ims")
+        ),
+        (
+            "conformal p-values, n = m = 10^6",
+            "`sort` and `searchsorted`",
+            lambda: minstorey.conformal_pvalues(*scores),
+            lambda: np.searchsorted(np.sort(scores[0]), scores[1]),
+            3,
+        ),
+    ]:
+        row(work, peer, f"{best(theirs, repeats) / best(ours, repeats):.1f}")
+
+
+def peak(call):
+    """The most bytes allocated at once, by numpy and by the kernels."""
+    call()
+    tracemalloc.start()
+    call()
+    _, most = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return most
+
+
+def scaling():
+    table("Data", "Method", "Extra memory / input", "Time at 10^8 / at 10^7")
+    for name, draw in [("uniform", rng.random), ("mixture a1", lambda m: mixture("a1", m))]:
+        p, huge = draw(M), draw(10 * M)
+        for k in ("ms", "ims"):
+            small, big = (lambda x=x, k=k: minstorey.fdr(x, method=k) for x in (p, huge))
+            row(name, k, f"{peak(small) / p.nbytes:.2f}", f"{best(big, 3) / best(small):.1f}")
+
+
+def commands():
+    def command(*arguments, **env):
+        words = [sys.executable, "-m", "minstorey", *map(str, arguments)]
+        return lambda: subprocess.run(words, capture_output=True, check=True, env=os.environ | env)
+
+    import polars as pl
+
+    table("Command", "Seconds")
+    with tempfile.TemporaryDirectory() as folder:
+        few, many, out = (Path(folder, name) for name in ("few.csv", "many.csv", "out.csv"))
+        pl.DataFrame({"p": mixture("a1", 3000)}).write_csv(few)
+        pl.DataFrame({"id": np.arange(M), "p": mixture("a1", M)}).write_csv(many)
+        row("`minstorey --help`", f"{best(command('--help')):.2f}")
+        row("`minstorey fdr`, 3,000 rows", f"{best(command('fdr', few)):.2f}")
+        row("`minstorey fdr`, 10^7 rows", f"{best(command('fdr', many), 1):.1f}")
+        row("the same with `--output`", f"{best(command('fdr', many, '--output', out), 1):.1f}")
+        for k in ("ms", "ims"):
+            start = time.perf_counter()
+            command(
+                "fdr", few, "--method", k, NUMBA_CACHE_DIR=f"{folder}/{k}", MINSTOREY_CACHE="off"
+            )()
+            row(
+                f"the first ever run of {k}: compiling, and the constant",
+                f"{time.perf_counter() - start:.1f}",
+            )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", minstorey.AssumptionWarning)
+    sections = {each.__name__: each for each in (peers, large, other, scaling, commands)}
+    for section in sys.argv[1:] or sections:
+        sections[section]()
