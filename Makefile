@@ -32,6 +32,10 @@ deep: install
 	$(BIN)/minstorey verify --deep
 	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto --dist loadgroup tests/fast
 
+mutants: install
+	$(BIN)/pip install --quiet 'mutmut>=3.10,<4'
+	$(BIN)/python tests/mutation/run.py
+
 install: $(LINKED) $(VENV)/kernels
 
 $(VENV)/dependencies: pyproject.toml

@@ -131,7 +131,7 @@ def _sparsest(
     rows: Floats, kappas: Floats, cuts: Floats, span: float
 ) -> tuple[Floats, Floats, Floats]:
     """For each row, the most length per point of an interval in [κ, 1] at least `span` long, and
-    that interval's ends. Values up to the cut count as being at most κ. (κ, 1) is always allowed."""
+    its ends. Values up to the cut count as being at most κ. (κ, 1) is always allowed."""
     ratios, starts, stops = np.zeros(kappas.size), np.zeros(kappas.size), np.zeros(kappas.size)
     y, least = np.empty(rows.shape[1] + 2), np.empty(rows.shape[1] + 3)
     reach = np.empty(y.size, np.uint64)  # How many left ends are far enough from each right end.

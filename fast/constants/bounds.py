@@ -39,7 +39,7 @@ def bound_over(
             estimate = upper_bound(
                 law, tolerance, float(best) * (1 - tolerance), FAILURE / _MAX_ANCHORS, work, workers
             )
-        room = estimate.slack if estimate.slack > 3 * tolerance else tolerance / 2
+        room = max(estimate.slack, tolerance) / 2
         # Each anchor covers its share of what is left, so the last one allowed reaches the end.
         left = _MAX_ANCHORS - len(anchors)
         at_least = last if left == 1 else int(s * (last / s) ** (1 / left))

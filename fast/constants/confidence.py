@@ -19,7 +19,7 @@ _CHUNK = 1 << 18  # Corners in one chunk of work. Chunks, not workers, own the s
 
 
 class Estimate(NamedTuple):
-    """A bound, the draws that it rests on (0 if it is proven), and its likely relative slack."""
+    """A bound, the draws that it rests on (0 if it is proven), and its slack if work ran out."""
 
     value: Fraction
     draws: int
@@ -69,7 +69,7 @@ def upper_bound(
 
     x = np.minimum(_draws(law, stride, count, 1, workers), float(cut))
     value = Fraction(upper_confidence(x, bet, failure)) + beyond
-    slack = float(min(value, proven)) / float(x.mean()) - 1
+    slack = float(min(value, proven)) / float(x.mean()) - 1 if count < wanted else 0.0
     return Estimate(value, count, slack) if value < proven else Estimate(proven, 0, slack)
 
 

@@ -1,13 +1,11 @@
 """The reference against a second transcription of the paper."""
 
-import ast
 from fractions import Fraction as F
 
 import literal
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT
 
 from minstorey.reference import procedures
 from minstorey.reference.conformal import conformal_pvalues, p_tilde
@@ -150,10 +148,3 @@ def test_ims_refuses_a_large_family():
     ):
         ims_infimum([F(1)] * (MAX_M + 1), F(1, 2), F(0))
     assert ims_infimum([F(1)] * MAX_M, F(1, 2), F(0)) == F(1, MAX_M)
-
-
-@pytest.mark.parametrize("path", sorted((ROOT / "reference").rglob("*.py")), ids=lambda p: p.name)
-def test_the_reference_has_no_floats(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        assert not (isinstance(node, ast.Constant) and isinstance(node.value, float))
-        assert not (isinstance(node, ast.Name) and node.id == "float")

@@ -1,0 +1,89 @@
+"""The examples in the manual run, and the generated pages are current."""
+
+import doctest
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+from support import ROOT, cli, python
+
+import minstorey
+from minstorey.proofs_checks import ledger
+from minstorey.proofs_checks.audit.catalogue import CATALOGUE
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def run_python(text, scope, name):
+    test = doctest.DocTestParser().get_doctest(text, scope, name, name, 0)
+    assert doctest.DocTestRunner(verbose=False).run(test, clear_globs=False).failed == 0
+    scope.update(test.globs)
+
+
+@pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_examples(page, tmp_path, monkeypatch):
+    """A console example shows some of the output: the start of a line, or part of one."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    scope = {}
+    for kind, text in BLOCK.findall(page.read_text("utf-8")):
+        if kind == "pycon":
+            run_python(text, scope, page.name)
+            continue
+        for example in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
+            command, *shown = example.splitlines()
+            run = cli(*shlex.split(command, comments=True)[1:])
+            assert run.status == ("# exits with 1" in command), run.err
+            for line in shown:
+                assert " ".join(line.split()) in " ".join(run.out.split())
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in minstorey.__all__ if ">>>" in getattr(minstorey, name).__doc__]
+)
+def test_docstrings(name):
+    run_python(getattr(minstorey, name).__doc__, {"minstorey": minstorey}, name)
+
+
+def test_the_demo():
+    run = python(ROOT / "examples" / "demo.py")
+    assert (run.status, run.out.count("agree exactly")) == (0, 3), run.err
+    assert all(value in run.out for value in ("83711/60984", "55991/27720", "10/11"))
+
+
+def test_the_table_of_constants_is_current():
+    page = runpy.run_path(str(ROOT / "docs" / "generate.py"))["constants_page"]()
+    assert page == (ROOT / "docs" / "constants-table.md").read_text("utf-8"), "run `make docs`"
+
+
+def test_the_errata_cover_each_refuted_theorem():
+    text = (ROOT / "docs" / "errata.md").read_text("utf-8")
+    covered = ledger.select(" ".join(re.findall(r"`minstorey verify (.*)`", text)).split())
+    refuted = [each for each in ledger.all_claims() if each.recorded == "refuted"]
+    assert {each.id for each in refuted if each not in covered} == {
+        "figure1-table-printed",
+        "d2-estimates-printed",
+    }
+
+
+def test_the_audit_page_lists_the_catalogue():
+    rows = re.findall(
+        r"^\| (`.*) \| (yes|no) \|$", (ROOT / "docs" / "audit.md").read_text("utf-8"), re.MULTILINE
+    )
+    listed = {
+        name: keeps == "yes" for names, keeps in rows for name in re.findall(r"`(.*?)`", names)
+    }
+    assert listed == {name: each.keeps_guarantee for name, each in CATALOGUE.items()}
+
+
+def test_the_site_builds_without_warnings(tmp_path):
+    run = python("-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path, cwd=ROOT)
+    assert run.status == 0, run.err
+    page = (tmp_path / "api" / "index.html").read_text("utf-8")
+    assert all(f"minstorey.{name}" in page for name in minstorey.__all__)
