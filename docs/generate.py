@@ -159,5 +159,7 @@ if __name__ == "__main__":
     else:
         (DOCS / "claims.md").write_text(claims_page(command("verify")["claims"]), "utf-8")
         (DOCS / "constants-table.md").write_text(constants_page(), "utf-8")
-        sample = EXPERIMENTS["e1"].source.sample(np.random.default_rng(3))
-        minstorey.fdr(sample, 0.2, "ims").plot().savefig(DOCS / "ims.png", dpi=100)
+        sample = EXPERIMENTS["figure1"].source.sample(np.random.default_rng(0))
+        minstorey.fdr(sample, 0.2, "ims", n=1000, epsilon=0.2).plot().savefig(
+            DOCS / "ims.png", dpi=100
+        )

@@ -150,6 +150,10 @@ def _sparsest(
         for j in range(1, size + 1):  # An empty interval counts as holding one point.
             if y[j] - y[j - 1] >= max(span, ratios[row]):
                 ratios[row], starts[row], stops[row] = y[j] - y[j - 1], y[j - 1], y[j]
+        for j in range(size, 0, -4):  # Some of the shortest intervals give a start near the end.
+            i = int(reach[j]) - 1
+            if i >= 0 and y[j] - y[i] > ratios[row] * (j - i - 1):
+                ratios[row], starts[row], stops[row] = (y[j] - y[i]) / (j - i - 1), y[i], y[j]
         while True:
             ratio, low = ratios[row], np.inf
             for i in range(size + 1):

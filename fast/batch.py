@@ -27,7 +27,7 @@ def rejected_rows(
     unsure = np.ones(len(rows), np.bool_)
     m, screen = rows.shape[1], SCREENS.get(procedure.method.name)
     if screen is not None and m < 16 * tuning.sort_below:
-        at_once = max(1, tuning.buffer // m)
+        at_once = max(1, 2 * tuning.buffer // m)
 
         def screen_rows(_: int, start: int, stop: int) -> None:
             for first in range(start, stop, at_once):

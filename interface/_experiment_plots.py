@@ -103,5 +103,5 @@ def constant_curves(rows: Sequence[dict[str, Any]], title: str) -> Figure:
         label = "independent" if n is None else f"n = {n}"
         axes.plot([row["s"] for row in points], [row["mean"] for row in points], label=label)
         axes.set(xlabel="s", ylabel=f"{name}(s, 0.2)")
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, ncols=2)
     return figure

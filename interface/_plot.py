@@ -30,7 +30,7 @@ def plot_outcome(outcome: Outcome, grid: int) -> Figure:
     _crossing(right, outcome, grid)
     for axes in (left, right):
         axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(frameon=False)
+        axes.legend(edgecolor="none", framealpha=0.95)
     return figure
 
 

@@ -1,6 +1,6 @@
 """Rationals as text, for messages and reports."""
 
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 
 __all__ = ["fraction_text", "number_text"]
@@ -15,6 +15,6 @@ def fraction_text(x: Fraction) -> str:
 def number_text(x: Fraction) -> str:
     """Every digit of `x`: a decimal where one is exact, and a fraction otherwise."""
     digits = x.numerator.bit_length() + x.denominator.bit_length() + 1
-    context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    context = Context(prec=digits)
     decimal = context.divide(Decimal(x.numerator), Decimal(x.denominator))
     return str(decimal).lower() if Fraction(decimal) == x else fraction_text(x)

@@ -32,7 +32,7 @@ def answer(case: Case, returns: str, flags: _Flags, lean: float) -> _Floats:
     if case.method == "bky":
         stopped = pi0 == 0 and "zero-when-all-rejected" not in flags
         scale = (1 if stopped else pi0) * (1 if "no-deflation" in flags else 1 + case.alpha)
-    levels = _levels(p, scale, cap, flags)
+    levels = _levels(p, scale, cap, flags, lean)
     if returns == "pi0":
         if np.ndim(pi0):  # κ̂ is not modelled beyond the last rejection.
             count = int((levels <= alpha).sum())
@@ -54,8 +54,10 @@ def float_parameters(case: Case) -> dict[str, Any]:
     }
 
 
-def _levels(p: _Floats, scale: Any, cap: float, flags: _Flags) -> _Floats:
+def _levels(p: _Floats, scale: Any, cap: float, flags: _Flags, lean: float) -> _Floats:
     ranks = p.searchsorted(p) + 1 if "ties-ranked-low" in flags else np.arange(1, p.size + 1)
+    if "no-running-minimum" in flags:  # The order of ties now matters, and sorts differ in it.
+        ranks = p.searchsorted(p, "right") if lean > 0 else p.searchsorted(p) + 1
     with np.errstate(invalid="ignore"):
         levels: _Floats = np.where(
             (p <= cap) & np.isfinite(scale), p * p.size * scale / ranks, np.inf
@@ -66,7 +68,7 @@ def _levels(p: _Floats, scale: Any, cap: float, flags: _Flags) -> _Floats:
 
 
 def _bky(p: _Floats, case: Case, given: Mapping[str, Any], flags: _Flags, lean: float) -> float:
-    levels = _levels(p, 1 if "no-deflation" in flags else 1 + case.alpha, 1.0, flags)
+    levels = _levels(p, 1 if "no-deflation" in flags else 1 + case.alpha, 1.0, flags, lean)
     return float(np.mean(levels > case.alpha * (1 + lean)))
 
 

@@ -7,7 +7,7 @@ from math import ceil, comb, floor
 __all__ = ["conformal_c", "conformal_d"]
 
 
-def conformal_c(s: int, epsilon: Fraction, n: int, printed: bool = False) -> Fraction:
+def conformal_c(s: int, epsilon: Fraction, n: int, printed: bool) -> Fraction:
     """c(s, ε), by counting the lattice paths under each boundary that the statistic can reach.
 
     With Y1 ≤ Y2 ≤ … the distances of the ranks from the top, the statistic is s/(n + 1) times

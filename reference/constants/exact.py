@@ -81,10 +81,10 @@ def exact_factor(
     """C or D, visiting every s. The shortcut of Proposition 4.4 is false, and is not taken."""
     check_name(name)
     _check_reach(name, m, n)
-    if sum(effort(name, s, n) for s in sizes(m, floor)) > 10:
+    if sum(effort(name, s, n) for s in sizes(m, floor)) > 2:
         raise OutOfReachError(
             f"the exact maximum of {name} over {len(sizes(m, floor))} values of s is out of reach: "
-            f"the limit is ten times the work of one value at {_route(name, n)[1]}; "
+            f"the limit is twice the work of one value at {_route(name, n)[1]}; "
             "ask for an upper bound instead"
         )
     value, s = max((exact_constant(name, s, epsilon, n).value, s) for s in sizes(m, floor))

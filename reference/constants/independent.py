@@ -80,10 +80,8 @@ def _pieces(name: str, s: int, epsilon: Fraction | None) -> Iterator[Polytope]:
             return [one + y[s], *y[1:s], v, e]
         return [one + y[s] + e * epsilon, *y[1:s], v]
 
-    for t in range(s + 1):  # ε is the larger bound for the weights up to t.
-        forms = [form(-t, 1), form(s, 0, one=-1)]
-        if t < s:
-            forms.append(form(t + 1, -1))
+    for t in range(s):  # ε is the larger bound for the weights up to t; and V is at least 1/s.
+        forms = [form(-t, 1), form(t + 1, -1), form(s, 0, one=-1)]
         for i, j in pairs:
             weight = max(1, j - i - 1)
             forms.append(form(0, 1, i, j) if weight <= t else form(weight, 0, i, j))

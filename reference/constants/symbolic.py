@@ -32,7 +32,5 @@ def piecewise(name: str, s: int) -> Any:
         nodes = [low + (high - low) * Fraction(i + 1, s + 2) for i in range(s + 1)]
         values = [(sympy.Rational(e), sympy.Rational(by_volume(name, s, e))) for e in nodes]
         polynomial = sympy.expand(sympy.interpolate(values, EPSILON))
-        if branches and branches[-1][0] == polynomial:
-            branches.pop()
         branches.append((polynomial, True if high == 1 else sympy.Le(EPSILON, high)))
-    return sympy.Piecewise(*branches)
+    return sympy.Piecewise(*branches)  # It merges neighbours with the same formula.

@@ -13,6 +13,7 @@ from minstorey.reference.errors import OutOfReachError
 from minstorey.reference.interval_min_storey import MAX_M, ims_infimum, kappa_hat
 from minstorey.reference.methods import METHODS, prepare
 from minstorey.reference.min_storey import ms_infimum
+from minstorey.reference.storey import adaptive_storey, storey
 from minstorey.reference.types import Grid
 
 point = st.sampled_from(literal.GRID)
@@ -125,6 +126,17 @@ def test_bky_adjusts_at_its_own_level():
         ([F(1, 100), F(1, 25)], [F(11, 500), F(11, 250)]),  # The first stage rejects both.
     ]:
         assert procedures.adjusted(p, procedures.bky(p, F(1, 10)), procedure) == expected
+
+
+def test_the_right_boundary_stops_at_a_tie():
+    p, grid = [F(3, 10), F(6, 10), F(6, 10)], Grid([8, 14, 23], 32)
+    assert [storey(p, grid[j]) for j in range(3)] == [F(16, 9), F(16, 9), F(32, 27)]
+    assert adaptive_storey(p, grid) == F(16, 9)
+
+
+def test_a_value_at_lambda_is_not_counted_by_default():
+    half = F(1, 2)
+    assert storey([half], half) == adaptive_storey([half], Grid([1], 2)) == 2
 
 
 def test_a_worked_example():

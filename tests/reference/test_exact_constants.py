@@ -1,15 +1,17 @@
 """Each exact algorithm against an unrelated one."""
 
+from dataclasses import replace
 from fractions import Fraction as F
-from math import factorial
+from math import comb, factorial
 
 import literal
 import numpy as np
 import pytest
 import sympy
 
+from minstorey.reference.constants import exact
 from minstorey.reference.constants.conformal import conformal_c, conformal_d
-from minstorey.reference.constants.exact import NAMES, exact_constant, exact_factor
+from minstorey.reference.constants.exact import NAMES, effort, exact_constant, exact_factor
 from minstorey.reference.constants.independent import by_volume, independent_c
 from minstorey.reference.constants.symbolic import EPSILON, piecewise
 from minstorey.reference.errors import InputError, OutOfReachError
@@ -123,9 +125,53 @@ def test_out_of_reach_names_the_limit(name, s, n, limit):
         exact_factor(name, s, F(1, 5), F(1, 2), n)
 
 
+@pytest.mark.parametrize(
+    ("name", "n", "how", "setting"),
+    [
+        ("c", None, "exact integration", "independent p-values"),
+        ("d", None, "exact volumes of polytopes", "independent p-values"),
+        ("c", 3, "a count of lattice paths", "n = 3"),
+        ("d", 3, "enumeration of rank multisets", "n = 3"),
+    ],
+)
+def test_each_route_is_named(name, n, how, setting):
+    one = exact_constant(name, 3, F(1, 2), n)
+    assert one.how == how
+    assert exact_factor(name, 3, F(1, 2), F(9, 10), n) == replace(
+        one, how=f"{how} for each s; largest at s = 3"
+    )
+    with pytest.raises(OutOfReachError, match=f"s = 99999 and {setting} is"):
+        exact_constant(name, 99999, F(1, 2), n)
+
+
+def test_the_estimates_of_effort():
+    assert effort("d", 41, 1) * 10**7 == comb(42, 2)
+    assert exact_constant("d", 41, F(1, 2), 1).kind == "exact"
+    assert [effort("d", s, None) for s in (7, 9, 10, 11)] == [F(1, 36), 1, 6, 6]
+    assert [effort("c", 40, None), effort("c", 1000, 10)] == [F(1, 32), F(1, 4)]
+    assert [effort("d", s, n) * 10**7 for s, n in [(3, 9), (9, 2), (41, 39)]] == [
+        66,
+        165,
+        comb(80, 30),
+    ]
+
+
+def test_a_maximum_may_take_twice_the_work(monkeypatch):
+    monkeypatch.setattr(exact, "effort", lambda name, s, n: 1 if (name, n) == ("d", 3) else 0)
+    assert exact_factor("d", 3, F(1, 2), F(1, 2), 3).kind == "exact"
+    with pytest.raises(OutOfReachError, match=r"over 3 values of s.* at C\(n \+ s"):
+        exact_factor("d", 4, F(1, 2), F(1, 2), 3)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_formulas_with_most_pieces(name):
+    formula = piecewise(name, 5)
+    for epsilon in (F(k, 25) for k in range(1, 25)):
+        value = formula.subs(EPSILON, sympy.Rational(epsilon))
+        assert value == sympy.Rational(exact_constant(name, 5, epsilon).value)
+
+
 def test_other_refusals():
-    with pytest.raises(OutOfReachError, match="over 201 values of s"):
-        exact_factor("c", 400, F(1, 5), F(1, 2), 90)
     with pytest.raises(OutOfReachError, match="from 1 to 5"):
         piecewise("c", 6)
     for call in (lambda: piecewise("e", 2), lambda: exact_constant("e", 2, F(1, 2))):
@@ -136,6 +182,7 @@ def test_other_refusals():
 def test_polytopes_of_known_volume():
     assert Polytope.chains(4).volume() == F(1, factorial(4))
     assert Polytope.chains(2, 3).volume() == F(1, 12)
+    assert Polytope.chains(2, 2, 2).cut([1, 0, -1, 0, -1, 0, -1]).volume() == F(1, 720)
     cube = Polytope.chains(1, 1, 1, 1)
     # Slices of the cube have Eulerian volumes: 1, 11, 11, 1 over 24.
     assert cube.cut([-1, 1, 1, 1, 1]).cut([2, -1, -1, -1, -1]).volume() == F(11, 24)

@@ -1,12 +1,13 @@
 """Defaults, ranges and the conformal grid."""
 
+from dataclasses import replace
 from fractions import Fraction as F
 
 import pytest
 
 from minstorey.reference.display import fraction_text, number_text
 from minstorey.reference.errors import InputError
-from minstorey.reference.methods import prepare
+from minstorey.reference.methods import METHODS, prepare
 from minstorey.reference.parameters import check_proportion, default_epsilon
 from minstorey.reference.types import Constant
 
@@ -32,7 +33,15 @@ def test_default_epsilon(m, n, epsilon):
     assert default_epsilon(m, n) == settle("ims", m, n).parameters["epsilon"] == F(epsilon)
 
 
+def test_a_method_knows_its_function_and_parameters():
+    method = replace(METHODS["interval-storey"])  # A copy has nothing cached.
+    assert method.function == "interval_storey"
+    assert method.parameters == {"lam": True, "mu": True, "kappa": False}
+    assert (settle("bh").m, settle("bh").constant) == (100, None)
+
+
 def test_defaults():
+    assert str(settle("adaptive-storey", 134).parameters["grid"]).startswith("5 points")
     assert settle("ms").parameters == {"epsilon": F(1, 5), "floor": F(1, 2), "constant": 7}
     assert settle("ims", 16, 9, floor="1/4").constant.how == ("d", 16, F(1, 2), F(1, 4), 9)
     assert settle("ms", constant=3).constant == Constant("c", 3, "given", "given by the caller")
@@ -60,6 +69,7 @@ def test_lambda_moves_to_the_nearest_conformal_value(n, lam, snapped):
 
 
 def test_other_parameters_on_the_conformal_grid():
+    assert str(settle("adaptive-storey", n=3, grid=["0.2"]).parameters["grid"]) == "1/4"
     expected = {"lam": F(1, 5), "mu": 1, "kappa": F(1, 5)}
     assert (
         settle("interval-storey", n=4, lam="0.25", mu="0.95", kappa="0.25").parameters == expected
@@ -84,14 +94,14 @@ def test_other_parameters_on_the_conformal_grid():
         ("ms", {"epsilon": 0}, "epsilon = 0 must be strictly"),
         ("ms", {"floor": 1}, "floor = 1 must be strictly"),
         ("ms", {"constant": 0}, "constant = 0 must be positive"),
-        ("ms", {"constant": "1e101"}, "must be positive, from 1e-100 to 1e100"),
+        ("ms", {"constant": "1.1e100"}, "must be positive, from 1e-100 to 1e100"),
         ("ims", {"epsilon": "1/3", "kappa": "0.7"}, "kappa = 0.7 .* 1 - epsilon = 2/3"),
         ("interval-storey", {"lam": "0.5", "mu": "0.5"}, "mu = 0.5 must be above lam = 0.5;"),
         ("interval-storey", {"lam": 0, "mu": "0.5"}, "lam = 0 must"),
         ("interval-storey", {"lam": "0.5", "mu": 2}, "mu = 2 must"),
         ("interval-storey", {"n": 1, "lam": "0.4", "mu": "0.6"}, "multiples of 1/2"),
         ("interval-storey", {"lam": "0.5", "mu": 1, "kappa": "0.6"}, "kappa = 0.6 .* lam = 0.5"),
-        ("adaptive-storey", {"grid": []}, "grid is empty"),
+        ("adaptive-storey", {"grid": []}, "^grid is empty"),
         ("adaptive-storey", {"grid": ["0.5", 1]}, r"grid\[1\] = 1 must"),
         ("adaptive-storey", {"grid": ["0.5", "0.5"]}, r"grid\[1\] = 0.5 follows 0.5"),
         ("adaptive-storey", {"grid": ["0.1", "0.5"]}, "kappa = 0.2 .* first grid point, 0.1"),
