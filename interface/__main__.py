@@ -1,6 +1,6 @@
 """`python -m minstorey`."""
 
-from minstorey._cli.app import main
+from minstorey._cli.app import program
 
 if __name__ == "__main__":
-    main()
+    program()

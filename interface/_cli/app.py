@@ -1,5 +1,6 @@
 """The `minstorey` program. It exits with 0, with 1 if a check failed, or with 2 for bad input."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -43,6 +44,16 @@ def _program(
     ] = False,
 ) -> None:
     """Exact adaptive false discovery rate control, after Gao and Roquain."""
+
+
+def program() -> None:
+    """`main`, in a process of its own."""
+    # Imports make most of the objects, and looking through them takes a quarter of a short run.
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main() -> None:
