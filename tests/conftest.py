@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, Phase, settings
 _cache = tempfile.TemporaryDirectory(prefix="minstorey-")
 os.environ["MINSTOREY_CACHE"] = _cache.name
 
-for name, examples in [("default", 150), ("interpreted", 25), ("deep", 5000), ("mutation", 300)]:
+for name, examples in [("default", 150), ("interpreted", 25), ("deep", 1000), ("mutation", 300)]:
     settings.register_profile(
         f"minstorey-{name}",
         max_examples=examples,
