@@ -22,9 +22,9 @@ def adapter(language: str) -> str:
     suffix = {"r": "R", "js": "js", "javascript": "js"}.get(language.lower())
     if suffix is None:
         raise InputError(f"there is no adapter for {language!r}; choose R or js")
-    return (
-        resources.files("minstorey.proofs_checks.audit") / "adapters" / f"adapter.{suffix}"
-    ).read_text("utf-8")
+    return (resources.files("minstorey.proofs_checks.audit") / f"adapter.{suffix}").read_text(
+        "utf-8"
+    )
 
 
 @dataclass(frozen=True)
