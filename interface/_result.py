@@ -47,7 +47,9 @@ class Exact:
         )
 
     def __repr__(self) -> str:
-        return f"Exact(pi0={self.pi0!r}, threshold={self.threshold!r}, kappa={self.kappa!r})"
+        start = f"Exact(pi0={self.pi0!r}, threshold="
+        long = self._result.method == "by" and np.max(self._result.m, initial=0) > 100
+        return f"{start}{'...' if long else repr(self.threshold)}, kappa={self.kappa!r})"
 
 
 class Result:

@@ -134,4 +134,12 @@ def _sheet(rows: Sequence[Sequence[object]], name: str, wanted: Wanted) -> Table
     shape = layout.find_header(text[:500], len(text[0]), wanted)
     cells = frame(text[shape.start :], len(shape.header))
     places = pl.Series([number for number, _ in filled[shape.start :]], dtype=pl.Int64)
-    return Table(name, shape.header, cells, places, "row", typed=typed[shape.start :])
+    return Table(
+        name,
+        shape.header,
+        cells,
+        places,
+        "row",
+        typed=typed[shape.start :],
+        titled=shape.start > shape.has_header,
+    )

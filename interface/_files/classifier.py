@@ -16,10 +16,11 @@ def read_classifier(probabilities: str | None, labels: str | None) -> Classifier
     if probabilities is None or labels is None:
         raise InputError("--probabilities and --labels go together; give both")
     table = read_table(probabilities, Wanted("probabilities"), ReadOptions())
-    # One column too many is a column of row names.
-    first = int(table.cells.width == len(CLASSES) + 1 and not table.header[0].strip())
+    # An empty last column comes from trailing delimiters, and one more still holds row names.
+    width = table.cells.width - int((table.cells[:, -1].cast(pl.String) == "").all())
+    first = int(width == len(CLASSES) + 1 and not table.header[0].strip())
     columns = []
-    for index in range(first, table.cells.width):
+    for index in range(first, width):
         text = table.cells.to_series(index).cast(pl.String).str.strip_chars()
         values = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
         if values.has_nulls():

@@ -127,7 +127,7 @@ def _read(path: str, wanted: Wanted, options: ReadOptions) -> Column:
             f"give a table or a list of {wanted.what}"
         )
     numeric = [any(layout.like_number(str(cell)) for cell in each[:100]) for each in table.cells]
-    index = wanted.choose(table.header, numeric, table.name)
+    index = wanted.choose(table.header, [each and not table.titled for each in numeric], table.name)
     cells = table.cells.to_series(index)
     if not (cells.dtype.is_numeric() or cells.dtype in (pl.String, pl.Null, pl.Categorical)):
         raise InputError(f"{table.name}: column {index + 1} holds {cells.dtype}; give --column")

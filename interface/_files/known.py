@@ -36,7 +36,7 @@ def read_known(path: str) -> list[str]:
     """One id on each line; `#` starts a comment."""
     ids = []
     for number, line in enumerate(read_plain(path).split("\n"), 1):
-        if line.startswith(_HEADER) and line.removeprefix(_HEADER).strip() != str(FORMAT):
+        if line.startswith(_HEADER) and line.removeprefix(_HEADER).split()[:1] != [str(FORMAT)]:
             raise InputError(
                 f"{path}, line {number}: {line!r} is not format {FORMAT}; upgrade minstorey"
             )

@@ -82,6 +82,10 @@ def _with_delimiter(
     data = [row for row, line in zip(rows, lines, strict=True) if not is_comment(line)] or rows
     numeric = [row for row in data if any(map(like_number, row))] or data
     width, count = Counter(map(len, reversed(numeric))).most_common(1)[0]
+    for i, line in enumerate(lines if delimiter == ALIGNED else []):
+        names = re.split(r"\s{2,}|\t", line.strip())  # Wider gaps let a name hold a space.
+        if len(names) == width != len(rows[i]) and not any(map(like_number, rows[i])):
+            rows[i] = names
     layout = find_header(rows, width, wanted, delimiter)
     named = bool(wanted.matches(layout.header))
     body = sum(not is_comment(line) for line in lines[layout.start :])

@@ -18,6 +18,7 @@ class Table:
         delimiter: A text file's delimiter.
         encoding: A text file's encoding.
         typed: A spreadsheet's rows, with the types of their cells.
+        titled: Whether lines above the data were skipped; one may be a header of another width.
         notes: What was assumed or skipped.
     """
 
@@ -29,6 +30,7 @@ class Table:
     delimiter: str | None = None
     encoding: str = "utf-8"
     typed: list[list[object]] | None = None
+    titled: bool = False
     notes: list[str] = field(default_factory=list)
 
     def where(self, row: int, column: int) -> str:

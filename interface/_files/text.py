@@ -42,7 +42,12 @@ def read_text(
         rows = _read_irregular(lines[body["number"][0] - 1 :], shape, name)
     table = Table(name, shape.header, *rows, delimiter=shape.delimiter, encoding=encoding)
     if above := skipped + shape.start - shape.has_header:
+        table.titled = True
         table.notes.append(f"skipped {above} line(s) of title or comments at the top of {name}")
+    if marked := table.cells.to_series(0).str.contains(r"^\s*#($|[^N])").sum():
+        table.notes.append(
+            f"read {marked} line(s) that start with # as rows, since they have every cell"
+        )
     return table
 
 

@@ -62,6 +62,7 @@ def test_every_method_through_the_front_door(method):
     fast, slow = (fdr(p, 0.2, method, engine=engine, **params) for engine in ("fast", "reference"))
     assert np.array_equal(p, MIXED) and p.flags.writeable
     assert fast.exact == slow.exact
+    assert repr(fast.exact).startswith("Exact(pi0=Fraction(")
     assert np.array_equal(fast.rejected, slow.rejected)
     assert (fast.n_rejected, fast.pi0, fast.threshold) == (
         slow.rejected.sum(),

@@ -46,6 +46,10 @@ SAME = {
         " CHR   SNP      P \n   1  rs1  1e-05 \n  12\trs22   0.25 "
         "\n   2  rs3     NA \n   3  rs4      1 \n"
     ),
+    "aligned names with spaces": (
+        "Gene name  p value  adj p\na          1e-5     1\nb          0.25     "
+        "1\nc          NA       1\nd          1        1\n"
+    ),
     "aligned with decimal commas": "id  P\na   0,00001\nb   0,25\nc   NA\nd   1\n",
     "spaces in the header": "Gene Name , P VALUE \na, 1e-5\nb, 0.25 \nc, \nd, 1.0\n",
     "a cell of two lines": 'name,p\n"a\nb,0.7",1e-5\n5" end,0.25\n"c ""x""",NA\n3" end,1\n',
@@ -141,6 +145,7 @@ def test_a_sheet_keeps_small_numbers_and_is_not_guessed(tmp_path):
         ('g,p\n"a,0.1\nb,0.2\nc,0.2\n', "quotation mark"),
         ("p,pval\n0.1,0.2\n", "'p' (1), 'pval' (2); choose one with --column"),
         ("gene,padj,score\na,0.1,0.2\n", "choose with --column"),
+        ("the gene name padj\na 0.1\nb 0.2\n", "--column"),
         ("padj\n0.1\n", "looks adjusted"),
         ("gene,adj.P.Val\na,0.1\n", "--column"),
         ("0.1,0.2\n0.3,0.4\n", "--column"),
@@ -169,6 +174,11 @@ def test_options_settle_what_is_ambiguous(tmp_path):
     with pytest.raises(InputError, match="thousands"):
         read_scores(path, ReadOptions())
     assert read_scores(path, ReadOptions(decimal=",")).values.tolist() == [1.234, 987]
+
+
+def test_a_whole_row_that_starts_with_a_hash_is_read_and_noted(tmp_path):
+    run = cli("fdr", saved(tmp_path, "g,p\na,0.1\n#b,0.2\n"), "--json")
+    assert (run.json["m"], "start with #" in run.err) == (2, True)
 
 
 def test_pickles_are_not_loaded(tmp_path):

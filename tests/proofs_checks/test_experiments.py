@@ -63,7 +63,7 @@ def test_any_classifier_from_text_files(tmp_path):
     rng = np.random.default_rng(0)
     labels = rng.integers(0, 10, 6000)
     probabilities = (rng.dirichlet(np.ones(10), 6000) + np.eye(10)[labels]) / 2
-    np.savetxt(tmp_path / "p.csv", probabilities, delimiter=",")
+    np.savetxt(tmp_path / "p.csv", probabilities, delimiter=",", newline=",\n")
     np.savetxt(tmp_path / "y.csv", labels, "%d", header="label", comments="")
     files = ["--probabilities", tmp_path / "p.csv", "--labels", tmp_path / "y.csv"]
     assert rows("d1", "--repeats", 5, *files)["bh"]["found"] == 1
