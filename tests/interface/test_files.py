@@ -154,7 +154,7 @@ def test_a_sheet_keeps_small_numbers_and_is_not_guessed(tmp_path):
         ("gene,p\n", "no rows of data"),
         ("p\nNA\nNA\n", "is missing, as is every cell"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "not text"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         (b"PAR1 nonsense", "Parquet"),
         (b"PK\x03\x04 nonsense", "spreadsheet"),
         (b"\x93NUMPY nonsense", "array of numbers"),
