@@ -17,7 +17,7 @@ class _Cell:
         self.polytope, self.pending = polytope, pending
         self.known: dict[Form, bool] = {}
 
-    def is_positive(self, form: Form) -> bool:
+    def holds(self, form: Form) -> bool:
         if form not in self.known:
             above = self.polytope.cut(form)
             if above is not None and above is not self.polytope:

@@ -5,17 +5,30 @@ form; the world picks a side, and remembers to come back for the other. That is 
 procedure here, and an operation that would leave the class raises an error.
 """
 
+from abc import abstractmethod
 from fractions import Fraction
+from functools import lru_cache
 from math import gcd
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 Form: TypeAlias = tuple[int, ...]
 """a0 + a1·x1 + …, with integer coefficients."""
 
 
+class Joint(NamedTuple):
+    """Every one of some conditions, or any one."""
+
+    every: bool
+    parts: frozenset[Any]
+
+
+Condition: TypeAlias = bool | Form | Joint
+"""A form, in lowest terms and not constant, stands for its being above 0."""
+
+
 class World(Protocol):
-    def is_positive(self, form: Form) -> bool:
-        """Whether a form in lowest terms, and not constant, is above 0."""
+    def holds(self, condition: Any) -> bool:
+        """Whether a condition that is not simply true or false holds on the current path."""
 
 
 class NotLinearError(TypeError):
@@ -26,6 +39,7 @@ def negated(form: Form) -> Form:
     return tuple([-a for a in form])
 
 
+@lru_cache(maxsize=1 << 16)
 def _times(f: Form, g: Form) -> Form:
     if not any(g[1:]):
         f, g = g, f
@@ -34,79 +48,88 @@ def _times(f: Form, g: Form) -> Form:
     return tuple([f[0] * a for a in g])
 
 
+@lru_cache(maxsize=1 << 16)
+def _lowest(top: Form, bottom: Form) -> tuple[Form, Form]:
+    common = gcd(*top, *bottom)
+    return tuple([a // common for a in top]), tuple([a // common for a in bottom])
+
+
+@lru_cache(maxsize=1 << 16)
+def _product(a: Form, b: Form, c: Form, d: Form) -> tuple[Form, Form]:
+    """a/b · c/d."""
+    return _lowest(_times(a, c), _times(b, d))
+
+
+@lru_cache(maxsize=1 << 16)
+def _gap(a: Form, b: Form, c: Form, d: Form) -> Form:
+    """ad − cb, which has the sign of a/b − c/d."""
+    return tuple([x - y for x, y in zip(_times(a, d), _times(c, b), strict=True)])
+
+
+@lru_cache(maxsize=1 << 16)
+def _positive(form: Form) -> Condition:
+    if not any(form[1:]):
+        return form[0] > 0
+    common = gcd(*form)
+    return tuple([a // common for a in form])
+
+
 def unknowns(world: World, count: int) -> list[Any]:
     """x1, …, x(count)."""
     basis = [tuple(int(i == j) for j in range(count + 1)) for i in range(count + 1)]
     return [Unknown(world, form, basis[0]) for form in basis[1:]]
 
 
-class Unknown:
-    """top / bottom, where bottom is positive on the current path."""
+class Symbol:
+    """All of arithmetic and comparison, from a few operations."""
 
-    __slots__ = ("bottom", "top", "world")
+    __slots__ = ("world",)
+    world: World
 
-    def __init__(self, world: World, top: Form, bottom: Form) -> None:
-        common = gcd(*top, *bottom)
-        if common > 1:
-            top, bottom = tuple([a // common for a in top]), tuple([a // common for a in bottom])
-        self.world, self.top, self.bottom = world, top, bottom
+    @abstractmethod
+    def __neg__(self) -> Any: ...
 
-    def _parts(self, other: Any) -> tuple[Form, Form]:
-        if isinstance(other, Unknown):
-            return other.top, other.bottom
-        if not isinstance(other, int | Fraction):
-            raise TypeError(f"exact volumes and proofs need rational arithmetic, not {other!r}")
-        zeros = (0,) * (len(self.top) - 1)
-        return (other.numerator, *zeros), (other.denominator, *zeros)
+    @abstractmethod
+    def __sub__(self, other: Any) -> Any: ...
 
-    def _positive(self, form: Form) -> bool:
-        if not any(form[1:]):
-            return form[0] > 0
-        common = gcd(*form)
-        return self.world.is_positive(tuple([a // common for a in form]))
+    @abstractmethod
+    def __mul__(self, other: Any) -> Any: ...
 
-    def _gap(self, other: Any) -> Form:
-        """A form with the sign of self − other."""
-        top, bottom = self._parts(other)
-        left, right = _times(self.top, bottom), _times(top, self.bottom)
-        return tuple([a - b for a, b in zip(left, right, strict=True)])
+    @abstractmethod
+    def inverse(self) -> Any: ...
 
-    def __sub__(self, other: object) -> "Unknown":
-        return Unknown(self.world, self._gap(other), _times(self.bottom, self._parts(other)[1]))
+    @abstractmethod
+    def above(self, other: Any) -> Condition: ...
 
-    def __neg__(self) -> "Unknown":
-        return Unknown(self.world, negated(self.top), self.bottom)
+    @abstractmethod
+    def below(self, other: Any) -> Condition: ...
 
-    def __add__(self, other: Any) -> "Unknown":
-        return self.__sub__(-other)
+    def _holds(self, condition: Condition) -> bool:
+        return condition if isinstance(condition, bool) else self.world.holds(condition)
 
-    def __rsub__(self, other: Any) -> "Unknown":
-        return -self.__sub__(other)
+    def __add__(self, other: Any) -> Any:
+        return self - (-other)
 
-    def __mul__(self, other: Any) -> "Unknown":
-        top, bottom = self._parts(other)
-        return Unknown(self.world, _times(self.top, top), _times(self.bottom, bottom))
+    def __radd__(self, other: Any) -> Any:
+        return self + other
 
-    def _inverse(self) -> "Unknown":
-        if self._positive(self.top):
-            return Unknown(self.world, self.bottom, self.top)
-        if self._positive(negated(self.top)):
-            return Unknown(self.world, negated(self.bottom), negated(self.top))
-        raise ZeroDivisionError("division by an unknown that is 0")
+    def __rsub__(self, other: Any) -> Any:
+        return -(self - other)
 
-    def __truediv__(self, other: Any) -> "Unknown":
-        return self.__mul__(other._inverse() if isinstance(other, Unknown) else 1 / Fraction(other))
+    def __rmul__(self, other: Any) -> Any:
+        return self * other
 
-    def __rtruediv__(self, other: Any) -> "Unknown":
-        return self._inverse().__mul__(other)
+    def __truediv__(self, other: Any) -> Any:
+        return self * (other.inverse() if isinstance(other, Symbol) else 1 / Fraction(other))
 
-    __radd__, __rmul__ = __add__, __mul__
+    def __rtruediv__(self, other: Any) -> Any:
+        return self.inverse() * other
 
     def __gt__(self, other: Any) -> bool:
-        return self._positive(self._gap(other))
+        return self._holds(self.above(other))
 
     def __lt__(self, other: Any) -> bool:
-        return self._positive(negated(self._gap(other)))
+        return self._holds(self.below(other))
 
     def __ge__(self, other: Any) -> bool:
         return not self < other
@@ -119,3 +142,58 @@ class Unknown:
 
     def __bool__(self) -> bool:
         return self != 0
+
+
+class Unknown(Symbol):
+    """top / bottom, where bottom is positive on the current path."""
+
+    __slots__ = ("bottom", "top")
+
+    def __init__(self, world: World, top: Form, bottom: Form) -> None:
+        self.world, self.top, self.bottom = world, top, bottom
+
+    def _parts(self, other: Any) -> tuple[Form, Form]:
+        if type(other) is Unknown:
+            return other.top, other.bottom
+        if not isinstance(other, int | Fraction):
+            raise TypeError(f"exact volumes and proofs need rational arithmetic, not {other!r}")
+        zeros = (0,) * (len(self.top) - 1)
+        return (other.numerator, *zeros), (other.denominator, *zeros)
+
+    def __neg__(self) -> Any:
+        return Unknown(self.world, negated(self.top), self.bottom)
+
+    def __sub__(self, other: Any) -> Any:
+        if _is_compound(other):
+            return -(other - self)
+        top, bottom = self._parts(other)
+        gap = _gap(self.top, self.bottom, top, bottom)
+        return Unknown(self.world, *_lowest(gap, _times(self.bottom, bottom)))
+
+    def __mul__(self, other: Any) -> Any:
+        if _is_compound(other):
+            return other * self
+        return Unknown(self.world, *_product(self.top, self.bottom, *self._parts(other)))
+
+    def inverse(self) -> Any:
+        if self > 0:
+            return Unknown(self.world, self.bottom, self.top)
+        if self < 0:
+            return Unknown(self.world, negated(self.bottom), negated(self.top))
+        raise ZeroDivisionError("division by an unknown that is 0")
+
+    def above(self, other: Any) -> Condition:
+        if _is_compound(other):
+            condition: Condition = other.below(self)
+            return condition
+        return _positive(_gap(self.top, self.bottom, *self._parts(other)))
+
+    def below(self, other: Any) -> Condition:
+        if _is_compound(other):
+            condition: Condition = other.above(self)
+            return condition
+        return _positive(_gap(*self._parts(other), self.top, self.bottom))
+
+
+def _is_compound(value: object) -> bool:
+    return isinstance(value, Symbol) and type(value) is not Unknown

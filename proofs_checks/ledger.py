@@ -19,6 +19,7 @@ _F = TypeVar("_F", bound=Callable[..., "Outcome"])
 _TOPICS = [
     "control",
     "structure",
+    "chosen_cap",
     "algebra",
     "constants",
     "laws",

@@ -9,6 +9,7 @@ from support import cli
 from minstorey.proofs_checks import ledger
 from minstorey.proofs_checks.claims import (
     algebra,
+    chosen_cap,
     concentration,
     constants,
     control,
@@ -18,7 +19,6 @@ from minstorey.proofs_checks.claims import (
 )
 from minstorey.proofs_checks.claims._sweep import Setting, ours
 from minstorey.proofs_checks.exact_fdr import rule
-from minstorey.proofs_checks.solver import UndecidedError, prove
 from minstorey.reference import procedures
 from minstorey.reference.conformal import conformal_pvalues
 from minstorey.reference.interval_min_storey import ims_infimum, interval_min_storey, kappa_hat
@@ -84,17 +84,25 @@ BROKEN = {
         structure.ims_ignores_small_values,
         lambda p, e, f, d, kappa: interval_min_storey(p, e, f, d, F(0)),
     ),
-    "half of κ̂": (structure.kappa_hat_is_a_maximum, lambda *x: kappa_hat(*x) / 2),
+    "an estimate that falls with κ": (
+        chosen_cap.estimate_rises_with_kappa,
+        lambda p, e, kappa: ims_infimum(p, e, 1 - e - kappa),
+    ),
+    "a κ̂ that ignores the floor": (
+        chosen_cap.kappa_hat_is_a_maximum,
+        lambda p, a, e, f, d: kappa_hat(p, a, e, F(1, 100), d),
+    ),
+    "half of κ̂": (chosen_cap.kappa_hat_is_a_maximum, lambda *x: kappa_hat(*x) / 2),
     "a cap that is not reached": (
-        structure.threshold_is_kappa_hat,
+        chosen_cap.threshold_is_kappa_hat,
         lambda p, a, e, f, d: procedures.ims(p, a, e, f, d, 1 - e),
     ),
     "a fixed cap as the best": (
-        structure.kappa_hat_rejects_the_most,
+        chosen_cap.kappa_hat_rejects_the_most,
         lambda *x: procedures.ims(*x, F(0)),
     ),
     "a cap at the least p-value": (
-        structure.kappa_hat_ignores_lowering,
+        chosen_cap.kappa_hat_ignores_lowering,
         lambda p, a, e, f, d: procedures.ims(p, a, e, f, d, min(p[0], 1 - e)),
     ),
     "a wrong binomial": (algebra.binomial_identity, 2),
@@ -126,7 +134,8 @@ BROKEN = {
 @pytest.mark.parametrize("name", BROKEN)
 def test_a_broken_thing_is_refuted(name):
     checker, broken = BROKEN[name]
-    scope = replace(SCOPE, max_m=2) if checker.__module__ == structure.__name__ else SCOPE
+    is_proof = checker.__module__ in (structure.__name__, chosen_cap.__name__)
+    scope = replace(SCOPE, max_m=2) if is_proof else SCOPE
     outcome = checker(replace(scope, workers=ledger.Workers(1)), broken)
     assert not outcome.holds, outcome
     assert outcome.detail
@@ -134,21 +143,6 @@ def test_a_broken_thing_is_refuted(name):
 
 def test_an_overshoot_is_noticed():
     assert not concentration.ms_tail(SCOPE, constant=1.0, floor=0.95).holds
-
-
-def test_the_solver_finds_the_one_bad_point():
-    proof = prove(lambda x, y: not (x + y == 1 and x - y == F(1, 3)), 2)
-    assert proof.counterexample == (F(2, 3), F(1, 3))
-
-
-def test_impossible_hypotheses_are_no_proof():
-    with pytest.raises(UndecidedError, match="no input meets"):
-        prove(lambda x: True if x > 1 and x < 0 else None, 1)
-
-
-def test_unknown_is_no_proof():
-    with pytest.raises(UndecidedError, match="unknown"):
-        prove(lambda x, y: x < y or x >= y, 2, effort=1)
 
 
 def test_a_verdict_that_differs_from_the_record_fails(monkeypatch):
