@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Mapping
 from contextlib import nullcontext, redirect_stdout
+from os.path import realpath
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from minstorey._cli.terminal import note, print_json
 from minstorey._conformal import conformal_pvalues
 from minstorey._fdr import fdr
 from minstorey._files.column import Column, ReadOptions, read_pvalues, read_scores
-from minstorey._files.output import check_target, write_table
+from minstorey._files.output import check_target, table_format, write_table
 from minstorey._request import read_request
 from minstorey._result import Result
 from minstorey.fast.conformal import snap
@@ -49,7 +50,10 @@ class Analysis:
         )
         if given["output"] is not None:
             check_target(given["output"], inputs)
+            table_format(given["output"])
         if given["plot"] is not None:
+            if given["output"] and realpath(given["output"]) == realpath(given["plot"]):
+                raise InputError(f"--output and --plot are both {given['plot']}; name two files")
             figures.check_figure_target(given["plot"], inputs)
 
     def of_pvalues(self, file: str, n: int | None) -> None:

@@ -9,7 +9,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -23,6 +23,7 @@ from minstorey.reference.errors import InputError
 
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_TEXT = 1_048_575, 16_384, 32_767
 _ROWS_AT_ONCE = 1 << 18
+_NOT_WRITTEN = (".xls", ".npy", ".ods", ".json", ".zip", ".bz2", ".xz", ".zst")
 # What a spreadsheet would run. Numbers, and a lone sign such as a strand, are left alone.
 _FORMULA = r"^\s*(?:[=@].|[-+].*[^0-9eE.,+\-\s]|[-+].*[0-9.][-+])"
 _SIGNED_WORD = r"^\s*(?i)[-+](?:inf|infinity|nan)\s*$"
@@ -70,23 +71,27 @@ def write_text(path: str, text: str) -> None:
         draft.write_text(text, encoding="utf-8")
 
 
+def table_format(path: str) -> str:
+    """The ending that chooses the format. One that promises a format not written is refused."""
+    suffix = Path(path.lower().removesuffix(".gz")).suffix
+    if suffix in _NOT_WRITTEN or (suffix in _WRITERS and path.lower().endswith(".gz")):
+        raise InputError(
+            f"cannot write {path}; end the name in .csv, .tsv, .xlsx, .parquet or .html"
+        )
+    return suffix
+
+
 def write_table(
     path: str, column: Column, added: dict[str, pl.Series], verbatim: bool
 ) -> list[str]:
     """Write in the format that the name's ending asks for, and return notes on what changed."""
-    table, suffix = column.table, Path(path.lower().removesuffix(".gz")).suffix
+    table, suffix = column.table, table_format(path)
     header = list(table.header) if any(table.header) else _default_header(column)
     for name in added:
         header.append(_unused(name, header))
     cells = pl.DataFrame(
         [each.alias(str(i)) for i, each in enumerate([*table.cells, *added.values()])]
     )
-    if suffix in (".xls", ".npy", ".ods", ".json", ".zip", ".bz2", ".xz") or (
-        suffix in _WRITERS and path.lower().endswith(".gz")
-    ):
-        raise InputError(
-            f"cannot write {path}; end the name in .csv, .tsv, .xlsx, .parquet or .html"
-        )
     if suffix in _WRITERS:
         with writing(path) as draft:
             _WRITERS[suffix](draft, header, cells, table)
@@ -104,11 +109,11 @@ def write_table(
     if path == "-":
         _write_delimited(sys.stdout.buffer, header, cells, column, suffix)
         return notes
-    with (
-        writing(path) as draft,
-        (gzip.open if path.lower().endswith(".gz") else open)(draft, "wb") as out,
-    ):
-        _write_delimited(out, header, cells, column, suffix)
+    with writing(path) as draft, draft.open("wb") as file:
+        # A gzip header would otherwise hold the time, and the name of the draft.
+        packed = path.lower().endswith(".gz")
+        with gzip.GzipFile("", "wb", 6, file, mtime=0) if packed else nullcontext(file) as out:
+            _write_delimited(out, header, cells, column, suffix)
     return notes
 
 

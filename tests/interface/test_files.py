@@ -28,6 +28,7 @@ SAME = {
     "code page": CLEAN.encode("cp1252"),
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
+    "bzip2, least packed": bz2.compress(CLEAN.encode(), 1),
     "xz": lzma.compress(CLEAN.encode()),
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal commas": 'gene,p\na,"0,00001"\nb,"0,25"\nc,\nd,1\n',
@@ -273,6 +274,22 @@ def test_output_keeps_rows_and_cells(tmp_path):
         None,
         True,
     ]
+
+
+def test_a_packed_output_holds_neither_a_time_nor_a_name(tmp_path):
+    assert written(tmp_path, "0.5\n", "out.tsv.gz").read_bytes()[3:8] == bytes(5)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["-o", "out.json"], "end the name in .csv"),
+        (["-o", "out.xlsx.gz"], "end the name in .csv"),
+        (["-o", "out.png", "--plot", "./out.png"], "name two files"),
+    ],
+)
+def test_a_bad_target_is_refused_before_the_input_is_read(options, message):
+    assert message in cli("fdr", "no such file", *options).err
 
 
 def test_text_stays_text(tmp_path):

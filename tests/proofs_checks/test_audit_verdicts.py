@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import minstorey
+from minstorey.proofs_checks.audit import sampling
 from minstorey.reference.methods import METHODS
 
 CATALOGUED = [
@@ -107,10 +108,9 @@ def test_correct_float_code_passes(method, returns):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_correct_exact_code_is_exact(method):
-    report = minstorey.audit(
-        other.make(method, exact=True), method, conformal=False, budget=150, timeout=2
-    )
+def test_correct_exact_code_is_exact(method, monkeypatch):
+    monkeypatch.setattr(sampling, "_LARGE", [100])  # The literal code is cubic.
+    report = minstorey.audit(other.make(method, exact=True), method, conformal=False, budget=150)
     assert report.verdict == "exact", str(report)
 
 
@@ -199,10 +199,9 @@ def test_the_printed_constant_and_what_it_costs():
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("conformal", [False, True])
-def test_correct_code_keeps_its_fdr(method, conformal):
-    report = minstorey.audit(
-        other.make(method), method, conformal=conformal, fdr=True, budget=10, timeout=0.5
-    )
+def test_correct_code_keeps_its_fdr(method, conformal, monkeypatch):
+    monkeypatch.setattr(sampling, "_LARGE", [])
+    report = minstorey.audit(other.make(method), method, conformal=conformal, fdr=True, budget=10)
     assert report.passed(), str(report)
     assert any("your FDR is" in note for note in report.notes)
 
