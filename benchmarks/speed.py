@@ -61,6 +61,8 @@ def shapes():
     yield "below 1e-50", rng.random(M) * 1e-50, None
     yield "conformal, n = 100", np.ceil(mixed * 101) / 101, 100
     yield "on the BH line", rng.permutation(np.arange(1, M + 1) / (20 * M)), None
+    yield "on the BH line, sorted", np.arange(1, M + 1) / (20 * M), None
+    yield "uniform, reversed", np.sort(rng.random(M))[::-1].copy(), None
     yield "evenly spaced", rng.permutation(np.arange(1, M + 1) / M), None
 
 

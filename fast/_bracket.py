@@ -14,6 +14,7 @@ from minstorey.fast._hull import infima, sweep
 
 _EDGE_ERROR = Fraction(1, 2**40)  # An edge separates what values mean only to within an ulp.
 _BANDS = 64
+_EDGE_WORK = 8  # An edge in a sweep takes as long as this many values in a plain pass, at least.
 
 
 class Bracket:
@@ -22,15 +23,20 @@ class Bracket:
     def __init__(self, histogram: Histogram, epsilon: Fraction) -> None:
         self.edges, self.cum, self.epsilon = histogram.edges, histogram.cum, float(epsilon)
         self.equal, self.logarithmic = histogram.equal, histogram.logarithmic
-        m = histogram.cum[-1]
+        self.tuning, m = histogram.tuning, histogram.cum[-1]
         # (1 − ε, 1) is always allowed, even when no interval between edges is.
         last = max(1, m - histogram.cum[histogram.bucket(1 - self.epsilon - SLACK)]) / self.epsilon
-        self.most = np.minimum(last, self._between_edges(epsilon + _EDGE_ERROR))
         # Shrinking an interval to the edges inside it loses at most two buckets of length.
         shrunk = epsilon - Fraction(2, histogram.equal) - _EDGE_ERROR
-        self.least = np.zeros_like(self.most)
-        if shrunk > 0:
-            self.least = self._between_edges(shrunk) * float(shrunk / epsilon)
+        lengths = [epsilon + _EDGE_ERROR, shrunk] if shrunk > 0 else [epsilon + _EDGE_ERROR]
+        parts = self.tuning.spread(
+            lambda _, i, j: [self._between_edges(each) for each in lengths[i:j]],
+            len(lengths),
+            _EDGE_WORK * self.equal,
+        )
+        longer, *shorter = (bound for part in parts for bound in part)
+        self.most = np.minimum(last, longer)
+        self.least = shorter[0] * float(shrunk / epsilon) if shorter else np.zeros_like(longer)
 
     def _between_edges(self, epsilon: Fraction) -> Floats:
         """For each bucket, the least density of the intervals between equal edges after it."""
@@ -65,10 +71,17 @@ class Bracket:
 
     def _ends(self, starts: Ints, stops: Ints, densities: Floats) -> Bools:
         """The ends of intervals that start in a band of buckets, and can match its density."""
-        wanted = np.zeros(self.most.size, np.bool_)
-        for start, stop, density in zip(starts, stops, densities * (1 + SLACK), strict=True):
-            _mark_ends(self.edges, self.cum, start, stop, density, self.epsilon - SLACK, wanted)
-        return wanted
+        bands = list(zip(starts, stops, densities * (1 + SLACK), strict=True))
+        parts = self.tuning.parts(len(bands), self.equal)
+
+        def mark(part: int, _start: int, _stop: int) -> Bools:
+            wanted = np.zeros(self.most.size, np.bool_)
+            for start, stop, density in bands[part::parts]:  # Early bands have the most ends.
+                _mark_ends(self.edges, self.cum, start, stop, density, self.epsilon - SLACK, wanted)
+            return wanted
+
+        marked: Bools = np.logical_or.reduce(self.tuning.spread(mark, len(bands), self.equal))
+        return marked
 
 
 def bracket_of(histogram: Histogram, epsilon: Fraction) -> Bracket:

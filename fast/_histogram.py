@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minstorey.fast._compile import Bools, Codes, Floats, Ints, kernel
+from minstorey.fast._radix import direction, sort_runs
 from minstorey.fast.tuning import Tuning
 
 _BLOCK = 1024
@@ -74,8 +75,18 @@ class Histogram:
         found = self.tuning.spread(collect, self.values.size) if wanted.any() else []
         values = np.concatenate([np.empty(0), *(piece for pieces in found for piece in pieces)])
         del found
-        values.sort()
+        self._sort(values)
         return Points(*_rank(values, self.edges, self.cum, first, repeats))
+
+    def _sort(self, values: Floats) -> None:
+        """Nearly every value is fetched when all the candidates tie, as evenly spaced ones do."""
+        if values.size < self.tuning.per_thread:
+            values.sort()
+        elif (way := direction(values)) == 0:
+            keys = np.abs(values, out=values).view(np.int64)
+            sort_runs(keys, np.empty_like(keys), np.array([0, keys.size]), self.tuning.insertion)
+        elif way < 0:
+            values[:] = values[::-1]
 
 
 @lru_cache(maxsize=32)

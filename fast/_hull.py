@@ -12,6 +12,8 @@ import numpy as np
 from minstorey.fast._compare import (
     FIRST_MARGIN,
     Length,
+    Span,
+    known_residuals,
     long_enough_when_close,
     precise_length,
     sparser,
@@ -49,7 +51,13 @@ def _sweep(x: Floats, below: Ints, upto: Ints, epsilon: Length, grid: int) -> tu
     hull = np.empty(size, np.int64)  # hull[far:near], from the largest right end down.
     far = near = found = 0
     reach = added = size  # The first right end that is far enough, and the first in the hull.
-    best_a, best_b, best_count = 0.0, 0.0, 1
+    # When few values could be left out they are evenly spaced, and every comparison is close.
+    shifts = known_residuals(x, grid) if 2 * size > upto[-1] else np.full(size, np.nan)
+
+    def span(i: int, j: int, count: int) -> Span:
+        return x[i], x[j], count, shifts[j] - shifts[i]
+
+    best = span(0, 0, 1)
     for i in range(size - 2, -1, -1):
         a, passed = x[i], upto[i]
         while reach - 1 > i:
@@ -64,7 +72,7 @@ def _sweep(x: Floats, below: Ints, upto: Ints, epsilon: Length, grid: int) -> tu
             while near - far >= 2:
                 j, k = hull[near - 1], hull[near - 2]
                 rise, next_rise = below[j] - below[added], below[k] - below[j]
-                if sparser(x[added], x[j], rise, x[j], x[k], next_rise, grid):
+                if sparser(span(added, j, rise), span(j, k, next_rise), grid):
                     break
                 near -= 1
             hull[near] = added
@@ -73,7 +81,7 @@ def _sweep(x: Floats, below: Ints, upto: Ints, epsilon: Length, grid: int) -> tu
         # between the slope to the tangent point and one that is already matched.
         while near - far >= 2:
             j, k = hull[far + 1], hull[far]
-            if sparser(a, x[k], below[k] - passed, a, x[j], below[j] - passed, grid):
+            if sparser(span(i, k, below[k] - passed), span(i, j, below[j] - passed), grid):
                 break
             far += 1
 
@@ -81,11 +89,9 @@ def _sweep(x: Floats, below: Ints, upto: Ints, epsilon: Length, grid: int) -> tu
         # An empty interval counts as holding one point, so the longest is judged on its own.
         for j in (hull[far] if near > far else -1, added - 1 if added > reach else -1):
             if j >= 0:
-                count = max(1, below[j] - passed)
-                if (found == 0 and chosen < 0) or sparser(
-                    a, x[j], count, best_a, best_b, best_count, grid
-                ):
-                    best_a, best_b, best_count, chosen = a, x[j], count, j
+                rival = span(i, j, max(1, below[j] - passed))
+                if (found == 0 and chosen < 0) or sparser(rival, best, grid):
+                    best, chosen = rival, j
         if chosen >= 0:
             left[found], right[found] = i, chosen
             found += 1
@@ -99,7 +105,7 @@ def _infima(x: Floats, below: Ints, upto: Ints, left: Ints, right: Ints, grid: i
     for i in range(x.size - 1, -1, -1):
         if record < left.size and left[record] == i:
             j = right[record]
-            high, low, _ = precise_length(x[i], x[j], grid)
+            high, low, _ = precise_length(x[i], x[j], np.nan, grid)
             least = max(1, below[j] - upto[i]) / (high + low)
             record += 1
         out[i] = least

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from minstorey.fast._compile import Codes, Floats, Ints, kernel
-from minstorey.fast._radix import sort_runs
+from minstorey.fast._radix import direction, sort_runs
 from minstorey.fast.family import Family
 
 _MAX_PARTITIONS = 2048
@@ -25,10 +25,13 @@ def map_sorted(family: Family, transform: Callable[[Floats], None]) -> Floats:
         out[order] = ordered
         return out
 
-    if direction := _direction(family.values):
-        ordered = np.abs(family.values[::direction])
+    if way := direction(family.values):
+        source, ordered = family.values[::way], np.empty(m)
+        tuning.spread(lambda _, i, j: np.abs(source[i:j], out=ordered[i:j]), m)
         transform(ordered)
-        return ordered if direction == 1 else ordered[::-1].copy()
+        if way < 0:
+            tuning.spread(lambda _, i, j: _swap(ordered[i:j], ordered[m - j : m - i]), m // 2)
+        return ordered
 
     partitions = min(_MAX_PARTITIONS, m // tuning.per_partition + 1)
     partition_of = (histogram.cum[:-1] * partitions // (m + 1)).astype(np.uint32)
@@ -63,17 +66,11 @@ def map_sorted(family: Family, transform: Callable[[Floats], None]) -> Floats:
 
 
 @kernel
-def _direction(values: Floats) -> int:
-    """1 if the values never fall, −1 if they never rise, and otherwise 0."""
-    rises = falls = 0
-    for start in range(0, values.size, 4096):
-        block = values[start : start + 4097]
-        for i in range(block.size - 1):
-            rises += block[i] < block[i + 1]
-            falls += block[i] > block[i + 1]
-        if rises and falls:
-            return 0
-    return -1 if falls else 1
+def _swap(front: Floats, back: Floats) -> None:
+    """Exchange each value with its mirror image."""
+    for i in range(front.size):
+        j = np.uint64(back.size - 1 - i)
+        front[i], back[j] = back[j], front[i]
 
 
 @kernel

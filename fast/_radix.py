@@ -75,6 +75,20 @@ def _insertion_sort(keys: Ints, tags: Ints) -> None:
             keys[j], tags[j] = key, tag
 
 
+@kernel
+def direction(values: Floats) -> int:
+    """1 if the values never fall, −1 if they never rise, and otherwise 0."""
+    rises = falls = 0
+    for start in range(0, values.size, 4096):
+        block = values[start : start + 4097]
+        for i in range(block.size - 1):
+            rises += block[i] < block[i + 1]
+            falls += block[i] > block[i + 1]
+        if rises and falls:
+            return 0
+    return -1 if falls else 1
+
+
 def sorted_rows(rows: Floats, insertion: int) -> Floats:
     """A copy of a 2-D array of p-values, with each row sorted."""
     ordered = np.abs(rows, order="C")

@@ -133,41 +133,54 @@ def _sparsest(
     """For each row, the most length per point of an interval in [κ, 1] at least `span` long, and
     its ends. Values up to the cut count as being at most κ. (κ, 1) is always allowed."""
     ratios, starts, stops = np.zeros(kappas.size), np.zeros(kappas.size), np.zeros(kappas.size)
-    y, least = np.empty(rows.shape[1] + 2), np.empty(rows.shape[1] + 3)
-    reach = np.empty(y.size, np.uint64)  # How many left ends are far enough from each right end.
+    ends = np.empty(rows.shape[1] + 2)
     for row in range(kappas.size):
-        y[0], size = kappas[row], 1
-        for x in rows[row]:
-            y[size] = x
-            size += x > cuts[row]
-        y[size] = 1.0
-        ratios[row], starts[row], stops[row] = (1 - y[0]) / max(1, size - 1), y[0], 1.0
-        i = j = 0
-        while j <= size:  # A merge without branches.
-            reach[j] = max(0, min(i, j - 1))
-            far = i < j and y[j] - y[i] >= span
-            i, j = i + far, j + (not far)
-        for j in range(1, size + 1):  # An empty interval counts as holding one point.
-            if y[j] - y[j - 1] >= max(span, ratios[row]):
-                ratios[row], starts[row], stops[row] = y[j] - y[j - 1], y[j - 1], y[j]
-        for j in range(size, 0, -4):  # Some of the shortest intervals give a start near the end.
-            i = int(reach[j]) - 1
-            if i >= 0 and y[j] - y[i] > ratios[row] * (j - i - 1):
-                ratios[row], starts[row], stops[row] = (y[j] - y[i]) / (j - i - 1), y[i], y[j]
-        while True:
-            ratio, low = ratios[row], np.inf
-            for i in range(size + 1):
-                least[i] = low
-                low = min(low, y[i] - ratio * i)
-            gain, j = -np.inf, 0
-            for end in range(size + 1):
-                score = y[end] - ratio * end - least[reach[end]]
-                if score > gain:
-                    gain, j = score, end
-            i = int(reach[j]) - 1
-            while i > 0 and least[i] == least[i + 1]:
-                i -= 1
-            if i < 0 or (y[j] - y[i]) / (j - i - 1) <= ratios[row]:
-                break
-            ratios[row], starts[row], stops[row] = (y[j] - y[i]) / (j - i - 1), y[i], y[j]
+        first = np.searchsorted(rows[row], cuts[row], side="right")
+        later = rows[row, first:]
+        y = ends[: later.size + 2]
+        y[0], y[-1] = kappas[row], 1.0
+        for i in range(later.size):
+            y[i + 1] = later[i]
+        i, j = _sparsest_among(y, _fewest_inside(y, span)) if later.size else (0, 1)
+        ratios[row], starts[row], stops[row] = (y[j] - y[i]) / max(1, j - i - 1), y[i], y[j]
     return ratios, starts, stops
+
+
+@kernel
+def _fewest_inside(y: Floats, span: float) -> int:
+    """The fewest points, from 1 up, between two that are at least `span` apart; or else all."""
+    fewest, enough = 1, y.size - 2
+    while fewest < enough:
+        middle = (fewest + enough) // 2
+        right, reaching = y[middle + 1 :], 0
+        for i in range(right.size):
+            reaching += right[i] - y[i] >= span
+        fewest, enough = (fewest, middle) if reaching else (middle + 1, enough)
+    return int(fewest)
+
+
+@kernel
+def _sparsest_among(y: Floats, inside: int) -> tuple[int, int]:
+    """The ends of the most length per point, with at least `inside` points between them.
+
+    The search starts from the longest interval with exactly that many. Any that beats it is longer
+    still, so lengths need no further check. Each round takes the one that most exceeds the ratio.
+    """
+    right = y[inside + 1 :]
+    start, longest = 0, 0.0
+    for i in range(right.size):
+        if right[i] - y[i] > longest:
+            start, longest = i, right[i] - y[i]
+    stop, ratio = start + inside + 1, longest / inside
+    while True:
+        low, gain = np.inf, -np.inf
+        low_at = i = j = 0
+        for k in range(right.size):
+            drift = ratio * k
+            if y[k] - drift < low:
+                low, low_at = y[k] - drift, k
+            if right[k] - drift - low > gain:
+                gain, i, j = right[k] - drift - low, low_at, k + inside + 1
+        if (y[j] - y[i]) / (j - i - 1) <= ratio:
+            return start, stop
+        start, stop, ratio = i, j, (y[j] - y[i]) / (j - i - 1)

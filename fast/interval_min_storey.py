@@ -7,7 +7,7 @@ import numpy as np
 
 from minstorey.fast._bracket import bracket_of
 from minstorey.fast._compare import FIRST_MARGIN, SLACK, UNDERFLOW
-from minstorey.fast._compile import Bools, Floats
+from minstorey.fast._compile import Bools, Floats, Ints, kernel
 from minstorey.fast._histogram import Histogram, Points, points_in
 from minstorey.fast._hull import infima, sweep
 from minstorey.fast.family import Family, PValues, as_family
@@ -57,8 +57,7 @@ class _Search:
         """The sparsest interval in [κ, 1], given #{p ≤ κ}."""
         x, grid = self.points.x, self.family.grid
         start = int(x.searchsorted(last_below(kappa + self.epsilon, grid), side="right"))
-        inside = np.maximum(1, self.points.below[start:] - passed)
-        near_best = _near_maximum((x[start:] - float(kappa)) / inside, FIRST_MARGIN / inside)
+        near_best = _may_be_sparsest(x[start:], self.points.below[start:], float(kappa), passed)
         intervals = [self._interval(kappa, passed, start + j) for j in near_best]
         later = self.from_point(int(x.searchsorted(last_at_most(kappa, grid), side="right")))
         return min([*intervals, later] if later else intervals)
@@ -84,22 +83,50 @@ class _Search:
         family, (x, below, _) = self.family, self.points
         start = int(below.searchsorted(k))
         share = alpha * k / constant
-        inside = np.maximum(1, below[start:] - k)
-        reach = np.minimum(x[start:] - float(self.epsilon), x[start:] / (1 + inside / float(share)))
+        near_best = _may_reach_furthest(
+            x[start:], below[start:], k, float(self.epsilon), float(share)
+        )
         allowed = [
-            min(b - self.epsilon, b * share / (share + int(inside[j])))
-            for j in _near_maximum(reach, FIRST_MARGIN)
-            for b in [family.exact(x[start + j])]
+            min(b - self.epsilon, b * share / (share + max(1, int(below[j]) - k)))
+            for j in start + near_best
+            for b in [family.exact(x[j])]
         ]
         if later := self.from_point(start):
             allowed.append(share / (family.m * later.ratio))
         return min(alpha * k / (family.m * floor), max(allowed))
 
 
-def _near_maximum(scores: Floats, margin: Floats | float) -> list[int]:
-    """The indices that can hold the maximum, when each score is within `margin` of the truth."""
-    near: list[int] = np.flatnonzero(scores + margin >= np.max(scores - margin)).tolist()
-    return near
+@kernel
+def _may_be_sparsest(x: Floats, below: Ints, kappa: float, passed: int) -> Ints:
+    """The right ends at which the length per point from κ can be greatest."""
+    assured, best_case = -np.inf, np.empty(x.size)
+    for j in range(x.size):
+        inside = max(1, below[j] - passed)
+        assured = max(assured, (x[j] - kappa - FIRST_MARGIN) / inside)
+        best_case[j] = (x[j] - kappa + FIRST_MARGIN) / inside
+    return _at_least(best_case, assured)
+
+
+@kernel
+def _may_reach_furthest(x: Floats, below: Ints, k: int, epsilon: float, share: float) -> Ints:
+    """The right ends that can allow the largest κ, by their length and by their count."""
+    assured, best_case = -np.inf, np.empty(x.size)
+    for j in range(x.size):
+        by_length, by_count = x[j] - epsilon, x[j] / (1 + max(1, below[j] - k) / share)
+        margin = FIRST_MARGIN * by_count + UNDERFLOW
+        assured = max(assured, min(by_length - FIRST_MARGIN, by_count - margin))
+        best_case[j] = min(by_length + FIRST_MARGIN, by_count + margin)
+    return _at_least(best_case, assured)
+
+
+@kernel
+def _at_least(values: Floats, least: float) -> Ints:
+    places, size = np.empty(values.size, np.int64), 0
+    for j in range(values.size):
+        if values[j] >= least:
+            places[size] = j
+            size += 1
+    return places[:size]
 
 
 def ims_minimiser(p: PValues, epsilon: Fraction, kappa: Fraction) -> Interval:
@@ -130,7 +157,7 @@ def ims_infima(p: PValues, epsilon: Fraction, ordered: Floats | None = None) -> 
         ordered = np.sort(family.values) if ordered is None else ordered
         points = Points(*points_in(ordered, histogram.cum, wanted))
     least = infima(points, sweep(points, epsilon, family.grid), family.grid)
-    return Steps(points.upto, least / family.m)
+    return Steps(points.upto, np.divide(least, family.m, out=least))
 
 
 def interval_min_storey(

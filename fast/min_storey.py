@@ -56,6 +56,6 @@ def _best_lambda(x: Floats, upto: Ints, cut: float, grid: int) -> tuple[float, i
         if x[i] > cut:
             break
         above = max(1, m - upto[i])
-        if sparser(x[i], 1.0, above, best, 1.0, best_above, grid):
+        if sparser((x[i], 1.0, above, np.nan), (best, 1.0, best_above, np.nan), grid):
             best, best_above, found = x[i], above, True
     return best, best_above if found else 0

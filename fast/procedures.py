@@ -3,12 +3,11 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from math import nextafter
 
 import numpy as np
 
 from minstorey.fast import storey as estimators
-from minstorey.fast._compile import Bools, Floats, kernel
+from minstorey.fast._compile import Bools, Floats
 from minstorey.fast.family import PValues, as_family
 from minstorey.fast.harmonic import enclosure
 from minstorey.fast.interval_min_storey import ims_infima, interval_min_storey, solve
@@ -144,22 +143,9 @@ def adjusted(p: PValues, decision: Decision, procedure: Procedure) -> Floats:
 
         def pi0_at(ordered: Floats) -> Steps:
             upto, infima = ims_infima(family, given["epsilon"], ordered)
-            return Steps(upto, np.maximum(float(given["floor"]), float(given["constant"]) * infima))
+            infima *= float(given["constant"])
+            return Steps(upto, np.maximum(float(given["floor"]), infima, out=infima))
 
-        levels = adjust(family, pi0_at, 1 - given["epsilon"])
-    else:
-        scale = Steps(np.array([family.m]), np.array([float(decision.scale)]))
-        levels = adjust(family, lambda _: scale, decision.kappa)
-    return agree_with(levels, rejected(family, decision), float(decision.alpha))
-
-
-def agree_with(levels: Floats, rejections: Bools, alpha: float) -> Floats:
-    """Move any level that rounding left on the wrong side of α to the nearest right one."""
-    _agree_with(levels, rejections, alpha, nextafter(alpha, 1.0))
-    return levels
-
-
-@kernel
-def _agree_with(levels: Floats, rejections: Bools, alpha: float, above: float) -> None:
-    for i in range(levels.size):
-        levels[i] = min(levels[i], alpha) if rejections[i] else max(levels[i], above)
+        return adjust(family, pi0_at, 1 - given["epsilon"], decision)
+    scale = Steps(np.array([family.m]), np.array([float(decision.scale)]))
+    return adjust(family, lambda _: scale, decision.kappa, decision)

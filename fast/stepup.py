@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from math import nextafter
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from minstorey.fast._histogram import Points
 from minstorey.fast._ordering import map_sorted
 from minstorey.fast.family import Family, PValues, as_family
 from minstorey.fast.meaning import last_at_most, residual, two_floats, two_product
-from minstorey.reference.types import ONE
+from minstorey.reference.types import ONE, Decision
 
 __all__ = ["Steps", "adjust", "step_up"]
 
@@ -97,10 +98,16 @@ def _last_not_failing(
     return -1, False
 
 
-def adjust(p: PValues, pi0_at: Callable[[Floats], Steps], kappa: Fraction) -> Floats:
+def adjust(
+    p: PValues,
+    pi0_at: Callable[[Floats], Steps],
+    kappa: Fraction,
+    decision: Decision | None = None,
+) -> Floats:
     """Adjusted p-values within a few ulps, in the order of `p`.
 
-    `pi0_at` takes the sorted p-values, and gives the estimate that each is judged with.
+    `pi0_at` takes the sorted p-values, and gives the estimate that each is judged with. Given a
+    `decision`, a level is at most its α exactly when that hypothesis is rejected.
     """
     family = as_family(p)
     cap = last_at_most(kappa, family.grid)
@@ -108,9 +115,24 @@ def adjust(p: PValues, pi0_at: Callable[[Floats], Steps], kappa: Fraction) -> Fl
     def transform(ordered: Floats) -> None:
         pi0 = pi0_at(ordered)
         zeros, small = ordered.searchsorted([5e-324, sys.float_info.min])
-        _running_minimum(ordered, *pi0, cap, zeros, _magnified(ordered[zeros:small]))
+        magnified = _magnified(ordered[zeros:small])
+
+        def levels(_: int, start: int, stop: int) -> tuple[int, int]:
+            _running_minimum(ordered, start, stop, *pi0, cap, zeros, magnified)
+            return start, stop
+
+        for start, stop in reversed(family.tuning.spread(levels, family.m)[:-1]):
+            _clip(ordered[start:stop], ordered[stop])
+        if decision is not None:  # Rounding can leave a level on the wrong side of α.
+            alpha, kept = float(decision.alpha), ordered[decision.n_rejected :]
+            _clip(ordered[: decision.n_rejected], alpha)
+            kept[: kept.searchsorted(alpha, side="right")] = nextafter(alpha, 1.0)
 
     return map_sorted(family, transform)
+
+
+def _clip(rising: Floats, level: float) -> None:
+    rising[rising.searchsorted(level, side="right") :] = level
 
 
 def _magnified(subnormals: Floats) -> Floats:
@@ -123,12 +145,24 @@ def _magnified(subnormals: Floats) -> Floats:
 
 @kernel
 def _running_minimum(
-    ordered: Floats, upto: Ints, pi0: Floats, cap: float, zeros: int, magnified: Floats
+    ordered: Floats,
+    start: int,
+    stop: int,
+    upto: Ints,
+    pi0: Floats,
+    cap: float,
+    zeros: int,
+    magnified: Floats,
 ) -> None:
+    """Overwrite ordered[start:stop] with its levels, as if no value came after it."""
     level = 1.0
-    for step in range(upto.size - 1, -1, -1):
+    for step in range(np.searchsorted(upto, stop), -1, -1):
+        if upto[step] <= start:
+            break
         factor = ordered.size * pi0[step]
-        for i in range(upto[step] - 1, upto[step - 1] - 1 if step else -1, -1):
+        for i in range(
+            min(stop, upto[step]) - 1, max(start, upto[step - 1] if step else 0) - 1, -1
+        ):
             x = ordered[np.uint64(i)]
             if zeros <= i < zeros + magnified.size and x <= cap:
                 level = min(level, magnified[i - zeros] * factor / (i + 1) / 1e100)

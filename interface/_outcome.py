@@ -1,5 +1,7 @@
 """One family, decided by one engine."""
 
+from math import nextafter
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -41,4 +43,5 @@ class Outcome:
             return np.empty(0)
         exact = reference.adjusted(self._fractions, self.decision, self.procedure)
         levels = np.array([float(level) for level in exact])
-        return fast.agree_with(levels, self.rejected(), float(self.decision.alpha))
+        alpha = float(self.decision.alpha)  # A level just above α can round to it.
+        return np.where(self.rejected(), levels, np.maximum(levels, nextafter(alpha, 1.0)))

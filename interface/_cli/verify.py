@@ -98,7 +98,7 @@ def verify(
         if hours > 0.1 and any(each.spreads for each in claims):
             note(
                 f"{scope.sizes_text()} is {scope.conformal_cases():,} cases for each procedure: "
-                f"roughly {hours:,.1f} hours of one core for the whole ledger. Ctrl-C stops it"
+                f"roughly {hours:,.1f} hours of one core for all the enumerations. Ctrl-C stops it"
             )
         try:
             entries = ledger.verify(ids or [], scope)
