@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from minstorey.fast import conformal, procedures
+from minstorey.fast._screens import _sparsest
 from minstorey.fast.batch import rejected_rows
 from minstorey.fast.family import Family
 from minstorey.fast.fingerprint import fingerprint
@@ -89,7 +90,7 @@ def test_ims_with_awkward_parameters(p, data, tuning):
         (1e-60, 0.25, 0.5, 0.75),
         (1e-25, 0.2 + 1e-16, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
         (3.0000000000000003e-17, 0.20000000000000004, 0.21, 0.22),
-        (4.0000000000000003e-17, 0.20000000000000004, 0.21, 0.22),
+        (4e-17, 0.20000000000000004, 0.21, 0.22),
         (-0.0, 0.0, 1.0),
     ],
 )
@@ -97,6 +98,28 @@ def test_ims_with_awkward_parameters(p, data, tuning):
 def test_comparisons_beyond_two_floats(method, p):
     tuning = Tuning(sort_below=1, per_bucket=1)
     check(Case(method, p, 0.9, {"epsilon": 0.2, "floor": 0.01, "constant": 1.0}), tuning)
+
+
+@pytest.mark.parametrize("a", [math.nextafter(4e-17, 0), 4e-17, math.nextafter(4e-17, 1)])
+def test_a_length_within_1e_32_of_epsilon(a):
+    # The gap after `a` is the only one that can be long enough, and just is unless a > 4e-17.
+    p = (a, *(0.20000000000000004,) * 3, *(0.35, 0.5, 0.65, 0.8, 0.95) * 3)
+    params = {"epsilon": 0.2, "floor": 0.01, "constant": 1.0, "kappa": 1e-17}
+    check(Case("ims", p, 0.9, params), Tuning(sort_below=1, per_bucket=1))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_screen_finds_the_sparsest_interval_of_a_row(seed):
+    rng = np.random.default_rng(seed)
+    row = np.sort(rng.random(rng.integers(1, 80)) ** rng.choice([0.5, 1, 4])).round(seed % 5 + 1)
+    kappa, span = rng.choice([0, 0.1, 0.3]), rng.choice([1e-9, 0.051, 0.21, 0.69])
+    ends = [kappa, *row[row > kappa], 1.0]
+    expected = max(
+        (b - a) / max(1, ((a < row) & (row < b)).sum()) for a in ends for b in ends if b - a >= span
+    )
+    (ratio,), (a,), (b,) = _sparsest(row[None], np.array([kappa]), np.array([kappa]), span)
+    assert ratio == pytest.approx(expected, rel=1e-12)
+    assert a >= kappa and b - a >= span
 
 
 @every_method
