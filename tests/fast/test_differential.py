@@ -108,18 +108,19 @@ def test_a_length_within_1e_32_of_epsilon(a):
     check(Case("ims", p, 0.9, params), Tuning(sort_below=1, per_bucket=1))
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_screen_finds_the_sparsest_interval_of_a_row(seed):
-    rng = np.random.default_rng(seed)
-    row = np.sort(rng.random(rng.integers(1, 80)) ** rng.choice([0.5, 1, 4])).round(seed % 5 + 1)
-    kappa, span = rng.choice([0, 0.1, 0.3]), rng.choice([1e-9, 0.051, 0.21, 0.69])
-    ends = [kappa, *row[row > kappa], 1.0]
-    expected = max(
-        (b - a) / max(1, ((a < row) & (row < b)).sum()) for a in ends for b in ends if b - a >= span
-    )
-    (ratio,), (a,), (b,) = _sparsest(row[None], np.array([kappa]), np.array([kappa]), span)
-    assert ratio == pytest.approx(expected, rel=1e-12)
-    assert a >= kappa and b - a >= span
+def test_the_screen_finds_the_sparsest_interval_of_a_row():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        row = np.sort(rng.random(rng.integers(1, 150)) ** rng.choice([0.5, 1, 1, 4]))
+        row = row.round(rng.choice([1, 2, 9, 9]))
+        kappa, span = rng.choice([0, 0.1, 0.3]), rng.choice([1e-9, 0.051, 0.21, 0.41, 0.69])
+        ends = np.array([kappa, *row[row > kappa], 1.0])
+        lengths = ends - ends[:, None]
+        inside = row.searchsorted(ends) - row.searchsorted(ends, side="right")[:, None]
+        expected = (lengths / np.maximum(1, inside))[lengths >= span].max()
+        (ratio,), (a,), (b,) = _sparsest(row[None], np.array([kappa]), np.array([kappa]), span)
+        assert ratio == pytest.approx(expected, rel=1e-12)
+        assert a >= kappa and b - a >= span
 
 
 @every_method
