@@ -117,6 +117,17 @@ def other():
             )
             for k in ("bh", "storey", "bky", "ms", "ims")
         ),
+        *(
+            (
+                f"bh adjusted, {families} families of {size:,}",
+                "scipy with `axis`",
+                lambda p=p: minstorey.false_discovery_control(p, axis=1),
+                lambda p=p: false_discovery_control(p, axis=1),
+                3,
+            )
+            for families, size in [("10^4", 1000), ("10^6", 10)]
+            for p in [rows.reshape(-1, size)]
+        ),
         (
             "conformal p-values, n = m = 10^6",
             "`sort` and `searchsorted`",

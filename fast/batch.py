@@ -4,19 +4,25 @@ A screen bounds a row's estimate in floats. When the step-up stops at the same p
 bounds, that is the exact decision. Other rows take the ordinary path.
 """
 
+import sys
 from fractions import Fraction
 
 import numpy as np
 
 from minstorey.fast import procedures
-from minstorey.fast._compile import Bools, Floats
-from minstorey.fast._radix import sorted_rows
+from minstorey.fast._compare import FIRST_MARGIN
+from minstorey.fast._compile import Bools, Floats, Ints, kernel
+from minstorey.fast._radix import sort_runs, sorted_rows
 from minstorey.fast._screens import SCREENS, last_rejected
 from minstorey.fast.family import Family
+from minstorey.fast.meaning import last_at_most
 from minstorey.fast.tuning import DEFAULT, Tuning
 from minstorey.reference.methods import Procedure
 
-__all__ = ["rejected_rows"]
+__all__ = ["FIXED_SCALE", "adjusted_rows", "rejected_rows"]
+
+FIXED_SCALE = frozenset({"bh", "by", "oracle"})
+"""The methods that divide α by the same number in every row."""
 
 
 def rejected_rows(
@@ -43,3 +49,50 @@ def rejected_rows(
         family = Family(rows[i], grid, tuning)
         rejected[i] = procedures.rejected(family, procedures.decide(family, alpha, procedure))
     return rejected
+
+
+def adjusted_rows(
+    rows: Floats,
+    alpha: Fraction,
+    procedure: Procedure,
+    grid: int = 0,
+    tuning: Tuning = DEFAULT,
+) -> Floats:
+    """The adjusted p-values of a method in `FIXED_SCALE`, bit for bit those of each row alone."""
+    m, levels = rows.shape[1], np.empty(rows.shape)
+    low, high = float(alpha) * (1 - 2 * FIRST_MARGIN), float(alpha) * (1 + 2 * FIRST_MARGIN)
+    first = procedures.decide(Family(rows[0], grid, tuning), alpha, procedure)
+    factor, cap = m * float(first.scale), last_at_most(first.kappa, grid)
+    at_once = max(1, tuning.buffer // m)
+    alone = np.ones(len(rows), np.bool_)
+
+    def adjust_rows(_: int, start: int, stop: int) -> None:
+        for top in range(start, stop, at_once):
+            block = slice(top, min(stop, top + at_once))
+            ordered, out = np.abs(rows[block], order="C"), levels[block]
+            places, bounds = np.arange(ordered.size), np.arange(len(ordered) + 1) * m
+            sort_runs(ordered.reshape(-1).view(np.int64), places, bounds, tuning.insertion)
+            _running_minima(ordered, places, factor, cap, out.reshape(-1))
+            subnormal = (ordered > 0) & (ordered < sys.float_info.min)
+            alone[block] = (subnormal | ((out >= low) & (out <= high))).any(axis=1)
+
+    if m < 16 * tuning.sort_below:
+        tuning.spread(adjust_rows, len(rows), m)
+    # Subnormals need their decimals, and a level next to α needs the exact decision.
+    for i in np.flatnonzero(alone):
+        family = Family(rows[i], grid, tuning)
+        levels[i] = procedures.adjusted(
+            family, procedures.decide(family, alpha, procedure), procedure
+        )
+    return levels
+
+
+@kernel
+def _running_minima(ordered: Floats, places: Ints, factor: float, cap: float, out: Floats) -> None:
+    m = ordered.shape[1]
+    for row in range(ordered.shape[0]):
+        level = 1.0
+        for i in range(m - 1, -1, -1):
+            if ordered[row, i] <= cap:
+                level = min(level, ordered[row, i] * factor / (i + 1))
+            out[places[row * m + i]] = level

@@ -43,7 +43,7 @@ def _from_sequence(name: str, values: list[Any] | tuple[Any, ...]) -> NDArray[An
     objects = np.array(values, dtype=object)
     if common.dtype.kind == "f" and common.dtype.itemsize < 8:
         return common
-    small_integers = common.dtype.kind in "fi" and not np.any(np.abs(common) > 2**53)
+    small_integers = common.dtype.kind in "fi" and not np.any(np.abs(common) >= 2**53)
     if small_integers and set(map(type, objects.flat)) <= {*_PLAIN, int}:
         return common
     return objects

@@ -1,6 +1,7 @@
 """Conformal p-values from scores, for callers."""
 
 import secrets
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -108,7 +109,8 @@ def conformal_pvalues(
 def _scores(name: str, scores: Any) -> NDArray[Any]:
     array = as_array(name, scores)
     if array.dtype == object:
-        array = rationals(name, array)
+        infinite = np.array([_is_infinite(x) for x in array.flat], np.bool_).reshape(array.shape)
+        array = np.where(infinite, array, rationals(name, np.where(infinite, 0, array)))
         missing = np.array([x is None for x in array.flat], np.bool_).reshape(array.shape)
     else:
         missing = np.isnan(array)
@@ -120,6 +122,10 @@ def _scores(name: str, scores: Any) -> NDArray[Any]:
     return array
 
 
+def _is_infinite(score: object) -> bool:
+    return isinstance(score, float | np.floating | Decimal) and score in (np.inf, -np.inf)
+
+
 def _comparable(first: NDArray[Any], second: NDArray[Any]) -> list[NDArray[np.float64]]:
     """Floats in the same order as the scores, and tied only where the scores are."""
     both = (first, second)
@@ -128,7 +134,7 @@ def _comparable(first: NDArray[Any], second: NDArray[Any]) -> list[NDArray[np.fl
     if all(each.dtype.kind == "f" or _small_integers(each) for each in both):
         return [as_floats(each) for each in both]
     exact = [
-        x if abs(x) == np.inf else rationals("score", np.array(x, object))[()]
+        float(x) if _is_infinite(x) else rationals("score", np.array(x, object))[()]
         for each in both
         for x in (as_floats(each) if each.dtype.kind == "f" else each).ravel().tolist()
     ]

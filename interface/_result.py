@@ -12,7 +12,7 @@ from minstorey._assumptions import guarantee
 from minstorey._outcome import Outcome
 from minstorey._pvalues import PValues
 from minstorey._request import Request
-from minstorey.fast.batch import rejected_rows
+from minstorey.fast.batch import FIXED_SCALE, adjusted_rows, rejected_rows
 from minstorey.reference.errors import InputError
 
 if TYPE_CHECKING:
@@ -71,7 +71,8 @@ class Result:
         self._request, self._data, self._notes = request, data, notes
         self._decided: list[Outcome] | None = None
         families, m = data.rows.shape
-        if families != 1 and m > 0 and engine == "fast" and data.missing is None:
+        self._at_once = families != 1 and m > 0 and engine == "fast" and data.missing is None
+        if self._at_once:
             rows = rejected_rows(data.rows, request.alpha, request.procedure(m), data.grid)
         else:
             self._decided = self._decide()
@@ -159,9 +160,15 @@ class Result:
         Values are within a few ulps of exact, and `adjusted <= alpha` always equals `rejected`.
         Those of `bky` hold only at the level given.
         """
-        self._data.check_unchanged()
-        levels = self._data.restore(self._as_rows(Outcome.adjusted, np.nan))
-        return np.ma.masked_invalid(levels) if self._data.masked else levels
+        data, request = self._data, self._request
+        data.check_unchanged()
+        if self._at_once and data.rows.size and self.method in FIXED_SCALE:
+            procedure = request.procedure(data.rows.shape[1])
+            rows = adjusted_rows(data.rows, request.alpha, procedure, data.grid)
+        else:
+            rows = self._as_rows(Outcome.adjusted, np.nan)
+        levels = data.restore(rows)
+        return np.ma.masked_invalid(levels) if data.masked else levels
 
     @property
     def constant(self) -> Any:

@@ -89,7 +89,7 @@ def _with_delimiter(
     layout = find_header(rows, width, wanted, delimiter)
     named = bool(wanted.matches(layout.header))
     body = sum(not is_comment(line) for line in lines[layout.start :])
-    plausible = width > 1 and (named or 2 * count > body)
+    plausible = width > 1 and (named or 0 < body < 2 * count)
     return (plausible, named, layout.has_header), layout
 
 

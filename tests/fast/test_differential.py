@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from minstorey.fast import conformal, procedures
 from minstorey.fast._screens import _sparsest
-from minstorey.fast.batch import rejected_rows
+from minstorey.fast.batch import FIXED_SCALE, adjusted_rows, rejected_rows
 from minstorey.fast.family import Family
 from minstorey.fast.fingerprint import fingerprint
 from minstorey.fast.meaning import exact
@@ -133,6 +133,13 @@ def test_rows_at_once(method, is_conformal, data, tuning):
     for each in (DEFAULT, tuning):
         got = rejected_rows(np.array(rows), exact(case.alpha), case.procedure, case.grid, each)
         assert got.tolist() == expected
+        if method in FIXED_SCALE:
+            alpha, procedure = exact(case.alpha), case.procedure
+            levels = adjusted_rows(np.array(rows), alpha, procedure, case.grid, each)
+            for row, found in zip(rows, levels, strict=True):
+                family = Family(np.array(row), case.grid)
+                decision = procedures.decide(family, alpha, procedure)
+                assert found.tolist() == procedures.adjusted(family, decision, procedure).tolist()
 
 
 @given(strategies.scores(70), strategies.scores(70), shrunk)

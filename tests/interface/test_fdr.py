@@ -307,3 +307,14 @@ def test_the_stand_ins_take_our_methods():
     )
     with pytest.raises(InputError, match="'holm' is not offered"):
         minstorey.multipletests(MIXED, method="holm")
+
+
+@pytest.mark.parametrize("middle", [1.0, 1, F(1, 3), "1/3", 2**60])
+@pytest.mark.parametrize("top", [np.inf, Decimal("inf")])
+def test_infinite_scores_among_any_others(middle, top):
+    p = minstorey.conformal_pvalues([middle, top, -top], [top, middle, 0, -top])
+    assert (p.tolist(), p.n_tied) == ([0.5, 0.75, 0.75, 1], 3)
+
+
+def test_an_integer_beside_floats_keeps_its_last_digit():
+    assert minstorey.conformal_pvalues([2.0**53], [0.5, 2**53 + 1]).tolist() == [1, 0.5]

@@ -146,6 +146,7 @@ def test_a_sheet_keeps_small_numbers_and_is_not_guessed(tmp_path):
         ('g,p\n"a,0.1\nb,0.2\nc,0.2\n', "quotation mark"),
         ("p,pval\n0.1,0.2\n", "'p' (1), 'pval' (2); choose one with --column"),
         ("gene,padj,score\na,0.1,0.2\n", "choose with --column"),
+        ("id  my result\na|1  0.1\nb|2  0.2\n", "from 'id' (1), 'my result' (2)"),
         ("the gene name padj\na 0.1\nb 0.2\n", "--column"),
         ("padj\n0.1\n", "looks adjusted"),
         ("gene,adj.P.Val\na,0.1\n", "--column"),
