@@ -11,6 +11,7 @@ import tempfile
 import time
 import tracemalloc
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,14 +26,20 @@ M = 10**7
 rng = np.random.default_rng(0)
 
 
-def best(call, repeats=5):
+def seconds(call):
+    start = time.perf_counter()
     call()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return time.perf_counter() - start
+
+
+def best_of_each(*calls, repeats=4):
+    """The calls take turns, so that a busy moment on the machine does not fall on one alone."""
+    rounds = [[seconds(call) for call in calls] for _ in range(1 + repeats)]
+    return np.min(rounds[1:], axis=0)
+
+
+def best(call, repeats=5):
+    return best_of_each(call, repeats=repeats)[0]
 
 
 def table(*header):
@@ -83,12 +90,11 @@ def large():
     decided, adjusted = ["bh", "storey", "bky", "ms", "ims"], ["bh", "ms", "ims"]
     table("Times faster than scipy", *decided, *(f"{name} adjusted" for name in adjusted))
     for name, p, n in shapes():
-        scipy = best(lambda p=p: false_discovery_control(p), 1)
-        times = [best(lambda p=p, n=n, k=k: minstorey.fdr(p, method=k, n=n)) for k in decided]
-        times += [
-            best(lambda p=p, n=n, k=k: minstorey.fdr(p, method=k, n=n).adjusted, 2)
-            for k in adjusted
-        ]
+        scipy, *times = best_of_each(
+            lambda p=p: false_discovery_control(p),
+            *(lambda p=p, n=n, k=k: minstorey.fdr(p, method=k, n=n) for k in decided),
+            *(lambda p=p, n=n, k=k: minstorey.fdr(p, method=k, n=n).adjusted for k in adjusted),
+        )
         row(name, *(f"{scipy / each:.1f}" for each in times))
 
 
@@ -136,7 +142,8 @@ def other():
             3,
         ),
     ]:
-        row(work, peer, f"{best(theirs, repeats) / best(ours, repeats):.1f}")
+        slow, quick = best_of_each(theirs, ours, repeats=repeats)
+        row(work, peer, f"{slow / quick:.1f}")
 
 
 def peak(call):
@@ -159,9 +166,11 @@ def scaling():
 
 
 def commands():
-    def command(*arguments, **env):
-        words = [sys.executable, "-m", "minstorey", *map(str, arguments)]
+    def python(*arguments, **env):
+        words = [sys.executable, *map(str, arguments)]
         return lambda: subprocess.run(words, capture_output=True, check=True, env=os.environ | env)
+
+    command = partial(python, "-m", "minstorey")
 
     import polars as pl
 
@@ -170,8 +179,13 @@ def commands():
         few, many, out = (Path(folder, name) for name in ("few.csv", "many.csv", "out.csv"))
         pl.DataFrame({"p": mixture("a1", 3000)}).write_csv(few)
         pl.DataFrame({"id": np.arange(M), "p": mixture("a1", M)}).write_csv(many)
-        row("`minstorey --help`", f"{best(command('--help')):.2f}")
-        row("`minstorey fdr`, 3,000 rows", f"{best(command('fdr', few)):.2f}")
+        short = {
+            "`import scipy.stats`, for scale": python("-c", "import scipy.stats"),
+            "`minstorey --help`": command("--help"),
+            "`minstorey fdr`, 3,000 rows": command("fdr", few),
+        }
+        for name, took in zip(short, best_of_each(*short.values(), repeats=8), strict=True):
+            row(name, f"{took:.2f}")
         row("`minstorey fdr`, 10^7 rows", f"{best(command('fdr', many), 1):.1f}")
         row("the same with `--output`", f"{best(command('fdr', many, '--output', out), 1):.1f}")
         for k in ("ms", "ims"):
