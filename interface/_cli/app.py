@@ -50,6 +50,10 @@ def program() -> None:
     """`main`, in a process of its own."""
     # Imports make most of the objects, and looking through them takes a quarter of a short run.
     gc.set_threshold(200_000)
+    if sys.argv[1:2] in (["fdr"], ["conformal"]):  # These leave next to no cyclic garbage.
+        gc.disable()
+        # numba imports scipy.linalg to look for BLAS, which no kernel uses. None marks it absent.
+        sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
     try:
         main()
     finally:

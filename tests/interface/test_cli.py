@@ -145,6 +145,13 @@ def test_help_loads_nothing_heavy():
     assert not any(name in imported for name in ("numpy", "polars", "sympy"))
 
 
+def test_an_analysis_loads_only_what_it_needs():
+    run = python("-X", "importtime", "-m", "minstorey", "fdr", "-", input="0.01\n0.5\n")
+    imported = {line.rpartition("|")[2].strip() for line in run.err.splitlines()}
+    assert (run.status, "numba" in imported) == (0, True)
+    assert not imported & {"scipy.linalg", "matplotlib", "z3", "hypothesis"}
+
+
 def test_a_progress_bar_appears_on_a_terminal_after_a_second():
     code = (
         "import time; from minstorey._progress import workers\n"
