@@ -189,14 +189,9 @@ def commands():
         row("`minstorey fdr`, 10^7 rows", f"{best(command('fdr', many), 1):.1f}")
         row("the same with `--output`", f"{best(command('fdr', many, '--output', out), 1):.1f}")
         for k in ("ms", "ims"):
-            start = time.perf_counter()
-            command(
-                "fdr", few, "--method", k, NUMBA_CACHE_DIR=f"{folder}/{k}", MINSTOREY_CACHE="off"
-            )()
-            row(
-                f"the first ever run of {k}: compiling, and the constant",
-                f"{time.perf_counter() - start:.1f}",
-            )
+            cold = {"NUMBA_CACHE_DIR": f"{folder}/{k}", "MINSTOREY_CACHE": "off"}
+            took = seconds(command("fdr", few, "--method", k, **cold))
+            row(f"the first ever run of {k}: compiling, and the constant", f"{took:.1f}")
 
 
 if __name__ == "__main__":

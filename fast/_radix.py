@@ -89,9 +89,10 @@ def direction(values: Floats) -> int:
     return -1 if falls else 1
 
 
-def sorted_rows(rows: Floats, insertion: int) -> Floats:
-    """A copy of a 2-D array of p-values, with each row sorted."""
+def sorted_rows(rows: Floats, insertion: int, tags: Ints | None = None) -> Floats:
+    """A copy of a 2-D array of p-values with each row sorted. Flat `tags` move with the values."""
     ordered = np.abs(rows, order="C")
     keys = ordered.reshape(-1).view(np.int64)
-    sort_runs(keys, np.empty_like(keys), np.arange(len(rows) + 1) * rows.shape[1], insertion)
+    tags = np.empty_like(keys) if tags is None else tags
+    sort_runs(keys, tags, np.arange(len(rows) + 1) * rows.shape[1], insertion)
     return ordered

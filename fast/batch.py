@@ -12,10 +12,11 @@ import numpy as np
 from minstorey.fast import procedures
 from minstorey.fast._compare import FIRST_MARGIN
 from minstorey.fast._compile import Bools, Floats, Ints, kernel
-from minstorey.fast._radix import sort_runs, sorted_rows
+from minstorey.fast._radix import sorted_rows
 from minstorey.fast._screens import SCREENS, last_rejected
 from minstorey.fast.family import Family
 from minstorey.fast.meaning import last_at_most
+from minstorey.fast.stepup import Steps, running_minimum
 from minstorey.fast.tuning import DEFAULT, Tuning
 from minstorey.reference.methods import Procedure
 
@@ -62,19 +63,19 @@ def adjusted_rows(
     m, levels = rows.shape[1], np.empty(rows.shape)
     low, high = float(alpha) * (1 - 2 * FIRST_MARGIN), float(alpha) * (1 + 2 * FIRST_MARGIN)
     first = procedures.decide(Family(rows[0], grid, tuning), alpha, procedure)
-    factor, cap = m * float(first.scale), last_at_most(first.kappa, grid)
+    scale, cap = Steps.constant(m, first.scale), last_at_most(first.kappa, grid)
     at_once = max(1, tuning.buffer // m)
     alone = np.ones(len(rows), np.bool_)
 
     def adjust_rows(_: int, start: int, stop: int) -> None:
         for top in range(start, stop, at_once):
             block = slice(top, min(stop, top + at_once))
-            ordered, out = np.abs(rows[block], order="C"), levels[block]
-            places, bounds = np.arange(ordered.size), np.arange(len(ordered) + 1) * m
-            sort_runs(ordered.reshape(-1).view(np.int64), places, bounds, tuning.insertion)
-            _running_minima(ordered, places, factor, cap, out.reshape(-1))
-            subnormal = (ordered > 0) & (ordered < sys.float_info.min)
-            alone[block] = (subnormal | ((out >= low) & (out <= high))).any(axis=1)
+            out, places = levels[block], np.arange(rows[block].size)
+            ordered = sorted_rows(rows[block], tuning.insertion, places)
+            subnormal = ((ordered > 0) & (ordered < sys.float_info.min)).any(axis=1)
+            _running_minima(ordered, *scale, cap)
+            out.reshape(-1)[places] = ordered.reshape(-1)
+            alone[block] = subnormal | ((out >= low) & (out <= high)).any(axis=1)
 
     if m < 16 * tuning.sort_below:
         tuning.spread(adjust_rows, len(rows), m)
@@ -88,11 +89,7 @@ def adjusted_rows(
 
 
 @kernel
-def _running_minima(ordered: Floats, places: Ints, factor: float, cap: float, out: Floats) -> None:
-    m = ordered.shape[1]
+def _running_minima(ordered: Floats, upto: Ints, scale: Floats, cap: float) -> None:
+    no_subnormals = np.empty(0)
     for row in range(ordered.shape[0]):
-        level = 1.0
-        for i in range(m - 1, -1, -1):
-            if ordered[row, i] <= cap:
-                level = min(level, ordered[row, i] * factor / (i + 1))
-            out[places[row * m + i]] = level
+        running_minimum(ordered[row], 0, ordered.shape[1], upto, scale, cap, 0, no_subnormals)

@@ -57,7 +57,8 @@ class _Search:
         """The sparsest interval in [κ, 1], given #{p ≤ κ}."""
         x, grid = self.points.x, self.family.grid
         start = int(x.searchsorted(last_below(kappa + self.epsilon, grid), side="right"))
-        near_best = _may_be_sparsest(x[start:], self.points.below[start:], float(kappa), passed)
+        best_case, assured = _sparseness(x[start:], self.points.below[start:], float(kappa), passed)
+        near_best = np.flatnonzero(best_case >= assured).tolist()
         intervals = [self._interval(kappa, passed, start + j) for j in near_best]
         later = self.from_point(int(x.searchsorted(last_at_most(kappa, grid), side="right")))
         return min([*intervals, later] if later else intervals)
@@ -83,12 +84,10 @@ class _Search:
         family, (x, below, _) = self.family, self.points
         start = int(below.searchsorted(k))
         share = alpha * k / constant
-        near_best = _may_reach_furthest(
-            x[start:], below[start:], k, float(self.epsilon), float(share)
-        )
+        best_case, assured = _reach(x[start:], below[start:], k, float(self.epsilon), float(share))
         allowed = [
             min(b - self.epsilon, b * share / (share + max(1, int(below[j]) - k)))
-            for j in start + near_best
+            for j in start + np.flatnonzero(best_case >= assured)
             for b in [family.exact(x[j])]
         ]
         if later := self.from_point(start):
@@ -97,36 +96,26 @@ class _Search:
 
 
 @kernel
-def _may_be_sparsest(x: Floats, below: Ints, kappa: float, passed: int) -> Ints:
-    """The right ends at which the length per point from κ can be greatest."""
+def _sparseness(x: Floats, below: Ints, kappa: float, passed: int) -> tuple[Floats, float]:
+    """The most length per point from κ that each right end can have, and what one surely has."""
     assured, best_case = -np.inf, np.empty(x.size)
     for j in range(x.size):
         inside = max(1, below[j] - passed)
         assured = max(assured, (x[j] - kappa - FIRST_MARGIN) / inside)
         best_case[j] = (x[j] - kappa + FIRST_MARGIN) / inside
-    return _at_least(best_case, assured)
+    return best_case, assured
 
 
 @kernel
-def _may_reach_furthest(x: Floats, below: Ints, k: int, epsilon: float, share: float) -> Ints:
-    """The right ends that can allow the largest κ, by their length and by their count."""
+def _reach(x: Floats, below: Ints, k: int, epsilon: float, share: float) -> tuple[Floats, float]:
+    """The largest κ that each right end can allow, and one that some end surely allows."""
     assured, best_case = -np.inf, np.empty(x.size)
     for j in range(x.size):
         by_length, by_count = x[j] - epsilon, x[j] / (1 + max(1, below[j] - k) / share)
         margin = FIRST_MARGIN * by_count + UNDERFLOW
         assured = max(assured, min(by_length - FIRST_MARGIN, by_count - margin))
         best_case[j] = min(by_length + FIRST_MARGIN, by_count + margin)
-    return _at_least(best_case, assured)
-
-
-@kernel
-def _at_least(values: Floats, least: float) -> Ints:
-    places, size = np.empty(values.size, np.int64), 0
-    for j in range(values.size):
-        if values[j] >= least:
-            places[size] = j
-            size += 1
-    return places[:size]
+    return best_case, assured
 
 
 def ims_minimiser(p: PValues, epsilon: Fraction, kappa: Fraction) -> Interval:

@@ -147,5 +147,5 @@ def adjusted(p: PValues, decision: Decision, procedure: Procedure) -> Floats:
             return Steps(upto, np.maximum(float(given["floor"]), infima, out=infima))
 
         return adjust(family, pi0_at, 1 - given["epsilon"], decision)
-    scale = Steps(np.array([family.m]), np.array([float(decision.scale)]))
+    scale = Steps.constant(family.m, decision.scale)
     return adjust(family, lambda _: scale, decision.kappa, decision)

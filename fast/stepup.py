@@ -26,6 +26,11 @@ class Steps(NamedTuple):
     upto: Ints
     values: Floats
 
+    @classmethod
+    def constant(cls, m: int, value: Fraction) -> "Steps":
+        """The same value for all m ranks."""
+        return cls(np.array([m]), np.array([float(value)]))
+
     def each(self) -> Floats:
         """One value for each rank."""
         return np.repeat(self.values, np.diff(self.upto, prepend=0))
@@ -118,7 +123,7 @@ def adjust(
         magnified = _magnified(ordered[zeros:small])
 
         def levels(_: int, start: int, stop: int) -> tuple[int, int]:
-            _running_minimum(ordered, start, stop, *pi0, cap, zeros, magnified)
+            running_minimum(ordered, start, stop, *pi0, cap, zeros, magnified)
             return start, stop
 
         for start, stop in reversed(family.tuning.spread(levels, family.m)[:-1]):
@@ -144,7 +149,7 @@ def _magnified(subnormals: Floats) -> Floats:
 
 
 @kernel
-def _running_minimum(
+def running_minimum(
     ordered: Floats,
     start: int,
     stop: int,

@@ -32,13 +32,9 @@ def _load(target: str) -> Any:
 def _decode(key: str, text: str) -> Any:
     if key in ("p", "grid", "calibration", "test"):
         return [float(x) for x in text.split(",")]
-    return (
-        int(text)
-        if key in ("id", "n", "s")
-        else text
-        if key in ("method", "returns")
-        else float(text)
-    )
+    if key in ("id", "n", "s"):
+        return int(text)
+    return text if key in ("method", "returns") else float(text)
 
 
 def main(target: str) -> None:

@@ -49,10 +49,18 @@ def _printed_prime(epsilon: Fraction) -> Any:
     return iv.exp(-enclose(epsilon**2) / 8)
 
 
-def _decrease_is_proved(law: Law) -> bool:
+def _decrease_is_proved(laws: Sequence[Law], covered: str) -> Outcome:
     """The sufficient condition in the proof of Proposition A.1, from our bound on the chance."""
-    s, epsilon = law.s, law.epsilon
-    return (s + 1) * step_bound(law) / epsilon <= epsilon / (s * (s - 1))
+
+    def failure(law: Law) -> str | None:
+        s, epsilon = law.s, law.epsilon
+        proved = (s + 1) * step_bound(law) / epsilon <= epsilon / (s * (s - 1))
+        return None if proved else f"s = {s}, epsilon = {epsilon}, n = {law.n}"
+
+    return _all_of(
+        f"the proof's sufficient condition, by intervals; {covered} (no exact constant qualifies)",
+        [failure(law) for law in laws],
+    )
 
 
 @claim("prop-4.4-printed", "Proposition 4.4", "prop:Neps", "enumerated", "refuted")
@@ -92,18 +100,12 @@ def shortcut_for_c(scope: Scope) -> Outcome:
 @claim("prop-4.4-conformal", "Proposition 4.4", "prop:Neps", "enumerated")
 def conformal_shortcut(scope: Scope) -> Outcome:
     """The shortcut holds for conformal p-values under the stated lower bound on ε."""
-    failures = []
+    laws = []
     for e, m, n in product(_EPSILONS, [1600, 6000, 50_000], [1600, 6000, 50_000]):
         needed = (16 * iv.log(3 * (m + 1) ** 4) + 8 * iv.log(m)) / (enclose(_HALF) * min(m, n + 1))
-        for s in sizes(m, _HALF)[:: m // 10] if e**2 >= upper(needed) else []:
-            failures.append(
-                None if _decrease_is_proved(Law(True, s, e, n)) else f"{e=}, {s=}, {n=}"
-            )
-    covered = (
-        "the proof's sufficient condition, by intervals; "
-        "m, n from 1,600 to 50,000 (no exact constant qualifies)"
-    )
-    return _all_of(covered, failures)
+        if e**2 >= upper(needed):
+            laws += [Law(True, s, e, n) for s in sizes(m, _HALF)[:: m // 10]]
+    return _decrease_is_proved(laws, "m, n from 1,600 to 50,000")
 
 
 @claim("n-in-m-printed", "Appendix A.6", "equNeps", "enumerated", "refuted")
@@ -158,35 +160,22 @@ def d_decreases(scope: Scope) -> Outcome:
 @claim("prop-A.1-d", "Proposition A.1", "prop:Nepsproof", "enumerated")
 def d_decreases_later(scope: Scope) -> Outcome:
     """That is true with ε′ = 1 − exp(−ε²/8), which is what the proof derives."""
-    failures = []
+    laws = []
     for e in _EPSILONS[1:]:
         first = _first_in_m(1 - _printed_prime(e))
-        failures += [
-            None if _decrease_is_proved(Law(True, s, e, None)) else f"s = {s}, epsilon = {e}"
-            for s in range(first, first + 50)
-        ]
-    covered = (
-        "the proof's sufficient condition, by intervals; "
-        "epsilon >= 1/2, the first 50 s (no exact constant qualifies)"
-    )
-    return _all_of(covered, failures)
+        laws += [Law(True, s, e, None) for s in range(first, first + 50)]
+    return _decrease_is_proved(laws, "epsilon >= 1/2, the first 50 s")
 
 
 @claim("prop-A.1-conformal", "Proposition A.1", "prop:Nepsproof", "enumerated")
 def conformal_constants_decrease(scope: Scope) -> Outcome:
     """For conformal p-values, c and d decrease in s under the stated lower bound on ε."""
-    failures = []
+    laws = []
     for e, s, n in product(_EPSILONS, [700, 1000, 3000, 20_000], [700, 1000, 3000, 20_000]):
         least = min(s, n + 1)
         if e**2 >= upper((16 * iv.log(3 * (s + 1) ** 4) + 8 * iv.log(least)) / least):
-            failures.append(
-                None if _decrease_is_proved(Law(True, s, e, n)) else f"{e=}, {s=}, {n=}"
-            )
-    covered = (
-        "the proof's sufficient condition, by intervals; "
-        "s, n from 700 to 20,000 (no exact constant qualifies)"
-    )
-    return _all_of(covered, failures)
+            laws.append(Law(True, s, e, n))
+    return _decrease_is_proved(laws, "s, n from 700 to 20,000")
 
 
 @claim("prop-A.2", "Proposition A.2", "prop:boundingCD", "enumerated")
@@ -249,8 +238,8 @@ def shortcut_in_the_experiments(scope: Scope) -> Outcome:
     return _all_of("m = 1,000 and 2,500, by our proven bound on growth", failures)
 
 
-def _below(scope: Scope, name: str, limit: float, ns: Sequence[int | None]) -> Outcome:
-    draws = 200_000 if scope.deep else 10_000
+def _below(scope: Scope, name: str, limit: float) -> Outcome:
+    draws, ns = 200_000 if scope.deep else 10_000, [None, 1000]
     found = [(simulated_constant(name, 500, n, draws), n) for n in ns]
     detail = "; ".join(
         f"{name}(500) = {mean:.4f} +- {error:.4f} for n = {n}" for (mean, error), n in found
@@ -264,19 +253,19 @@ def _below(scope: Scope, name: str, limit: float, ns: Sequence[int | None]) -> O
 @claim("c-below-1.1", "Appendix D.1", "appe:sec:constant", "sampled")
 def c_is_small(scope: Scope) -> Outcome:
     """For s ≥ 500, c(s, 0.2) is below 1.1, for independent p-values and for n ≥ 1000."""
-    return _below(scope, "c", 1.1, [None, 1000])
+    return _below(scope, "c", 1.1)
 
 
 @claim("d-below-1.3-printed", "Appendix D.1", "appe:sec:constant", "sampled", "refuted")
 def d_is_small(scope: Scope) -> Outcome:
     """For s ≥ 500, d(s, 0.2) is below 1.3, for independent p-values and for n ≥ 1000."""
-    return _below(scope, "d", 1.3, [None, 1000])
+    return _below(scope, "d", 1.3)
 
 
 @claim("d-below-1.3", "Appendix D.1", "appe:sec:constant", "sampled")
 def d_is_nearly_as_small(scope: Scope) -> Outcome:
     """That is true with 1.32 for 1.3."""
-    return _below(scope, "d", 1.32, [None, 1000])
+    return _below(scope, "d", 1.32)
 
 
 @claim("constant-curves", "Appendix D.1", "fig:adjustment.constant", "sampled")
