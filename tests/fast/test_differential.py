@@ -103,9 +103,19 @@ def test_comparisons_beyond_two_floats(method, p):
 @pytest.mark.parametrize("a", [math.nextafter(4e-17, 0), 4e-17, math.nextafter(4e-17, 1)])
 def test_a_length_within_1e_32_of_epsilon(a):
     # The gap after `a` is the only one that can be long enough, and just is unless a > 4e-17.
-    p = (a, *(0.20000000000000004,) * 3, *(0.35, 0.5, 0.65, 0.8, 0.95) * 3)
+    p = (a, a, *(0.20000000000000004,) * 3, *(0.35, 0.5, 0.65, 0.8, 0.95) * 3)
     params = {"epsilon": 0.2, "floor": 0.01, "constant": 1.0, "kappa": 1e-17}
     check(Case("ims", p, 0.9, params), Tuning(sort_below=1, per_bucket=1))
+
+
+@pytest.mark.parametrize("kappa", [0.07, None])
+def test_two_right_ends_that_tie_to_within_rounding(kappa):
+    # Only intervals from κ are long enough. Those to b1 and b2 hold four and five points, and have
+    # the same length per point, or for κ̂ allow the same κ, but for the rounding of b1 and b2.
+    params = {"epsilon": 0.5, "floor": 0.01, "constant": 1.0} | ({"kappa": kappa} if kappa else {})
+    for unit in np.random.default_rng(0).uniform(0.13, 0.17, 200).tolist():
+        b1, b2 = (kappa + k * unit if kappa else (k + 0.3) * unit for k in (4, 5))
+        check(Case("ims", (0.001, *(0.52,) * 4, b1, *(b2,) * 10), 0.3, params))
 
 
 def test_the_screen_finds_the_sparsest_interval_of_a_row():
