@@ -1,12 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
+OLDEST := .venv-oldest
 BIN := $(VENV)/bin
 PACKAGES := reference fast proofs_checks interface
 SOURCES := $(shell find $(PACKAGES) -type f -not -path '*/__pycache__/*')
 # The development install is a tree of links, so it is redone whenever the list of files changes.
 LINKED := $(VENV)/linked-$(shell echo $(sort $(SOURCES)) | cksum | cut -d' ' -f1)
 
-.PHONY: demo test lint install docs bench deep mutants
+.PHONY: demo test lint install docs bench deep mutants oldest
 
 demo: install
 	$(BIN)/python examples/demo.py
@@ -35,6 +36,14 @@ deep: install
 mutants: install
 	$(BIN)/pip install --quiet 'mutmut>=3.10,<4'
 	$(BIN)/python tests/mutation/run.py
+
+# A plain install, in an environment of its own, with every dependency at its declared floor.
+oldest:
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(PYTHON) tests/floors.py > $(OLDEST)/floors.txt
+	rm -rf build/lib
+	$(OLDEST)/bin/pip install --quiet --constraint $(OLDEST)/floors.txt '.[dev]'
+	$(OLDEST)/bin/pytest -n auto --dist loadgroup
 
 install: $(LINKED) $(VENV)/kernels
 

@@ -10,10 +10,10 @@ from fractions import Fraction
 import numpy as np
 
 from minstorey.fast import procedures
-from minstorey.fast._compare import FIRST_MARGIN
-from minstorey.fast._compile import Bools, Floats, Ints, kernel
-from minstorey.fast._radix import sorted_rows
-from minstorey.fast._screens import SCREENS, last_rejected
+from minstorey.fast._kernels.compare import FIRST_MARGIN
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
+from minstorey.fast._kernels.radix import sorted_rows
+from minstorey.fast._kernels.screens import SCREENS, last_rejected
 from minstorey.fast.family import Family
 from minstorey.fast.meaning import last_at_most
 from minstorey.fast.stepup import Steps, running_minimum

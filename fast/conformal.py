@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minstorey.fast._compile import Floats, Ints, kernel
+from minstorey.fast._kernels.compile import Floats, Ints, kernel
 from minstorey.fast.family import read_only
 from minstorey.fast.tuning import DEFAULT, Tuning
 

@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from minstorey.fast import meaning
-from minstorey.fast._compile import Bools, Floats, Ints, kernel
-from minstorey.fast._histogram import Histogram, Points, all_points
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
+from minstorey.fast._kernels.histogram import Histogram, Points, all_points
 from minstorey.fast.tuning import DEFAULT, Tuning
 from minstorey.reference.errors import InputError
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.fast._compile import Floats, kernel
+from minstorey.fast._kernels.compile import Floats, kernel
 from minstorey.fast.family import read_only
 from minstorey.fast.tuning import DEFAULT, Tuning
 

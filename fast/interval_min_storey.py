@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.fast._bracket import bracket_of
-from minstorey.fast._compare import FIRST_MARGIN, SLACK, UNDERFLOW
-from minstorey.fast._compile import Bools, Floats, Ints, kernel
-from minstorey.fast._histogram import Histogram, Points, points_in
-from minstorey.fast._hull import infima, sweep
+from minstorey.fast._kernels.bracket import bracket_of
+from minstorey.fast._kernels.compare import FIRST_MARGIN, SLACK, UNDERFLOW
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
+from minstorey.fast._kernels.histogram import Histogram, Points, points_in
+from minstorey.fast._kernels.hull import infima, sweep
 from minstorey.fast.family import Family, PValues, as_family
 from minstorey.fast.meaning import last_at_most, last_below
 from minstorey.fast.stepup import Steps, last_passing, slope_of

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import nextafter
 
-from minstorey.fast._compile import kernel
+from minstorey.fast._kernels.compile import kernel
 
 __all__ = ["MAX_GRID", "exact", "last_at_most", "last_below"]
 

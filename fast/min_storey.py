@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from minstorey.fast._compare import SLACK, sparser
-from minstorey.fast._compile import Bools, Floats, Ints, kernel
-from minstorey.fast._histogram import Histogram
+from minstorey.fast._kernels.compare import SLACK, sparser
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
+from minstorey.fast._kernels.histogram import Histogram
 from minstorey.fast.family import PValues, as_family
 from minstorey.fast.meaning import last_below
 from minstorey.reference.types import ONE, ZERO

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from minstorey.fast import storey as estimators
-from minstorey.fast._compile import Bools, Floats
+from minstorey.fast._kernels.compile import Bools, Floats
 from minstorey.fast.family import PValues, as_family
 from minstorey.fast.harmonic import enclosure
 from minstorey.fast.interval_min_storey import ims_infima, interval_min_storey, solve

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.fast._compare import FIRST_MARGIN, SECOND_MARGIN, SLACK, UNDERFLOW
-from minstorey.fast._compile import Bools, Floats, Ints, kernel
-from minstorey.fast._histogram import Points
-from minstorey.fast._ordering import map_sorted
+from minstorey.fast._kernels.compare import FIRST_MARGIN, SECOND_MARGIN, SLACK, UNDERFLOW
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
+from minstorey.fast._kernels.histogram import Points
+from minstorey.fast._kernels.ordering import map_sorted
 from minstorey.fast.family import Family, PValues, as_family
 from minstorey.fast.meaning import last_at_most, residual, two_floats, two_product
 from minstorey.reference.types import ONE, Decision

@@ -4,18 +4,18 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from minstorey._assumptions import AssumptionWarning
-    from minstorey._audit import assert_correct, audit
-    from minstorey._conformal import ConformalPValues, conformal_pvalues
-    from minstorey._constants import constant, factor
-    from minstorey._dropins import false_discovery_control, multipletests
-    from minstorey._fdr import fdr
-    from minstorey._result import Exact, Result
+    from minstorey._api.audit import assert_correct, audit
+    from minstorey._api.conformal import ConformalPValues, conformal_pvalues
+    from minstorey._api.constants import constant, factor
+    from minstorey._api.dropins import false_discovery_control, multipletests
+    from minstorey._api.fdr import fdr
+    from minstorey._api.result import Exact, Result
+    from minstorey._input.assumptions import AssumptionWarning
     from minstorey.proofs_checks.audit.report import Finding, Report
     from minstorey.reference.errors import InputError
     from minstorey.reference.types import Constant
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AssumptionWarning",
@@ -38,13 +38,13 @@ __all__ = [
 
 # Names load on first use, so that the command line and the reference start without numba.
 _HOMES = {
-    "_assumptions": ["AssumptionWarning"],
-    "_audit": ["assert_correct", "audit"],
-    "_conformal": ["ConformalPValues", "conformal_pvalues"],
-    "_constants": ["constant", "factor"],
-    "_dropins": ["false_discovery_control", "multipletests"],
-    "_fdr": ["fdr"],
-    "_result": ["Exact", "Result"],
+    "_input.assumptions": ["AssumptionWarning"],
+    "_api.audit": ["assert_correct", "audit"],
+    "_api.conformal": ["ConformalPValues", "conformal_pvalues"],
+    "_api.constants": ["constant", "factor"],
+    "_api.dropins": ["false_discovery_control", "multipletests"],
+    "_api.fdr": ["fdr"],
+    "_api.result": ["Exact", "Result"],
     "proofs_checks.audit.report": ["Finding", "Report"],
     "reference.errors": ["InputError"],
     "reference.types": ["Constant"],

@@ -15,7 +15,7 @@ from math import comb, factorial, lcm, prod
 from typing import Any, TypeAlias
 
 from minstorey.fast.numbers import Number, to_count, to_fraction
-from minstorey.proofs_checks._cells import cells
+from minstorey.proofs_checks._symbolic.cells import cells
 from minstorey.proofs_checks.cases import settle
 from minstorey.reference import procedures
 from minstorey.reference.errors import InputError

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.fast._compile import Floats
+from minstorey.fast._kernels.compile import Floats
 from minstorey.fast.constants.law import Law
 from minstorey.fast.constants.simulate import corners, draw, stride_for
 from minstorey.fast.constants.tails import excess_bounds

@@ -7,7 +7,7 @@ given the most length and the fewest points that the corners allow.
 
 import numpy as np
 
-from minstorey.fast._compile import Floats, kernel
+from minstorey.fast._kernels.compile import Floats, kernel
 from minstorey.fast.constants.law import Law
 
 __all__ = ["corners", "draw", "stride_for"]

@@ -8,8 +8,13 @@ from typing import Annotated
 import typer
 
 from minstorey import __version__
-from minstorey._cli import analyse, audit, constant, reproduce, verify
+from minstorey._cli.analyse.command import conformal, fdr
+from minstorey._cli.audit.command import audit
+from minstorey._cli.constant import constant
+from minstorey._cli.reproduce.command import reproduce
 from minstorey._cli.terminal import note
+from minstorey._cli.vectors import vectors
+from minstorey._cli.verify import verify
 from minstorey.reference.errors import InputError
 
 app = typer.Typer(
@@ -19,15 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (
-    analyse.fdr,
-    analyse.conformal,
-    constant.constant,
-    verify.verify,
-    audit.audit,
-    audit.vectors,
-    reproduce.reproduce,
-):
+for _command in (fdr, conformal, constant, verify, audit, vectors, reproduce):
     app.command()(_command)
 
 

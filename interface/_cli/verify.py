@@ -80,7 +80,7 @@ def verify(
 ) -> None:
     """Check the claims of the paper. Exits with 1 only if a verdict differs from the record."""
     from minstorey._files.classifier import read_classifier
-    from minstorey._progress import workers
+    from minstorey._run.progress import workers
     from minstorey.proofs_checks import ledger
     from minstorey.proofs_checks.solver import UndecidedError
 

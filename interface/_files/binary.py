@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from minstorey._arrays import as_floats
 from minstorey._files import layout, source
 from minstorey._files.names import Wanted
 from minstorey._files.table import Table, frame, row_numbers
+from minstorey._input.arrays import as_floats
 from minstorey.reference.errors import InputError
 
 _MAX_CELLS = 50_000_000

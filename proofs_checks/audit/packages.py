@@ -10,8 +10,8 @@ from importlib import import_module, resources
 from pathlib import Path
 from typing import Any
 
-from minstorey.proofs_checks.audit.process import CommandSubject
-from minstorey.proofs_checks.audit.subjects import FunctionSubject, Subject
+from minstorey.proofs_checks.audit._calling.process import CommandSubject
+from minstorey.proofs_checks.audit._calling.subjects import FunctionSubject, Subject
 from minstorey.reference.errors import InputError
 
 __all__ = ["PACKAGES", "adapter"]
@@ -22,9 +22,9 @@ def adapter(language: str) -> str:
     suffix = {"r": "R", "js": "js", "javascript": "js"}.get(language.lower())
     if suffix is None:
         raise InputError(f"there is no adapter for {language!r}; choose R or js")
-    return (resources.files("minstorey.proofs_checks.audit") / f"adapter.{suffix}").read_text(
-        "utf-8"
-    )
+    return (
+        resources.files("minstorey.proofs_checks.audit._calling") / f"adapter.{suffix}"
+    ).read_text("utf-8")
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from typing import Any, Literal
 
+from minstorey.proofs_checks.audit._asking.questions import ULPS
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE
-from minstorey.proofs_checks.audit.questions import ULPS
 from minstorey.reference.errors import InputError
 
 __all__ = ["FORMAT", "Finding", "Report"]

@@ -7,18 +7,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from typing import Any
 
-from minstorey.proofs_checks.audit import sampling
-from minstorey.proofs_checks.audit.catalogue import departures
-from minstorey.proofs_checks.audit.diagnosis import Diagnosis, Exchange, graded
-from minstorey.proofs_checks.audit.questions import (
+from minstorey.proofs_checks.audit._asking import sampling
+from minstorey.proofs_checks.audit._asking.questions import (
     ConstantQuestion,
     MethodQuestion,
     Question,
     ScoresQuestion,
 )
+from minstorey.proofs_checks.audit._calling.subjects import MisbehaviourError, well_formed
+from minstorey.proofs_checks.audit._judging.diagnosis import Diagnosis, Exchange, graded
+from minstorey.proofs_checks.audit._session import RETURNS
+from minstorey.proofs_checks.audit.catalogue import departures
 from minstorey.proofs_checks.audit.report import Report
-from minstorey.proofs_checks.audit.session import RETURNS
-from minstorey.proofs_checks.audit.subjects import MisbehaviourError, well_formed
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.display import fraction_text
 from minstorey.reference.errors import InputError

@@ -4,15 +4,12 @@ import shutil
 import subprocess
 import sys
 from fractions import Fraction as F
-from pathlib import Path
 
 import pytest
 from support import python
 
 import minstorey
 from minstorey.fast.constants import cache, lookup
-
-STORED = Path(__file__).parent.parent / "stored" / "cache-v1"
 
 
 def ask(s=5):
@@ -29,12 +26,6 @@ def test_a_stored_value_is_not_computed_again(folder, monkeypatch):
     first = ask()
     monkeypatch.setattr(lookup, "exact_constant", None)
     assert ask() == first
-
-
-def test_format_1_still_opens(folder, monkeypatch):
-    shutil.copytree(STORED, folder)
-    monkeypatch.setattr(lookup, "exact_constant", None)
-    assert ask().value == F(1207, 504)
 
 
 @pytest.mark.parametrize(

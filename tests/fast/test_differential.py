@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from minstorey.fast import conformal, procedures
-from minstorey.fast._screens import _sparsest
+from minstorey.fast._kernels.screens import _sparsest
 from minstorey.fast.batch import FIXED_SCALE, adjusted_rows, rejected_rows
 from minstorey.fast.family import Family
 from minstorey.fast.fingerprint import fingerprint

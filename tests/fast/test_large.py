@@ -12,7 +12,7 @@ from fast.test_differential import check
 
 import minstorey
 from minstorey.fast import procedures
-from minstorey.fast._screens import SCREENS
+from minstorey.fast._kernels.screens import SCREENS
 from minstorey.fast.batch import rejected_rows
 from minstorey.fast.family import Family
 from minstorey.fast.meaning import exact

@@ -1,0 +1,1 @@
+"""The machinery under the fast engine: exact comparisons, bucketing, sorting and hulls."""

@@ -1,0 +1,138 @@
+"""Exact comparisons inside compiled code. docs/exactness.md derives each margin.
+
+Each has three tiers: floats; pairs of floats, which also recognise exact ties; and Python's
+rationals, for the little that is left.
+"""
+
+from fractions import Fraction
+from math import ceil
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numba import objmode
+
+from minstorey.fast._kernels.compile import Bytes, Floats, calls_python, kernel
+from minstorey.fast.meaning import exact, last_at_most, residual, two_floats, two_product
+
+FIRST_MARGIN = 2.0**-50
+SECOND_MARGIN = 2.0**-100
+UNDERFLOW = 1e-280
+"""Added to a relative margin, this covers every error of subnormal arithmetic."""
+SLACK = 2.0**-30
+"""For bounds that only choose which values get an exact look: far above any rounding error."""
+
+Span: TypeAlias = tuple[float, float, int, float]
+"""An interval's ends, its count of points, and the `shift` that `precise_length` takes."""
+
+
+class Length(NamedTuple):
+    """The least length ε of an interval, in the forms that the three tiers need."""
+
+    high: float
+    low: float
+    last_float: float  # The last float that means at most ε.
+    unit: float  # Known lengths differ from ε by multiples of this; 0 if they need not.
+    text: Bytes
+
+    @classmethod
+    def of(cls, epsilon: Fraction, grid: int) -> "Length":
+        if grid:
+            epsilon = Fraction(ceil(epsilon * grid), grid)
+        unit = 1 / grid if grid else 1e-22 if 10**22 % epsilon.denominator == 0 else 0.0
+        text = np.frombuffer(f"{epsilon.numerator:x}/{epsilon.denominator:x}".encode(), np.uint8)
+        return cls(*two_floats(epsilon), last_at_most(epsilon, grid), unit, text)
+
+
+@kernel
+def known_residuals(x: Floats, grid: int) -> Floats:
+    """What each value means minus the value, or NaN where that is in doubt."""
+    shifts = np.empty(x.size)
+    for i in range(x.size):
+        shift, doubt = residual(x[i], grid)
+        shifts[i] = shift if doubt == 0 else np.nan
+    return shifts
+
+
+@kernel
+def precise_length(a: float, b: float, shift: float, grid: int) -> tuple[float, float, float]:
+    """What b − a means, for a ≤ b, as two floats within 11u², and any further error.
+
+    `shift` is the residual of b minus that of a, or NaN to have it worked out.
+    """
+    high, doubt = b - a, 0.0
+    if shift != shift:
+        shift_a, doubt_a = residual(a, grid)
+        shift_b, doubt_b = residual(b, grid)
+        shift, doubt = shift_b - shift_a, doubt_a + doubt_b
+    return high, ((b - high) - a) + shift, doubt
+
+
+@kernel
+def sparser(first: Span, second: Span, grid: int) -> bool:
+    """Whether c2·(b1 − a1) > c1·(b2 − a2): the first interval has fewer points per length."""
+    (a1, b1, c1, _), (a2, b2, c2, _) = first, second
+    gap = c2 * (b1 - a1) - c1 * (b2 - a2)
+    if abs(gap) > FIRST_MARGIN * (c1 + c2):
+        return gap > 0
+    return _sparser_when_close(first, second, grid)
+
+
+@kernel
+def _sparser_when_close(first: Span, second: Span, grid: int) -> bool:
+    (a1, b1, c1, shift1), (a2, b2, c2, shift2) = first, second
+    if c1 == c2 and b1 == b2:
+        return c1 > 0 and a1 < a2
+    high1, low1, doubt1 = precise_length(a1, b1, shift1, grid)
+    high2, low2, doubt2 = precise_length(a2, b2, shift2, grid)
+    product1, error1 = two_product(float(c2), high1)
+    product2, error2 = two_product(float(c1), high2)
+    gap = (product1 - product2) + ((error1 + c2 * low1) - (error2 + c1 * low2))
+    margin = SECOND_MARGIN * (c1 + c2) + 2 * (c2 * doubt1 + c1 * doubt2)
+    if abs(gap) > margin:
+        return gap > 0
+    if doubt1 + doubt2 == 0 and 2 * margin < (1 / grid if grid > 0 else 1e-22):
+        return False  # The true gap is a multiple of the unit, and smaller than it: a tie.
+    return _sparser_in_python(a1, b1, c1, a2, b2, c2, grid)
+
+
+def _sparser_exactly(
+    a1: float, b1: float, c1: int, a2: float, b2: float, c2: int, grid: int
+) -> bool:
+    first, second = exact(b1, grid) - exact(a1, grid), exact(b2, grid) - exact(a2, grid)
+    return int(c2) * first > int(c1) * second
+
+
+@calls_python
+def _sparser_in_python(
+    a1: float, b1: float, c1: int, a2: float, b2: float, c2: int, grid: int
+) -> bool:
+    with objmode(answer="boolean"):
+        answer = _sparser_exactly(a1, b1, c1, a2, b2, c2, grid)
+    return bool(answer)
+
+
+@kernel
+def long_enough_when_close(a: float, b: float, epsilon: Length, grid: int) -> bool:
+    """Whether b − a ≥ ε, given that floats put the two within `FIRST_MARGIN`."""
+    if a >= b or (a > 0 and b <= epsilon.last_float):
+        return False
+    high, low, doubt = precise_length(a, b, np.nan, grid)
+    gap = (high - epsilon.high) + (low - epsilon.low)
+    margin = SECOND_MARGIN + 2 * doubt
+    if abs(gap) > margin:
+        return gap > 0
+    if doubt == 0 and 2 * margin < epsilon.unit:
+        return True
+    return _long_enough_in_python(a, b, epsilon.text, grid)
+
+
+def _long_enough_exactly(a: float, b: float, text: Bytes, grid: int) -> bool:
+    numerator, denominator = (int(part, 16) for part in text.tobytes().split(b"/"))
+    return (exact(b, grid) - exact(a, grid)) * denominator >= numerator
+
+
+@calls_python
+def _long_enough_in_python(a: float, b: float, text: Bytes, grid: int) -> bool:
+    with objmode(answer="boolean"):
+        answer = _long_enough_exactly(a, b, text, grid)
+    return bool(answer)

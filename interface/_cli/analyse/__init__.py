@@ -1,0 +1,1 @@
+"""`fdr` and `conformal`: their options in `command`, their work in `run`."""

@@ -1,0 +1,87 @@
+"""The commands `fdr` and `conformal`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from minstorey._cli import options as o
+
+
+def fdr(
+    file: Annotated[
+        str,
+        Argument(
+            help="A table or list of p-values: text, gzip, xlsx, Parquet, .npy, or - for stdin.",
+            metavar="FILE",
+        ),
+    ],
+    alpha: o.Alpha = "0.05",
+    method: o.Method = "ms",
+    n: o.N = None,
+    engine: o.Engine = "fast",
+    compare: o.Compare = False,
+    json: o.Json = False,
+    epsilon: o.Epsilon = None,
+    floor: o.Floor = None,
+    constant: o.Constant = None,
+    kappa: o.Kappa = None,
+    lam: o.Lam = None,
+    mu: o.Mu = None,
+    grid: o.Grid = None,
+    pi0: o.Pi0 = None,
+    column: o.Column = None,
+    sheet: o.Sheet = None,
+    delimiter: o.Delimiter = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    output: o.Output = None,
+    plot: o.Plot = None,
+    verbatim: o.Verbatim = False,
+) -> None:
+    """Control the false discovery rate on a file of p-values."""
+    given = dict(locals())
+    from minstorey._cli.analyse.run import Analysis
+
+    Analysis(given, [file]).of_pvalues(file, n)
+
+
+def conformal(
+    calibration: Annotated[
+        str, Argument(help="Scores of points known not to be novel.", metavar="CALIBRATION")
+    ],
+    test: Annotated[str, Argument(help="Scores of the points to test.", metavar="TEST")],
+    larger_is_novel: Annotated[
+        bool,
+        Option("--larger-is-novel/--smaller-is-novel", help="The direction of the scores."),
+    ] = True,
+    ties: Annotated[
+        str, Option(help="conservative, or random to break tied scores.", metavar="NAME")
+    ] = "conservative",
+    seed: Annotated[int | None, Option(help="The seed for --ties random.")] = None,
+    alpha: o.Alpha = "0.05",
+    method: o.Method = "ms",
+    engine: o.Engine = "fast",
+    compare: o.Compare = False,
+    json: o.Json = False,
+    epsilon: o.Epsilon = None,
+    floor: o.Floor = None,
+    constant: o.Constant = None,
+    kappa: o.Kappa = None,
+    lam: o.Lam = None,
+    mu: o.Mu = None,
+    grid: o.Grid = None,
+    pi0: o.Pi0 = None,
+    column: o.Column = None,
+    sheet: o.Sheet = None,
+    delimiter: o.Delimiter = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    output: o.Output = None,
+    plot: o.Plot = None,
+    verbatim: o.Verbatim = False,
+) -> None:
+    """Find novelties from anomaly scores, with the false discovery rate controlled."""
+    given = dict(locals())
+    from minstorey._cli.analyse.run import Analysis
+
+    Analysis(given, [calibration, test]).of_scores(calibration, test, larger_is_novel, ties, seed)

@@ -1,0 +1,1 @@
+"""`audit`: its options in `command`, its work in `run`."""

@@ -1,0 +1,43 @@
+"""Audit reports as JUnit XML."""
+
+import re
+from xml.etree import ElementTree
+
+from minstorey._cli.terminal import plain
+from minstorey.proofs_checks.audit.report import LIMITS, Report
+
+
+def junit(reports: list[Report], strict: bool) -> str:
+    """A suite for each report, and a test for each finding, or one for the lack of any."""
+
+    def clean(text: object) -> str:
+        return re.sub("[\ud800-\udfff\ufffe\uffff]", "?", plain(text))
+
+    root = ElementTree.Element("testsuites")
+    for report in reports:
+        name = f"{report.method}/{report.returns}"
+        counts = {
+            "tests": len(report.findings) or 1,
+            "failures": sum(each.fails(strict) for each in report.findings),
+            "skipped": sum(each.known for each in report.findings),
+        }
+        suite = ElementTree.SubElement(
+            root,
+            "testsuite",
+            {k: str(v) for k, v in counts.items()},
+            name=clean(f"{report.subject}: {name}"),
+        )
+        if not report.findings:
+            ElementTree.SubElement(suite, "testcase", classname="minstorey.audit", name=name)
+        for finding in report.findings:
+            case = ElementTree.SubElement(
+                suite, "testcase", classname="minstorey.audit", name=finding.id
+            )
+            tag = (
+                "failure" if finding.fails(strict) else "skipped" if finding.known else "system-out"
+            )
+            attributes = {} if tag == "system-out" else {"message": clean(finding.message)}
+            ElementTree.SubElement(case, tag, attributes).text = clean(finding)
+        ElementTree.SubElement(suite, "system-out").text = clean(f"{report}\n\n{LIMITS}")
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, "unicode", xml_declaration=True) + "\n"

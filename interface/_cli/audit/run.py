@@ -1,0 +1,151 @@
+"""The work behind `audit`."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from typer import Exit
+
+import minstorey
+from minstorey._cli.audit.junit import junit
+from minstorey._cli.terminal import plain, print_json
+from minstorey._files.known import known_text, read_json, read_known, read_plain
+from minstorey._files.output import check_target, write_text
+from minstorey.proofs_checks.audit import vectors
+from minstorey.proofs_checks.audit._calling.process import CommandSubject, HostedSubject
+from minstorey.proofs_checks.audit._calling.subjects import FunctionSubject
+from minstorey.proofs_checks.audit._session import RETURNS, Plan, run
+from minstorey.proofs_checks.audit.packages import PACKAGES, adapter
+from minstorey.proofs_checks.audit.report import FORMAT, LIMITS, VERDICTS, Report
+from minstorey.reference.errors import InputError
+from minstorey.reference.methods import METHODS
+
+_Given = Mapping[str, Any]
+_OURSELVES = (None, "fast", "minstorey")
+
+
+def run_audit(given: _Given) -> None:
+    sources = [
+        name
+        for name in ("target", "command", "answers", "adapter", "show")
+        if given[name] is not None
+    ]
+    if len(sources) > 1 or (given["vectors"] and not given["answers"]):
+        raise InputError(
+            "give one of TARGET, --command, --answers (with or "
+            "without --vectors), --adapter or --show"
+        )
+    if given["adapter"] is not None:
+        print(adapter(given["adapter"]), end="")
+        return
+    inputs = [given[name] for name in ("answers", "vectors", "show", "known") if given[name]]
+    inputs += [given["target"].rpartition(":")[0]] if given["target"] else []
+    for name in ("junit", "write_known"):
+        if given[name] is not None:
+            check_target(given[name], inputs)
+    known = None if given["known"] is None else read_known(given["known"])
+    if threading.current_thread() is threading.main_thread():  # So that the subject is ended too.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+
+    reports = [each if known is None else each.knowing(known) for each in _reports(given)]
+    if not reports:
+        raise InputError(
+            f"{given['target']} is not audited as that; leave out --method and --returns"
+        )
+    passed = all(each.passed(given["strict"]) for each in reports)
+    if given["junit"] is not None:
+        write_text(given["junit"], junit(reports, given["strict"]))
+    if given["write_known"] is not None:
+        write_text(
+            given["write_known"], known_text(f.id for each in reports for f in each.findings)
+        )
+    if given["json"]:
+        print_json(_document(reports) | {"passed": passed})
+    else:
+        print(
+            plain(
+                "\n\n".join([*map(str, reports), f"{'Passed' if passed else 'Failed'}. {LIMITS}"])
+            )
+        )
+    if not passed:
+        raise Exit(1)
+
+
+def _plan(given: _Given, method: str, returns: str | None, **fixed: float) -> Plan:
+    params: dict[str, Any] = dict(fixed)
+    for each in given["param"] or []:
+        name, equals, value = each.partition("=")
+        params[name] = value
+        if not (name and equals):
+            raise InputError(f"--param {each!r} must be NAME=VALUE, such as lam=0.5")
+    options = {name: given[name] for name in ("own_constant", "budget", "seed", "fdr")}
+    return Plan(method, returns, params, given["conformal"] or None, **options)
+
+
+def _reports(given: _Given) -> Iterator[Report]:
+    target, timeout = given["target"], given["timeout"]
+
+    def wanted(method: str, returns: str) -> bool:
+        return given["method"] in (None, method) and given["returns"] in (None, returns)
+
+    if given["show"] is not None:
+        yield from Report.from_json(read_plain(given["show"]))
+    elif given["answers"] is not None:
+        if given["fdr"] or given["param"] or given["own_constant"]:
+            raise InputError(
+                "--fdr, --param and --own-constant need a live subject; leave them out"
+            )
+        stored = given["vectors"] and read_json(given["vectors"])
+        graded = vectors.grade(read_json(given["answers"]), given["answers"], stored)
+        yield from (each for each in graded if wanted(each.method, each.returns))
+    elif given["command"] is not None or ":" in (target or ""):
+        plan = _plan(given, given["method"] or "bh", given["returns"])
+        subject = (
+            CommandSubject(given["command"], timeout)
+            if target is None
+            else HostedSubject(target, timeout)
+        )
+        with closing(subject):
+            report = run(subject, plan)
+        yield report
+    elif target in _OURSELVES:
+        for method, kinds in RETURNS.items():
+            for returns in filter(lambda each: wanted(method, each), kinds):
+                plan = _plan({**given, "fdr": given["fdr"] and method in METHODS}, method, returns)
+                yield run(
+                    FunctionSubject(_ours(method, returns), max(60, timeout), "the fast engine"),
+                    plan,
+                )
+    elif target in PACKAGES:
+        for call in filter(lambda each: wanted(each.method, each.returns), PACKAGES[target]):
+            with call.open(timeout) as (opened, versions):
+                report = run(opened, _plan(given, call.method, call.returns, **call.params))
+            yield replace(report, versions={**report.versions, **versions})
+    else:
+        raise InputError(
+            f"{target!r} is not a subject; "
+            f"give file.py:func, pkg.mod:func, or one of {', '.join(PACKAGES)}"
+        )
+
+
+def _ours(method: str, returns: str) -> Callable[..., Any]:
+    if method == "conformal":
+        return minstorey.conformal_pvalues
+    if method in METHODS:
+        return lambda p, alpha, n=None, **params: getattr(
+            minstorey.fdr(p, alpha, method, n, **params), returns
+        )
+    return lambda s, epsilon, n=None: minstorey.constant(method, s, epsilon, n).value
+
+
+def _document(reports: list[Report]) -> dict[str, Any]:
+    each = [report.to_dict() for report in reports]
+    if len(each) == 1:
+        return each[0]
+    verdict = max((report.verdict for report in reports), key=VERDICTS.index)
+    findings = [finding for report in each for finding in report["findings"]]
+    return {"format": FORMAT, "verdict": verdict, "findings": findings, "reports": each}

@@ -1,0 +1,1 @@
+"""`reproduce`: its options in `command`, its work in `run`."""

@@ -1,0 +1,1 @@
+"""From a caller's values to checked ones, and doubts about them."""

@@ -1,0 +1,49 @@
+"""The method, level and parameters of one call, checked and turned into rationals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from minstorey.fast.numbers import to_fraction, to_parameter
+from minstorey.reference.errors import InputError
+from minstorey.reference.methods import Method, check_names, find_method
+from minstorey.reference.parameters import check_proportion
+from minstorey.reference.types import Constant
+
+
+@dataclass(frozen=True)
+class Request:
+    """Everything about a call but the p-values."""
+
+    method: Method
+    alpha: Fraction
+    n: int | None
+    given: tuple[tuple[str, Any], ...]
+    constant: Constant | None
+
+
+def read_request(method: str, alpha: object, n: int | None, params: Mapping[str, Any]) -> Request:
+    """Check what can be checked before m is known. A parameter set to None is left out."""
+    # Loops over many small families repeat one request, and would spend much of their time here.
+    simple = all(type(value) in (float, str) for value in (method, alpha, *params.values()))
+    return (_read_again if simple else _read)(method, alpha, n, *params.items())
+
+
+def _read(method: str, alpha: object, n: int | None, *params: tuple[str, Any]) -> Request:
+    entry = find_method(method)
+    given = {name: value for name, value in params if value is not None}
+    check_names(entry, given)
+    constant = given.get("constant") if isinstance(given.get("constant"), Constant) else None
+    if constant is not None:
+        if constant.name[0] != entry.factor:
+            raise InputError(f"{method} needs the factor {entry.factor!r}, not {constant.name!r}")
+        given["constant"] = constant.value
+    exact = tuple((name, to_parameter(name, value)) for name, value in given.items())
+    return Request(
+        entry, check_proportion("alpha", to_fraction("alpha", alpha)), n, exact, constant
+    )
+
+
+_read_again = lru_cache(maxsize=256)(_read)

@@ -1,0 +1,1 @@
+"""Running the engines on checked input, and showing progress meanwhile."""

@@ -1,0 +1,31 @@
+"""A request's parameters and constant, settled for a family of some size."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from minstorey._input.request import Request
+from minstorey._run.progress import workers
+from minstorey.fast.constants import lookup
+from minstorey.reference.methods import Procedure, prepare
+from minstorey.reference.types import Constant
+
+
+def procedure_for(request: Request, m: int) -> Procedure:
+    """The method, for `m` p-values. An empty family still has its parameters checked."""
+    procedure = _settle(request.method.name, max(1, m), request.n, request.given)
+    if request.constant is None:
+        return procedure
+    # Nothing says that it was computed for this m and ε, so it counts as the caller's own.
+    return replace(procedure, constant=replace(request.constant, kind="given"))
+
+
+@lru_cache(maxsize=1024)
+def _settle(method: str, m: int, n: int | None, given: tuple[tuple[str, Any], ...]) -> Procedure:
+    return prepare(method, m, n, dict(given), _factor)
+
+
+def _factor(name: str, m: int, epsilon: Fraction, floor: Fraction, n: int | None) -> Constant:
+    with workers() as pool:
+        return lookup.factor(name, m, epsilon, floor, n, workers=pool)

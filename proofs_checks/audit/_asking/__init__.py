@@ -1,0 +1,1 @@
+"""Choosing the inputs of an audit, each with its right answer."""

@@ -1,0 +1,260 @@
+"""What can be asked of a subject, and how near its answer is to the right one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minstorey.fast import procedures
+from minstorey.fast.family import Family
+from minstorey.fast.meaning import exact
+from minstorey.fast.storey import storey
+from minstorey.proofs_checks.audit._asking import model
+from minstorey.proofs_checks.cases import Case
+from minstorey.reference.conformal import conformal_pvalues
+from minstorey.reference.constants.exact import exact_constant
+from minstorey.reference.methods import Procedure
+
+Answer = NDArray[np.float64]
+Grade = Literal["exact", "rounding", "differs"]
+
+ULPS = 64
+"""How near a boundary a difference must be to count as rounding."""
+_NEAR = ULPS * 2.0**-52
+_SAME = 8 * 2.0**-52
+_TINY = 1e-300
+
+
+def between(answer: Answer, candidates: Sequence[Answer], tolerance: float = _NEAR) -> bool:
+    """Whether each entry lies within the range of the candidates' entries."""
+    low, high = np.min(candidates, axis=0), np.max(candidates, axis=0)
+    return bool(
+        np.all(
+            (low * (1 - tolerance) - _TINY <= answer) & (answer <= high * (1 + tolerance) + _TINY)
+        )
+    )
+
+
+class Question(ABC):
+    """One input, with the right answer."""
+
+    @property
+    @abstractmethod
+    def request(self) -> dict[str, Any]:
+        """What the subject is sent: `method`, `returns`, and the input."""
+
+    @property
+    @abstractmethod
+    def expected(self) -> Answer:
+        """The right answer."""
+
+    @property
+    def size(self) -> int:
+        """How many numbers the input has."""
+        return sum(len(self.request.get(key, ())) for key in ("p", "calibration", "test"))
+
+    @property
+    def simplicity(self) -> tuple[int, int]:
+        """Fewer numbers first, and then fewer digits."""
+        return self.size, len(repr(self.request))
+
+    def grade(self, answer: Answer) -> Grade:
+        """How an answer compares."""
+        return "exact" if between(answer, [self.expected], _SAME) else "differs"
+
+    def fits(self, answer: Answer, flags: frozenset[str]) -> bool:
+        """Whether the variant with these departures could have given this answer."""
+        return False
+
+    def smaller(self) -> Iterator["Question"]:
+        """Simpler inputs, the boldest first."""
+        return iter(())
+
+
+def _simpler(values: tuple[float, ...], round_off: bool) -> Iterator[tuple[float, ...]]:
+    width = len(values) // 2
+    while width:
+        for start in range(0, len(values), width):
+            yield values[:start] + values[start + width :]
+        width = width // 2 if len(values) // width < 16 else 0
+        if width == 0 and len(values) > 16:
+            yield from (values[:-1], values[1:])
+    for digits in (1, 2, 3, 6) if round_off else ():
+        yield tuple(round(x, digits) for x in values)
+        yield tuple(float(f"{x:.{digits}g}") for x in values)
+        for i, x in enumerate(values[:20]):
+            yield (*values[:i], round(x, digits), *values[i + 1 :])
+
+
+@dataclass(frozen=True)
+class MethodQuestion(Question):
+    """Rejections, adjusted p-values or the estimate, for one case.
+
+    The subject's own ε may be off by `epsilon_slack`, and its constant by the share
+    `constant_slack`. Parameters in `withheld` are not sent, and `decoys` are sent in place of
+    those that the subject seems to ignore, so that it is caught if it does not.
+    """
+
+    case: Case
+    returns: str
+    epsilon_slack: float = 0.0
+    constant_slack: float = 0.0
+    withheld: frozenset[str] = frozenset()
+    decoys: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def request(self) -> dict[str, Any]:
+        case = self.case
+        start = {
+            "method": case.method,
+            "returns": self.returns,
+            "p": list(case.p),
+            "alpha": case.alpha,
+        }
+        whole = start | model.float_parameters(case) | dict(self.decoys) | {"n": case.n}
+        return {k: v for k, v in whole.items() if v is not None and k not in self.withheld}
+
+    @cached_property
+    def expected(self) -> Answer:
+        if self.returns == "pi0":
+            return np.array([float(self.case.decision.pi0)])
+        return np.array(
+            self.case.rejected() if self.returns == "rejected" else self.case.adjusted(), float
+        )
+
+    def grade(self, answer: Answer) -> Grade:
+        if np.array_equal(answer, self.expected):
+            return "exact"
+        close = between(answer, [self.expected], _SAME + self.constant_slack)
+        if close and (
+            self.returns != "adjusted"
+            or (answer <= self.case.alpha).tolist() == self.case.rejected()
+        ):
+            return "exact"
+        return (
+            "rounding" if close or between(answer, [self.expected, *self.neighbours]) else "differs"
+        )
+
+    @cached_property
+    def neighbours(self) -> list[Answer]:
+        """The right answers when each close call goes the other way."""
+        family, answers = Family(np.array(self.case.p), self.case.grid), []
+        for alpha, procedure in self._nudged(family):
+            decision = procedures.decide(family, alpha, procedure)
+            if self.returns == "rejected":
+                answers.append(procedures.rejected(family, decision).astype(float))
+            elif self.returns == "adjusted":
+                answers.append(procedures.adjusted(family, decision, procedure))
+            else:
+                answers.append(np.array([float(decision.pi0)]))
+                if procedure.chooses_kappa and decision.n_rejected:  # π̂0 can jump just after κ̂.
+                    given, after = procedure.parameters, decision.kappa + 4 * Fraction(_NEAR)
+                    beyond = after > 1 - given["epsilon"]
+                    pi0 = (
+                        np.inf
+                        if beyond
+                        else procedures.ims(family, alpha, **given, kappa=after).pi0
+                    )
+                    answers.append(np.array([float(pi0)]))
+        return answers
+
+    def _nudged(self, family: Family) -> Iterator[tuple[Fraction, Procedure]]:
+        procedure = self.case.procedure
+        for sign in (1, -1):
+            given, alpha = (
+                dict(procedure.parameters),
+                exact(self.case.alpha) * (1 + sign * Fraction(_NEAR)),
+            )
+            if "epsilon" in given:
+                epsilon = given["epsilon"] - sign * Fraction(_NEAR + self.epsilon_slack)
+                given["epsilon"] = min(epsilon, 1 - given.get("kappa", 0))
+                given["constant"] *= 1 - sign * Fraction(self.constant_slack)
+            yield alpha, replace(procedure, parameters=given)
+            if grid := given.get("grid"):  # Where two estimates tie, floats may not stop.
+                estimates = [
+                    storey(family, grid[j], procedure.n is not None) for j in range(len(grid))
+                ]
+                for j in range(1, len(grid)):
+                    if estimates[j - 1] == estimates[j]:
+                        rest = replace(grid, numerators=grid.numerators[j:])
+                        yield alpha, replace(procedure, parameters=given | {"grid": rest})
+                    elif estimates[j - 1] < estimates[j]:
+                        break
+
+    def fits(self, answer: Answer, flags: frozenset[str]) -> bool:
+        lean = _NEAR + self.epsilon_slack + self.constant_slack
+        both = [model.answer(self.case, self.returns, flags, sign * lean) for sign in (1, -1)]
+        unmodelled = np.isnan(both).any()
+        return bool(unmodelled) or between(answer, both, _NEAR + self.constant_slack)
+
+    def smaller(self) -> Iterator[Question]:
+        case = self.case
+        for p in _simpler(case.p, round_off=case.n is None):
+            yield replace(self, case=replace(case, p=p))
+
+
+@dataclass(frozen=True)
+class ScoresQuestion(Question):
+    """Conformal p-values from scores."""
+
+    calibration: tuple[float, ...]
+    test: tuple[float, ...]
+
+    @cached_property
+    def request(self) -> dict[str, Any]:
+        scores = {"calibration": list(self.calibration), "test": list(self.test)}
+        return {"method": "conformal", "returns": "pvalues", **scores}
+
+    @cached_property
+    def expected(self) -> Answer:
+        ranks = np.unique(self.calibration + self.test, return_inverse=True)[1].tolist()
+        n = len(self.calibration)
+        return np.array([float(p) for p in conformal_pvalues(ranks[:n], ranks[n:])])
+
+    def fits(self, answer: Answer, flags: frozenset[str]) -> bool:
+        sign, n = -1 if "reversed-direction" in flags else 1, len(self.calibration)
+        ordered, side = np.sort(sign * np.array(self.calibration)), "ties-dropped" in flags
+        count = n - ordered.searchsorted(sign * np.array(self.test), "right" if side else "left")
+        p = (count + ("conformal-no-plus-one" not in flags)) / (
+            n + ("conformal-over-n" not in flags)
+        )
+        return between(answer, [p])
+
+    def smaller(self) -> Iterator[Question]:
+        yield from (replace(self, test=each) for each in _simpler(self.test, True))
+        yield from (replace(self, calibration=each) for each in _simpler(self.calibration, True))
+
+
+@dataclass(frozen=True)
+class ConstantQuestion(Question):
+    """c or d, where the exact value is within reach."""
+
+    name: str
+    s: int
+    epsilon: float
+    n: int | None
+
+    @cached_property
+    def request(self) -> dict[str, Any]:
+        start = {"method": self.name, "returns": "constant", "s": self.s, "epsilon": self.epsilon}
+        return start | ({} if self.n is None else {"n": self.n})
+
+    @property
+    def size(self) -> int:
+        return self.s
+
+    def value(self, name: str) -> Fraction:
+        """The exact value of this constant, or of the printed one."""
+        return exact_constant(name, self.s, exact(self.epsilon), self.n).value
+
+    @cached_property
+    def expected(self) -> Answer:
+        return np.array([float(self.value(self.name))])
+
+    def grade(self, answer: Answer) -> Grade:
+        return "exact" if between(answer, [self.expected], 1e-12) else "differs"

@@ -1,0 +1,204 @@
+"""Learning which parameters a subject fixes for itself, and which constant it computes."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, product
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from minstorey.fast.numbers import to_parameter
+from minstorey.proofs_checks.audit._asking import sampling
+from minstorey.proofs_checks.audit._asking.questions import Answer, MethodQuestion, Question
+from minstorey.proofs_checks.audit._calling.subjects import MisbehaviourError, Subject
+from minstorey.proofs_checks.audit._judging.constants import Measured, measure
+from minstorey.proofs_checks.cases import Case
+from minstorey.reference.errors import InputError
+from minstorey.reference.methods import METHODS, check_names
+
+_PROBES = 60
+_USUAL = {
+    "lam": [k / 20 for k in range(1, 20)],
+    "epsilon": [0.2, 0.1, 0.25, 0.5, 0.05],
+    "floor": [0.5, 0.2, 0.1, 0.25],
+}
+
+
+class Fit:
+    """How to put a method's cases to one subject.
+
+    Attributes:
+        fixed: Parameters that do not vary: a number, a function of m, or None for our default.
+        ignored: Those among them that the subject accepts, and ignores.
+        constants: For a subject with its own constant, each one measured.
+    """
+
+    def __init__(
+        self,
+        subject: Subject,
+        method: str,
+        returns: str,
+        params: Mapping[str, Any],
+        ns: list[int | None],
+        own_constant: bool,
+    ) -> None:
+        self.subject, self.method, self.returns, self.ns = subject, METHODS[method], returns, ns
+        self.fixed = {name: _as_floats(name, value) for name, value in params.items()}
+        self.alpha = self.fixed.pop("alpha", None)
+        signature = subject.signature
+        if self.alpha is None and not (signature.alpha_second or signature.accepts("alpha")):
+            self.alpha = 0.05
+        self.withheld = frozenset(["constant"] if own_constant else [])
+        self.assumed = [
+            name
+            for name in self.method.parameters
+            if name not in self.fixed and not signature.accepts(name)
+        ]
+        check_names(
+            self.method,
+            dict.fromkeys({*self.method.parameters, *self.fixed} - set(self.assumed), 0),
+        )
+        self.fixed |= dict.fromkeys([*self.assumed, *self.withheld & set(self.method.parameters)])
+        self.ignored: list[str] = []
+        self.constants: dict[str, Measured | None] = {}
+
+    @property
+    def own_constant(self) -> bool:
+        return self.fixed.get("constant", 0) is None
+
+    def adapt(self, params: dict[str, Any], m: int) -> dict[str, Any]:
+        """Drawn parameters, with the subject's fixed ones in their place."""
+        params = params | {k: v(m) if callable(v) else v for k, v in self.fixed.items()}
+        if self.own_constant:
+            params["constant"] = 2.0  # Until it is measured, which a high floor would prevent.
+            if "floor" not in self.fixed:
+                params["floor"] = min(0.5, params["floor"])
+        if "kappa" in self.subject.signature.required:
+            params.setdefault("kappa", 0.2)
+        elif self.own_constant and "kappa" not in self.fixed:
+            params.pop("kappa", None)
+        return {name: value for name, value in params.items() if value is not None}
+
+    def cases(self, seed: int, budget: int) -> Iterator[Case]:
+        ns = self.ns
+        if self.own_constant:
+            ns = sampling.calibration_sizes(None in ns, any(ns), few=True)
+        return sampling.method_cases(
+            self.method.name, seed, budget, ns, self.adapt, self.alpha, self.own_constant
+        )
+
+    def question(self, case: Case) -> MethodQuestion:
+        """The question for a case of any size, with the parameters that the subject will use."""
+        case = replace(case, params=self.adapt(dict(case.params), len(case.p)))
+        # Our default ε is rounded to four digits, and the subject's need not be.
+        loose = self.method.name == "ims" and self.fixed.get("epsilon", 0) is None
+        question = MethodQuestion(case, self.returns, 5e-5 if loose else 0.0, 0.0, self.withheld)
+        if self.ignored:
+            drawn = sampling.fair_params(Random(repr(case.p[:9])), case.method, case.n)
+            question = replace(question, decoys={k: drawn[k] for k in self.ignored if k in drawn})
+        if not self.own_constant:
+            return question
+        key = repr((len(case.p), case.n, case.params))
+        if key not in self.constants:
+            self.constants[key] = measure(self.subject, question)
+        measured = self.constants[key]
+        if measured is None:
+            raise InputError("the subject's constant cannot be seen behind the floor")
+        case = replace(case, params={**case.params, "constant": measured.value})
+        return replace(question, case=case, constant_slack=measured.slack)
+
+    def reframe(self, question: Question) -> Question:
+        """A question that has been shrunk, fitted to its new size."""
+        return self.question(question.case) if isinstance(question, MethodQuestion) else question
+
+    def learn(self, seed: int) -> None:
+        """Find the parameters that the subject ignores, and values for those that it is not
+        sent.
+        """
+        optional = [
+            k
+            for k, required in self.method.parameters.items()
+            if not required and k not in self.fixed
+        ]
+        if not optional and not self.assumed:
+            return
+        probes = self._probes(seed)
+        self.ignored = [name for name in optional if self._ignores(name, probes)]
+        self.fixed |= dict.fromkeys(self.ignored)
+        unknown = [name for name in (*self.assumed, *self.ignored) if name in _USUAL]
+        if self.own_constant or not unknown or self._agreement(probes, {}) > 0.9:
+            return
+        for values in product(*(_USUAL[name] for name in unknown)):
+            if self._agreement(probes, guess := dict(zip(unknown, values, strict=True))) > 0.97:
+                self.fixed |= guess
+                return
+
+    def _ask(self, case: Case) -> Answer | None:
+        try:
+            return self.subject.ask(MethodQuestion(case, self.returns, withheld=self.withheld))
+        except MisbehaviourError as error:
+            if error.fatal:
+                raise
+            return None  # The audit proper will meet it again.
+
+    def _probes(self, seed: int) -> list[tuple[Case, Answer]]:
+        cases = sampling.method_cases(
+            self.method.name,
+            seed + 1,
+            _PROBES,
+            self.ns,
+            self.adapt,
+            self.alpha,
+            few_settings=self.own_constant,
+        )
+        asked = ((case, self._ask(case)) for case in islice(cases, _PROBES) if len(case.p) <= 12)
+        return [(case, answer) for case, answer in asked if answer is not None]
+
+    def _ignores(self, name: str, probes: list[tuple[Case, Answer]]) -> bool:
+        """Whether its answers stay put in several cases where the right ones move."""
+        rng, unmoved = Random(name), 0
+        for case, answer in probes * 3:
+            with suppress(InputError, KeyError):
+                value = sampling.fair_params(rng, case.method, case.n)[name]
+                other = replace(case, params={**case.params, name: value})
+                before, after = (MethodQuestion(each, self.returns) for each in (case, other))
+                if after.grade(before.expected) == "differs":
+                    again = self._ask(other)
+                    # A constant that the subject simulates may move its answers a little.
+                    if again is None or not np.allclose(again, answer, rtol=0.05, atol=0):
+                        return False
+                    unmoved += not np.allclose(after.expected, before.expected, rtol=0.1, atol=0)
+            if unmoved == 20:
+                break
+        return unmoved >= 4
+
+    def _agreement(self, probes: list[tuple[Case, Answer]], guess: dict[str, float]) -> float:
+        agreed = []
+        for case, answer in probes:
+            with suppress(InputError):
+                question = self.question(case)
+                question = replace(
+                    question, case=replace(case, params={**question.case.params, **guess})
+                )
+                agreed.append(question.grade(answer) != "differs")
+        return float(np.mean(agreed)) if agreed else 1.0
+
+    def notes(self) -> list[str]:
+        """What was assumed of the subject."""
+        notes = []
+        for name in (*self.assumed, *self.ignored):
+            if name not in ("constant", "kappa") or self.fixed[name] is not None:
+                value = "our default" if self.fixed[name] is None else self.fixed[name]
+                notes.append(f"It fixes {name} itself; that was taken to be {value}.")
+        if self.own_constant:
+            notes.append("It computes its own constant, which was measured and judged apart.")
+        return notes
+
+
+def _as_floats(name: str, value: Any) -> Any:
+    if value is None or callable(value):
+        return value
+    exact = to_parameter(name, value)
+    return [float(x) for x in exact] if isinstance(exact, tuple) else float(exact)

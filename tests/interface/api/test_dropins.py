@@ -1,0 +1,44 @@
+"""The stand-ins for scipy and statsmodels."""
+
+import numpy as np
+import pytest
+from samples import MIXED
+from scipy.stats import false_discovery_control
+from statsmodels.stats.multitest import multipletests
+
+import minstorey
+from minstorey import InputError, fdr
+
+
+@pytest.mark.parametrize("method", ["bh", "BY"])
+@pytest.mark.parametrize("axis", [0, 1, None])
+def test_the_stand_in_for_scipy(method, axis):
+    p = MIXED.reshape(20, 15)
+    ours, theirs = (
+        f(p, axis=axis, method=method)
+        for f in (minstorey.false_discovery_control, false_discovery_control)
+    )
+    np.testing.assert_allclose(ours, theirs, rtol=1e-14, strict=True)
+
+
+@pytest.mark.parametrize("method", ["fdr_bh", "fdr_by", "fdr_tsbky", "fdr_tsbh"])
+@pytest.mark.parametrize("returnsorted", [False, True])
+@pytest.mark.parametrize("p", [MIXED, MIXED / 1000, 0.5 + MIXED / 2])
+def test_the_stand_in_for_statsmodels(method, returnsorted, p):
+    both = (
+        f(p, 0.1, method, returnsorted=returnsorted)
+        for f in (minstorey.multipletests, multipletests)
+    )
+    for ours, theirs in zip(*both, strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=1e-11)
+
+
+def test_the_stand_ins_take_our_methods():
+    assert np.array_equal(
+        minstorey.false_discovery_control(MIXED, method="ms"), fdr(MIXED).adjusted
+    )
+    assert np.array_equal(
+        minstorey.multipletests(MIXED, method="ims")[0], fdr(MIXED, method="ims").rejected
+    )
+    with pytest.raises(InputError, match="'holm' is not offered"):
+        minstorey.multipletests(MIXED, method="holm")

@@ -1,0 +1,135 @@
+"""What a release offered keeps working: its names, its options and its stored files."""
+
+import gzip
+import importlib
+import inspect
+import json
+import pkgutil
+import shutil
+from fractions import Fraction as F
+from importlib.metadata import version
+
+import pytest
+import typer.main
+from floors import floors
+from support import ROOT, cli
+
+import minstorey
+from minstorey._cli.app import app
+from minstorey.fast.constants import lookup
+
+STORED = ROOT / "tests" / "stored"
+RELEASED = [
+    line for path in STORED.glob("names-*.txt") for line in path.read_text().splitlines()[1:]
+]
+
+
+def fault(line):
+    """What a line of a list of names promises, and this release no longer offers."""
+    if ":" not in line:
+        command, flag = line.split()
+        options = typer.main.get_command(app).commands[command].params
+        return None if any(flag in each.opts for each in options) else "gone"
+    name, has_arguments, arguments = line.removesuffix(")").partition("(")
+    module, path = name.split(":")
+    thing = importlib.import_module(module)
+    for part in path.split("."):
+        if not hasattr(thing, part):
+            return None if part in getattr(thing, "__dataclass_fields__", ()) else "gone"
+        thing = getattr(thing, part)
+    return unfit(inspect.signature(thing), arguments.split()) if has_arguments else None
+
+
+def unfit(signature, arguments):
+    """Try the least call and the greatest, by name and by position."""
+    named = [each.strip(".?") for each in arguments if each[0] != "*"]
+    positional = [each.strip("?") for each in arguments if each[0] not in ".*"]
+    required = [each.strip(".") for each in arguments if each[0] != "*" and each[-1] != "?"]
+    if list(signature.parameters)[: len(positional)] != positional:
+        return "its arguments moved"
+    if not {each.lstrip(".*").rstrip("?") for each in arguments} <= set(signature.parameters):
+        return "an argument is gone"
+    try:
+        for call in (named, required):
+            signature.bind(**dict.fromkeys(call))
+        signature.bind_partial(*positional)
+    except TypeError as error:
+        return str(error)
+    return None
+
+
+def test_every_released_name_and_option_is_kept():
+    assert len(RELEASED) >= 688
+    assert {line: found for line in RELEASED if (found := fault(line))} == {}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "fdr --colour",
+        "minstorey:fwer",
+        "minstorey:Result.power",
+        "minstorey:fdr(alpha p)",
+        "minstorey:fdr(p?)",
+        "minstorey:fdr(p .weights?)",
+        "minstorey:constant(name s epsilon n? exact? jobs?)",
+        "minstorey:constant(name s)",
+    ],
+)
+def test_a_broken_promise_would_be_noticed(line):
+    assert fault(line)
+
+
+def test_no_name_is_public_by_accident():
+    """A name in an `__all__` is public for good. To add one on purpose, list it here."""
+    meant = set()
+    modules = [each.name for each in pkgutil.walk_packages(minstorey.__path__, "minstorey.")]
+    public = {
+        f"{module}:{name}"
+        for module in ["minstorey", *modules]
+        for name in getattr(importlib.import_module(module), "__all__", ())
+    }
+    assert public - {line.partition("(")[0] for line in RELEASED} == meant
+
+
+def test_the_version_is_in_the_metadata_and_the_changelog():
+    assert version("minstorey") == minstorey.__version__
+    assert f"## {minstorey.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+
+
+def test_every_dependency_has_a_floor():
+    assert "numpy==2.0" in floors()
+
+
+def test_a_report_of_format_1_opens_whole():
+    text = (STORED / "report-v1.json").read_text()
+    (report,) = minstorey.Report.from_json(text)
+    assert report.to_dict() | {"passed": False} == json.loads(text)
+
+
+def test_known_failures_of_format_1_are_accepted():
+    shown = ["audit", "--show", STORED / "report-v1.json"]
+    assert cli(*shown).status == 1
+    assert cli(*shown, "--known", STORED / "known-v1.txt").status == 0
+
+
+def test_vectors_and_answers_of_format_1_are_graded(tmp_path):
+    vectors = STORED / "vectors-v1.json.gz"
+    cases = json.loads(gzip.decompress(vectors.read_bytes()))["cases"]
+    kinds = ("rejected", "pvalues", "constant")
+    answers = [
+        {"id": case["id"]} | {k: v for k, v in case["expected"].items() if k in kinds}
+        for case in cases
+    ]
+    (tmp_path / "answers.json").write_text(json.dumps({"format": 1, "answers": answers}))
+    found = cli(
+        "audit", "--answers", tmp_path / "answers.json", "--vectors", vectors, "--json"
+    ).json
+    assert found["verdict"] == "exact"
+    assert sum(report["cases"] for report in found["reports"]) == len(cases)
+
+
+def test_a_cached_constant_of_format_1_is_used(tmp_path, monkeypatch):
+    monkeypatch.setenv("MINSTOREY_CACHE", str(shutil.copytree(STORED / "cache-v1", tmp_path / "c")))
+    monkeypatch.setattr(lookup, "exact_constant", None)
+    assert minstorey.constant("c", 5, "1/5", n=4).value == F(1207, 504)
