@@ -23,24 +23,29 @@ class Family:
         grid: 0 if each float means its shortest decimal. Otherwise each is `r / grid` for a
             whole r, and means that fraction; for conformal p-values, `grid` is n + 1.
         tuning: The cut-over sizes.
+        ones: How many more p-values there are, all equal to 1. They count in m, but take no
+            memory, and have no place in an array of answers.
     """
 
-    def __init__(self, values: Floats, grid: int = 0, tuning: Tuning = DEFAULT) -> None:
+    def __init__(
+        self, values: Floats, grid: int = 0, tuning: Tuning = DEFAULT, ones: int = 0
+    ) -> None:
         if values.dtype != np.float64 or values.ndim != 1 or values.size == 0:
             raise InputError(
                 f"a family is a non-empty 1-D float64 array, not {values.dtype} of shape "
                 f"{values.shape}; minstorey.fdr converts other input"
             )
         self.values = read_only(values)
-        self.m, self.grid, self.tuning = values.size, grid, tuning
+        self.m, self.grid, self.tuning = values.size + ones, grid, tuning
         self.histogram: Histogram | None = None
         self._fetched: tuple[Bools, Points] | None = None
-        if self.m < tuning.sort_below:
+        if values.size < tuning.sort_below:
             ordered = np.sort(values)
             valid = ordered[0] >= 0 and ordered[-1] <= 1
             self.every_point = Points(*all_points(ordered))
+            self.every_point.upto[-1] = self.m
         else:
-            self.histogram = Histogram(self.values, tuning)
+            self.histogram = Histogram(self.values, tuning, ones)
             valid = not self.histogram.invalid
         if not valid:
             i = int(np.argmin((values >= 0) & (values <= 1)))

@@ -119,6 +119,9 @@ def adjust(
 
     def transform(ordered: Floats) -> None:
         pi0 = pi0_at(ordered)
+        ceiling = float(pi0.values[-1]) if cap >= 1 else 1.0  # The level of a p-value of 1.
+        if ordered.size < family.m:
+            pi0 = Steps(pi0.upto, pi0.values * (family.m / ordered.size))
         zeros, small = ordered.searchsorted([5e-324, sys.float_info.min])
         magnified = _magnified(ordered[zeros:small])
 
@@ -126,8 +129,10 @@ def adjust(
             running_minimum(ordered, start, stop, *pi0, cap, zeros, magnified)
             return start, stop
 
-        for start, stop in reversed(family.tuning.spread(levels, family.m)[:-1]):
+        for start, stop in reversed(family.tuning.spread(levels, ordered.size)[:-1]):
             _clip(ordered[start:stop], ordered[stop])
+        if ordered.size < family.m:
+            _clip(ordered, ceiling)
         if decision is not None:  # Rounding can leave a level on the wrong side of α.
             alpha, kept = float(decision.alpha), ordered[decision.n_rejected :]
             _clip(ordered[: decision.n_rejected], alpha)
@@ -179,6 +184,6 @@ def running_minimum(
 def at_most(family: Family, t: Fraction) -> Bools:
     """Which p-values mean at most `t`."""
     cut, values = last_at_most(t, family.grid), family.values
-    mask = np.empty(family.m, np.bool_)
-    family.tuning.spread(lambda _, i, j: np.less_equal(values[i:j], cut, out=mask[i:j]), family.m)
+    mask = np.empty(values.size, np.bool_)
+    family.tuning.spread(lambda _, i, j: np.less_equal(values[i:j], cut, out=mask[i:j]), mask.size)
     return mask

@@ -1,7 +1,7 @@
 """Independent chunks of work, run here or on a Dask cluster. The split never changes a result."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -54,34 +54,21 @@ class Workers:
         self, function: Callable[..., _T], chunks: Sequence[tuple[Any, ...]], threads: bool
     ) -> Iterator[_T]:
         jobs = min(len(chunks), self.jobs or thread_count())
-        if jobs <= 1 and self.scheduler is None:
+        if self.scheduler is not None:
+            from minstorey.fast._cluster import run_on
+
+            yield from run_on(self.scheduler, function, chunks)
+        elif jobs <= 1:
             yield from (function(*chunk) for chunk in chunks)
-            return
-        import joblib
+        else:
+            import joblib
 
-        calls = (joblib.delayed(function)(*chunk) for chunk in chunks)
-        if self.scheduler is None:
+            calls = (joblib.delayed(function)(*chunk) for chunk in chunks)
             backend = "threading" if threads else "loky"
-            yield from joblib.Parallel(jobs, backend, "generator", batch_size=1)(calls)
-            return
-        with _dask_client(self.scheduler), joblib.parallel_config(backend="dask"):
-            yield from joblib.Parallel(-1, return_as="generator", batch_size=1)(calls)
-
-
-@contextmanager
-def _dask_client(address: str) -> Iterator[None]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "a scheduler needs Dask; install minstorey with its extra: pip install '.[dask]'"
-        ) from None
-    try:
-        client = Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {address!r} ({error}); start one with "
-            "`dask scheduler`, and give the address that it prints"
-        ) from None
-    with client:
-        yield
+            try:
+                yield from joblib.Parallel(jobs, backend, "generator", batch_size=1)(calls)
+            except BrokenExecutor:
+                raise InputError(
+                    "a worker process was killed, perhaps for lack of memory; try fewer jobs "
+                    "(--jobs 1 uses no workers)"
+                ) from None

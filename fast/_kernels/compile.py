@@ -1,10 +1,12 @@
 """The one way in which kernels are compiled, and the array types that they use."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -16,12 +18,28 @@ Codes: TypeAlias = NDArray[np.uint32]
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A damaged file or a full disk costs only the time to compile."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:
+            with suppress(OSError):
+                self.flush()  # An empty index, which the next save fills again.
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
 def kernel(function: _F, nogil: bool = True) -> _F:
     """Compile on first use. `fastmath` stays off: the error analysis needs IEEE arithmetic."""
-    try:
-        compiled = numba.njit(cache=True, nogil=nogil, error_model="numpy")(function)
-    except RuntimeError:  # No folder is writable, so each process compiles for itself.
-        compiled = numba.njit(nogil=nogil, error_model="numpy")(function)
+    compiled = numba.njit(nogil=nogil, error_model="numpy")(function)
+    if compiled is not function:
+        with suppress(RuntimeError):  # No folder is writable, so each process compiles for itself.
+            compiled._cache = _ForgivingCache(function)
     return cast(_F, compiled)
 
 

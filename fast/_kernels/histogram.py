@@ -28,7 +28,7 @@ class Points(NamedTuple):
 class Histogram:
     """Bucket b holds the p-values in [edges[b], edges[b+1]), and cum[b] lie before it."""
 
-    def __init__(self, values: Floats, tuning: Tuning) -> None:
+    def __init__(self, values: Floats, tuning: Tuning, ones: int = 0) -> None:
         bits = min(tuning.bucket_bits, max(1, (values.size // tuning.per_bucket).bit_length()))
         shift = 52 - min(4, max(0, bits - 11))  # Up to 16 buckets for each power of two.
         self.values, self.tuning = values, tuning
@@ -47,6 +47,7 @@ class Histogram:
         totals = self.counts_by_part.sum(axis=0)
         self.invalid = int(totals[-1])
         self.counts = totals[:-1]
+        self.counts[-1] += ones
         self.cum = np.concatenate(([0], np.cumsum(self.counts)))
         self.derived: dict[object, Any] = {}  # What others have worked out from these counts.
 

@@ -17,7 +17,7 @@ _MAX_PARTITIONS = 2048
 
 def map_sorted(family: Family, transform: Callable[[Floats], None]) -> Floats:
     """Sort the values, let `transform` overwrite them, and return that in the original order."""
-    histogram, tuning, m = family.histogram, family.tuning, family.m
+    histogram, tuning, m = family.histogram, family.tuning, family.values.size
     if histogram is None:
         order = np.argsort(family.values)
         ordered, out = np.abs(family.values[order]), np.empty(m)

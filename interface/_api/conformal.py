@@ -1,6 +1,9 @@
 """Conformal p-values from scores, for callers."""
 
+import hashlib
 import secrets
+import warnings
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -8,15 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey._input.arrays import as_array, as_floats, place, rationals
+from minstorey._input.assumptions import AssumptionWarning
 from minstorey.fast.conformal import pvalues_and_ties
 from minstorey.fast.numbers import to_count
 from minstorey.reference.errors import InputError
+
+_GLIMPSE = 1 << 16
 
 
 class ConformalPValues(np.ndarray[Any, np.dtype[np.float64]]):
     """An array of conformal p-values that `minstorey.fdr` recognises as such.
 
-    Slices and copies keep the attributes. Arithmetic gives a plain array.
+    Slices and copies keep the attributes, and so does joining p-values that come from one
+    calibration set. Arithmetic, `np.asarray`, a list and a file lose them: then give `n` to `fdr`.
 
     Attributes:
         n: The number of calibration scores.
@@ -24,6 +31,8 @@ class ConformalPValues(np.ndarray[Any, np.dtype[np.float64]]):
         ties: How those were treated: "conservative" or "random".
         seed: The seed that broke them, or None.
         larger_is_novel: The direction of the scores.
+        n_repeated: The number of scores that equal an earlier one of their own sample. Of a long
+            test set, only 65,536 scores are looked at.
     """
 
     n: int | None = None
@@ -31,6 +40,8 @@ class ConformalPValues(np.ndarray[Any, np.dtype[np.float64]]):
     ties: str = "conservative"
     seed: int | None = None
     larger_is_novel: bool = True
+    n_repeated: int = 0
+    _calibration: bytes = b""  # A digest of the calibration scores.
 
     def __array_finalize__(self, source: Any) -> None:
         if isinstance(source, ConformalPValues):
@@ -38,6 +49,12 @@ class ConformalPValues(np.ndarray[Any, np.dtype[np.float64]]):
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return np.asarray(array)[()] if return_scalar else np.asarray(array)
+
+    def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        result = super().__array_function__(func, types, args, kwargs)
+        if func is np.concatenate and isinstance(result, np.ndarray):  # Every join goes through it.
+            return _joined(np.asarray(result), args[0])
+        return result
 
     def __reduce__(self) -> Any:
         return _wrap, (np.asarray(self), self.__dict__)
@@ -53,6 +70,43 @@ def _wrap(values: NDArray[np.float64], attributes: dict[str, Any]) -> ConformalP
     return p
 
 
+def as_one(parts: Sequence[Any]) -> Any:
+    """A list of arrays of conformal p-values as one array, if they are alike in shape."""
+    if len({np.shape(part) for part in parts}) > 1:
+        return parts
+    stacked = np.array(parts)
+    sizes = {getattr(part, "n", None) for part in parts}
+    if len(sizes) > 1:
+        return _joined(stacked, parts)
+    return _wrap(stacked, _facts_of(parts))  # Rows are usually families of their own.
+
+
+def _joined(values: NDArray[Any], parts: Sequence[Any]) -> Any:
+    """The theorems cover a family that shares one calibration set, and one order of its ties."""
+    sources = {(getattr(part, "_calibration", b""), getattr(part, "n", None)) for part in parts}
+    if len(sources) == 1 and values.dtype == np.float64:
+        return _wrap(values, _facts_of(parts))
+    warnings.warn(
+        "conformal p-values were joined with values from another source, or whose ties were "
+        "broken apart from theirs, so the result has no n. Only method='by' has a guarantee for "
+        "them as one family; otherwise join the scores first",
+        AssumptionWarning,
+        stacklevel=3,
+    )
+    return values
+
+
+def _facts_of(parts: Sequence[Any]) -> dict[str, Any]:
+    calls = {tuple(sorted(part.__dict__.items())): part for part in parts}.values()
+    unbroken = [part for part in calls if part.ties != "random"]
+    counted = unbroken or list(calls)
+    return {
+        **counted[0].__dict__,
+        "n_tied": sum(part.n_tied for part in counted),
+        "n_repeated": max(part.n_repeated for part in counted),
+    }
+
+
 def conformal_pvalues(
     calibration: Any,
     test: Any,
@@ -62,8 +116,9 @@ def conformal_pvalues(
 ) -> ConformalPValues:
     """(1 + the number of calibration scores at least as novel) / (n + 1), for each test score.
 
-    They are valid if the calibration scores and the null test scores are exchangeable: the
-    detector must not have been fitted on the calibration set (Gao and Roquain, Section 2.1).
+    The guarantees need the calibration scores and the null test scores to be exchangeable given
+    the novelties' scores (Gao and Roquain, Section 2.1). So the detector must not have been fitted
+    on the calibration set, and the novelties must not depend on which null points are tested.
 
     Args:
         calibration: The scores of n points known not to be novel.
@@ -95,15 +150,21 @@ def conformal_pvalues(
     if not larger_is_novel:
         known, unknown = -known, -unknown
     p, n_tied = pvalues_and_ties(known, unknown)
+    ordered = np.sort(known)
+    digest = hashlib.sha256((ordered + 0.0).data)
+    glimpse = np.sort(unknown[:: 1 + unknown.size // _GLIMPSE])
+    n_repeated = sum(int(np.count_nonzero(x[1:] == x[:-1])) for x in (ordered, glimpse))
     if ties == "random":
         seed = secrets.randbits(32) if seed is None else to_count("seed", seed, 0, 2**64)
         if n_tied:
             scores = np.concatenate((known, unknown))
+            digest.update(scores.tobytes() + str(seed).encode())
             order = np.lexsort((np.random.default_rng(seed).permutation(scores.size), scores))
             scores[order] = np.arange(scores.size)
             p, _ = pvalues_and_ties(scores[: known.size], scores[known.size :])
     facts = {"n_tied": n_tied, "ties": ties, "seed": seed, "larger_is_novel": bool(larger_is_novel)}
-    return _wrap(p.reshape(shape), {"n": known.size, **facts})
+    facts |= {"n": known.size, "n_repeated": n_repeated}
+    return _wrap(p.reshape(shape), {**facts, "_calibration": digest.digest()})
 
 
 def _scores(name: str, scores: Any) -> NDArray[Any]:

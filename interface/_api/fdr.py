@@ -3,9 +3,15 @@
 import warnings
 from typing import Any
 
-from minstorey._api.conformal import ConformalPValues
+import numpy as np
+
+from minstorey._api.conformal import ConformalPValues, as_one
 from minstorey._api.result import Result
-from minstorey._input.assumptions import AssumptionWarning, doubts
+from minstorey._input import doubts
+from minstorey._input.arrays import of_test_results
+from minstorey._input.assumptions import AssumptionWarning
+from minstorey._input.doubts import Doubt
+from minstorey._input.logarithms import find_scale
 from minstorey._input.pvalues import PValues, read_pvalues
 from minstorey._input.request import Request, read_request
 from minstorey.fast.meaning import exact
@@ -13,6 +19,8 @@ from minstorey.fast.numbers import Number, to_count
 from minstorey.reference.errors import InputError
 from minstorey.reference.interval_min_storey import MAX_M
 from minstorey.reference.parameters import default_epsilon
+
+_MOST_ONES = 10**6
 
 
 def fdr(
@@ -23,6 +31,10 @@ def fdr(
     axis: int | None = None,
     engine: str = "fast",
     nan_policy: str = "raise",
+    *,
+    n_tests: int | None = None,
+    groups: Any = None,
+    scale: str = "p",
     **params: Any,
 ) -> Result:
     """Reject hypotheses with the false discovery rate at most `alpha`, deciding exactly.
@@ -31,15 +43,20 @@ def fdr(
     for conformal p-values, and for independent ones whose nulls are uniform or conservative.
 
     Args:
-        p: P-values: a list, an array, a masked array, a Series, or `conformal_pvalues(...)`.
-            A float means its shortest decimal, so 0.035 is 35/1000. It is never modified.
+        p: P-values: a list, an array, a masked array, a Series, results of scipy's tests, or
+            `conformal_pvalues(...)`. A float means its shortest decimal, so 0.035 is 35/1000.
         alpha: The level, strictly between 0 and 1.
         method: "bh", "by", "bky", "oracle", "storey", "interval-storey", "adaptive-storey",
             "ms" or "ims".
-        n: The number of calibration scores, if the p-values are conformal.
+        n: The number of calibration scores, if the p-values are conformal. Only
+            `conformal_pvalues(...)` carries it; a list or a file does not.
         axis: The axis along which each family lies. With None, all values are one family.
         engine: "fast", or "reference" for the same answers in rational arithmetic.
         nan_policy: "raise", or "omit" to leave NaN out of m.
+        n_tests: The number of tests in each family, if only the smallest p-values are given. The
+            others count as 1. This is `n` in R's `p.adjust`.
+        groups: A label for each p-value. Those with the same label are one family.
+        scale: "p", or "neglog10", "log10" or "ln" if the values are logarithms of p-values.
         **params: The method's parameters: `pi0`, `lam`, `mu`, `kappa`, `grid`, `epsilon`,
             `floor` and `constant`.
 
@@ -54,18 +71,25 @@ def fdr(
         raise InputError(f"engine = {engine!r} is unknown; choose 'fast' or 'reference'")
     if nan_policy not in ("raise", "omit"):
         raise InputError(f"nan_policy = {nan_policy!r} is unknown; choose 'raise' or 'omit'")
+    if type(p) is not np.ndarray or p.dtype == object:
+        p = of_test_results(p)
+    if isinstance(p, list | tuple) and p and isinstance(p[0], ConformalPValues):
+        p = as_one(p)
     request = read_request(method, alpha, _calibration_size(p, n), params)
     axis = None if axis is None else to_count("axis", axis, -64, 64)
-    data = read_pvalues(p, request.n, axis, omit=nan_policy == "omit")
+    data = read_pvalues(p, request.n, axis, nan_policy == "omit", groups, find_scale(scale))
 
-    concerns: list[str] = []
+    if n_tests is None:
+        concerns = doubts.cut_short(data) + doubts.symmetric(data)
+    else:
+        data.n_tests, concerns = _check_tests(n_tests, request, data, engine), []
     if engine == "fast" and data.rationals is not None:
-        engine, concerns = _engine_for_long_numbers(data)
+        engine = _engine_for_long_numbers(data, concerns)
     if request.method.needs_uniform:
         concerns += _check_uniform(p, request, data)
     result = Result(request, data, engine, concerns)
     for concern in concerns:
-        warnings.warn(concern, AssumptionWarning, stacklevel=2)
+        warnings.warn(concern.text, AssumptionWarning, stacklevel=2)
     return result
 
 
@@ -78,33 +102,62 @@ def _calibration_size(p: Any, n: int | None) -> int | None:
     return to_count("n", n)
 
 
-def _engine_for_long_numbers(data: PValues) -> tuple[str, list[str]]:
+def _check_tests(n_tests: object, request: Request, data: PValues, engine: str) -> int:
+    total = to_count("n_tests", n_tests)
+    sizes = [block.rows.shape[1] for block in data.blocks] or [total]
+    if total < max(sizes):
+        raise InputError(
+            f"n_tests (--tests) is {total:,}, but a family has {max(sizes):,} p-values; give the "
+            "number of all tests, those given included"
+        )
+    if request.method.needs_uniform and total > min(sizes):
+        raise InputError(
+            f"{request.method.name} needs every p-value: it would take the gap above those given "
+            "for a lack of nulls. Use n_tests (--tests) with ms or bh"
+        )
+    if engine == "reference" and total - min(sizes) > _MOST_ONES:
+        raise InputError(
+            f"n_tests (--tests) is {total:,}, but the reference engine writes out every test, and "
+            f"at most {_MOST_ONES:,} that are not given; use the fast engine"
+        )
+    return total
+
+
+def _engine_for_long_numbers(data: PValues, concerns: list[Doubt]) -> str:
     """Some values are not what any float means. The reference takes over if it can."""
     assert data.rationals is not None
-    rounded = [
-        x
-        for x, meant in zip(data.rows.ravel().tolist(), data.rationals.flat, strict=True)
-        if meant is not None and exact(x) != meant
-    ]
-    if any(rounded) and data.rows.shape[1] <= MAX_M:
-        return "reference", []
-    read_as = "the nearest floats" if any(rounded) else "0"
-    return "fast", [
-        f"the fast engine read {len(rounded):,} p-value(s) as {read_as}, since no float holds "
-        "them; the reference engine keeps every digit"
-    ]
+    rounded = [float(x) for x in data.rationals if x is not None and exact(float(x)) != x]
+    if any(rounded) and max(map(data.m_of, data.blocks)) <= MAX_M:
+        return "reference"
+    text = (
+        f"the fast engine read {len(rounded):,} p-value(s) as "
+        f"{'the nearest floats' if any(rounded) else '0'}, since no float holds them; the "
+        "reference engine keeps every digit"
+    )
+    concerns.append(Doubt(text))
+    return "fast"
 
 
-def _check_uniform(p: Any, request: Request, data: PValues) -> list[str]:
-    if isinstance(p, ConformalPValues) and p.n_tied and p.ties != "random":
-        raise InputError(
-            f"{p.n_tied:,} test score(s) are tied with calibration scores. Ties leave gaps among "
-            f"the null p-values, which {request.method.name} would take for a lack of nulls; "
-            "break them with ties='random' (--ties random), or use ms"
-        )
-    if request.n is not None or data.rows.size == 0:
+def _check_uniform(p: Any, request: Request, data: PValues) -> list[Doubt]:
+    name = request.method.name
+    if isinstance(p, ConformalPValues) and p.n is not None:
+        if p.ties == "random":
+            return []
+        if p.n_tied:
+            raise InputError(
+                f"{p.n_tied:,} test score(s) are tied with calibration scores. Ties leave gaps "
+                f"among the null p-values, which {name} would take for a lack of nulls; "
+                "break them with ties='random' (--ties random), or use ms"
+            )
+        return doubts.tied_within(name, p.n_repeated)
+    blocks = [block.rows for block in data.blocks if block.rows.size]
+    if not blocks:
         return []
-    values = data.rows.reshape(-1) if data.missing is None else data.rows[~data.missing]
-    m = max(1, values.size // len(data.rows))
+    if request.n is not None:  # Families need not share their calibration scores.
+        rows = [each[i] for each in blocks for i in range(0, len(each), 1 + len(each) // 3)]
+        found = (doubts.tied_ranks(name, row, request.n) for row in rows[-3:])
+        return next(filter(None, found), [])
+    values = blocks[0].reshape(-1) if len(blocks) == 1 else np.concatenate(blocks, axis=None)
+    m = values.size // sum(map(len, blocks))
     width = dict(request.given).get("epsilon") or default_epsilon(m)
-    return doubts(request.method.name, float(width), values)
+    return doubts.not_uniform(name, float(width), values)

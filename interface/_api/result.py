@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey._input.assumptions import guarantee
+from minstorey._input.doubts import Doubt, coarse_grid
 from minstorey._input.pvalues import PValues
 from minstorey._input.request import Request
 from minstorey._run.families import Families
 from minstorey._run.outcome import Outcome
 from minstorey._run.settling import procedure_for
 from minstorey.reference.errors import InputError
+from minstorey.reference.methods import Procedure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Exact:
-    """A result's numbers as `Fraction`s; arrays of them with `axis`."""
+    """A result's numbers as `Fraction`s; arrays of them if there are several families."""
 
     _result: "Result"
 
@@ -56,60 +58,57 @@ class Exact:
 class Result:
     """The hypotheses rejected, and why.
 
-    With `axis`, each number is an array with one entry for each family.
+    With `axis` or `groups`, each number is an array with one entry for each family.
 
     Attributes:
         method: The method's name.
-        alpha: The level.
+        alpha: The level, as the float that `adjusted` is to be compared with.
         n: The number of calibration scores, or None if the p-values are not conformal.
         engine: The engine that decided.
         rejected: A boolean array in the order and shape of the input; False where it is missing.
     """
 
-    def __init__(self, request: Request, data: PValues, engine: str, notes: list[str]) -> None:
+    def __init__(self, request: Request, data: PValues, engine: str, notes: list[Doubt]) -> None:
         self.method, self.alpha, self.n = request.method.name, float(request.alpha), request.n
         self.engine = engine
-        self._request, self._data, self._notes = request, data, notes
+        self._request, self._data, self._doubts = request, data, notes
         self._families = Families(request, data, engine)
-        self.rejected: NDArray[np.bool_] = self._families.rejected()
-
-    @property
-    def _outcomes(self) -> list[Outcome]:
-        return self._families.outcomes
+        self._rejected = self._families.rejected()
+        self.rejected: NDArray[np.bool_] = data.each_value(self._rejected, False)
 
     def _each(self, value: Callable[[Outcome], object], dtype: type) -> Any:
-        if not self._data.outer_shape:
-            return value(self._outcomes[0])
-        values: NDArray[Any] = np.fromiter(map(value, self._outcomes), dtype, len(self._outcomes))
-        return values.reshape(self._data.outer_shape)
+        return self._families.each(value, dtype)
 
-    def _setting(self, value: Callable[[Any], object]) -> Any:
-        """One value, unless missing values give the families different sizes."""
-        sizes = np.unique(self.m)
-        if sizes.size > 1:
-            return self._each(lambda outcome: value(outcome.procedure), object)
-        return value(procedure_for(self._request, int(sizes.max(initial=1))))
+    def _setting(self, value: Callable[[Procedure], object]) -> Any:
+        """One value, unless the families differ in size."""
+        procedures = self._families.procedures or [procedure_for(self._request, 1)]
+        if len({procedure.m for procedure in procedures}) == 1:
+            return value(procedures[0])
+        parts = [np.fromiter([value(procedure)], object, 1) for procedure in procedures]
+        return self._data.each_family(parts, object)
 
-    def _count(self, flags: NDArray[np.bool_]) -> Any:
-        if not self._data.outer_shape:
-            return int(np.count_nonzero(flags))
-        return np.count_nonzero(flags, axis=self._data.axis)
+    @property
+    def groups(self) -> NDArray[Any] | None:
+        """The label of each family, in the order of their first values; None without `groups`."""
+        return self._data.labels
+
+    @property
+    def scale(self) -> str:
+        """The scale of the input, and of `adjusted`. Every other number is on the scale of p."""
+        return "p" if self._data.scale is None else self._data.scale.name
 
     @property
     def m(self) -> Any:
-        """The number of p-values, missing ones aside."""
-        data = self._data
-        if data.missing is not None:
-            return self._count(data.restore(~data.missing))
-        size = data.rows.shape[1]
-        return np.full(data.outer_shape, size) if data.outer_shape else size
+        """The number of p-values, missing ones aside; or `n_tests`."""
+        return self._data.each_family(list(map(self._data.m_of, self._data.blocks)), int)
 
     @cached_property
     def n_rejected(self) -> Any:
-        """The number of rejections."""
-        if not self._data.outer_shape:
-            return self._outcomes[0].decision.n_rejected
-        return self._count(self.rejected)
+        """The number of rejections among the values given."""
+        counts = [
+            np.count_nonzero(rows, axis=None if len(rows) == 1 else 1) for rows in self._rejected
+        ]
+        return self._data.each_family(counts, int)
 
     @property
     def pi0(self) -> Any:
@@ -135,11 +134,13 @@ class Result:
     def adjusted(self) -> NDArray[np.float64]:
         """The smallest level that rejects each hypothesis, capped at 1; NaN where it is missing.
 
-        Values are within a few ulps of exact, and `adjusted <= alpha` always equals `rejected`.
-        Those of `bky` hold only at the level given.
+        Values are within a few ulps of exact, and `adjusted <= result.alpha` always equals
+        `rejected`. Those of `bky` hold only at the level given. They are on the input's scale.
         """
         levels = self._families.adjusted()
-        return np.ma.masked_invalid(levels) if self._data.masked else levels
+        if self._data.scale is not None:
+            levels = self._families.on_scale(self._data.scale, levels)
+        return np.ma.masked_where(np.isnan(levels), levels) if self._data.masked else levels
 
     @property
     def constant(self) -> Any:
@@ -155,37 +156,56 @@ class Result:
     @property
     def guarantee(self) -> str:
         """One sentence: what is controlled, under which assumptions."""
-        sentences = self._setting(lambda procedure: guarantee(procedure, self._request.alpha))
-        return str(max(np.ravel(sentences), key=len))
+        procedures = self._families.procedures or [procedure_for(self._request, 1)]
+        return max(map(self._guarantee, procedures), key=len)
+
+    def _guarantee(self, procedure: Procedure) -> str:
+        data = self._data
+        within = "group" if data.labels is not None else "family" if data.outer_shape else ""
+        provisos = [doubt.proviso for doubt in self._doubts if doubt.proviso]
+        if data.n_tests:
+            provisos.append(f"those given are the smallest of {data.n_tests:,}")
+        return guarantee(procedure, self._request.alpha, within, tuple(provisos))
 
     @property
     def notes(self) -> list[str]:
         """What a reader of this result should know."""
-        notes = list(self._notes)
-        if any(
-            each.decision.pi0 == each.procedure.parameters.get("floor")
-            for each in self._outcomes
-            if each.values.size
-        ):
+        notes = [doubt.text for doubt in self._doubts]
+        if self.n is None and self.method not in ("bh", "by", "oracle"):
+            grid = coarse_grid(self._data)
+            if grid is not None:
+                notes.append(
+                    f"the p-values look like multiples of 1/{grid}. If they are conformal, they "
+                    f"are not independent, and {self.method} needs to know the number of "
+                    f"calibration scores, perhaps {grid - 1}: give it as n (--n)"
+                )
+        if self._floor_binds() and not any(doubt.proviso for doubt in self._doubts):
             notes.append(
                 "the floor set pi0, so a lower floor could reject more; but the guarantee holds "
                 "only for a floor chosen before looking at the data"
             )
         return notes
 
+    def _floor_binds(self) -> bool:
+        return self._request.method.factor is not None and any(
+            each.values.size and each.decision.pi0 == procedure.parameters["floor"]
+            for b, procedure in enumerate(self._families.procedures)
+            for each in self._families.outcomes(b)
+        )
+
     def plot(self) -> "Figure":
         """The histogram with π̂0, and the sorted p-values against the rejection curve."""
         from minstorey._plots.result import plot_outcome
 
-        if len(self._data.rows) != 1 or self._outcomes[0].values.size == 0:
+        if np.size(self.m) != 1 or self._data.blocks[0].rows.size == 0:
             raise InputError("a plot shows one family with at least one p-value; plot each in turn")
         self._data.check_unchanged()
-        return plot_outcome(self._outcomes[0], self._data.grid)
+        return plot_outcome(self._families.outcomes(0)[0], self._data.grid)
 
     def __repr__(self) -> str:
         start = f"Result(method={self.method!r}, alpha={self.alpha}"
         if self._data.outer_shape:
-            return f"{start}, families={len(self._data.rows)}, n_rejected={self.n_rejected!r})"
+            return f"{start}, families={self.m.size}, n_rejected={self.n_rejected!r})"
         numbers = (
             f"n_rejected={self.n_rejected}, pi0={self.pi0:.4g}, threshold={self.threshold:.4g}"
         )

@@ -1,8 +1,10 @@
-"""The `minstorey` program. It exits with 0, with 1 if a check failed, or with 2 for bad input."""
+"""The `minstorey` program. It exits with 0, with 1 if a check failed, or with 2 for any fault."""
 
 import gc
 import os
+import signal
 import sys
+import traceback
 from typing import Annotated
 
 import typer
@@ -16,6 +18,9 @@ from minstorey._cli.terminal import note
 from minstorey._cli.vectors import vectors
 from minstorey._cli.verify import verify
 from minstorey.reference.errors import InputError
+
+_interrupted = 130
+"""The exit status after a signal."""
 
 app = typer.Typer(
     add_completion=False,
@@ -43,6 +48,12 @@ def _program(
     """Exact adaptive false discovery rate control, after Gao and Roquain."""
 
 
+def _stop(number: int, frame: object) -> None:
+    global _interrupted
+    _interrupted = 128 + number
+    raise KeyboardInterrupt
+
+
 def program() -> None:
     """`main`, in a process of its own."""
     # Imports make most of the objects, and looking through them takes a quarter of a short run.
@@ -51,6 +62,9 @@ def program() -> None:
         gc.disable()
         # numba imports scipy.linalg to look for BLAS, which no kernel uses. None marks it absent.
         sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
+    for name in ("SIGTERM", "SIGHUP"):  # As an exception, a signal lets drafts be removed.
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), _stop)
     try:
         main()
     finally:
@@ -67,19 +81,35 @@ def main() -> None:
             app(prog_name="minstorey")
         finally:
             sys.stdout.flush()
-    except InputError as error:
-        note(str(error), "error")
-        sys.exit(2)
-    except KeyboardInterrupt:
-        sys.exit(130)
-    except (BrokenPipeError, SystemExit) as ending:
-        # typer answers a closed pipe with status 1, which here would mean a failed check.
-        if not isinstance(ending, BrokenPipeError) and not isinstance(
-            ending.__context__, BrokenPipeError
-        ):
-            raise
+    except BaseException as error:
+        sys.exit(_status(error))
+
+
+def _status(error: BaseException) -> int | str | None:
+    """Say what went wrong. Status 1 is kept for a failed check."""
+    if isinstance(error, SystemExit):
+        # typer answers a closed pipe, and the end of a file, with status 1.
+        cause = error.__context__
+        if isinstance(cause, typer.Abort):
+            cause = cause.__cause__
+        if error.code == 1 and isinstance(cause, OSError | EOFError | KeyboardInterrupt):
+            return _status(cause)
+        return _interrupted if error.code == 130 else error.code
+    if isinstance(error, KeyboardInterrupt):
+        return _interrupted
+    if isinstance(error, BrokenPipeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        sys.exit(141)
-    except (OSError, MemoryError) as error:
+        return 141
+    if isinstance(error, InputError):
+        note(str(error), "error")
+    elif isinstance(error, OSError | MemoryError):
         note(f"{str(error) or 'out of memory'}; free some space or memory, and try again", "error")
-        sys.exit(2)
+    elif os.environ.get("MINSTOREY_TRACEBACK"):
+        traceback.print_exception(error)
+    else:
+        note(
+            f"an unforeseen {type(error).__name__} stopped minstorey: {str(error)[:500]}. Please "
+            "report it, with what MINSTOREY_TRACEBACK=1 prints",
+            "error",
+        )
+    return 2

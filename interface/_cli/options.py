@@ -10,6 +10,7 @@ def text(meaning: str, panel: str | None = None, metavar: str = "NUMBER", *names
 
 
 _METHOD, _IN, _OUT = "Parameters of the method", "Reading files", "Writing"
+_FAMILY = "Families"
 
 Alpha = Annotated[
     str, Option("--alpha", help="The FDR level, such as 0.05 or 1/20.", metavar="NUMBER")
@@ -42,6 +43,24 @@ Grid = Annotated[str | None, text("adaptive-storey: values of lambda.", _METHOD,
 Pi0 = Annotated[str | None, text("oracle: the proportion of nulls.", _METHOD)]
 
 Column = Annotated[str | None, text("The column to read, by name or number.", _IN, "NAME")]
+Header = Annotated[
+    bool | None,
+    Option(
+        "--header/--no-header",
+        help="Whether the first row has names, or data.",
+        rich_help_panel=_IN,
+        show_default=False,
+    ),
+]
+Scale = Annotated[str | None, text("p, or for logarithms neglog10, log10 or ln.", _IN, "NAME")]
+Tests = Annotated[
+    int | None, text("The number of all tests, if only the best are given.", _FAMILY, "N")
+]
+Where = Annotated[
+    list[str] | None,
+    text("Judge only these rows; also with !=, and more than once.", _FAMILY, "COLUMN=VALUE"),
+]
+By = Annotated[str | None, text("One family for each label in this column.", _FAMILY, "COLUMN")]
 Sheet = Annotated[str | None, text("The sheet of a workbook.", _IN, "NAME")]
 Delimiter = Annotated[str | None, text("One character, 'tab' or 'space'.", _IN, "MARK")]
 Decimal = Annotated[str | None, text("The decimal mark: . or ,", _IN, "MARK")]

@@ -19,7 +19,7 @@ def vectors(
     json: Annotated[bool, Option("--json", hidden=True)] = True,
 ) -> None:
     """Write test vectors, for checking an implementation offline."""
-    from minstorey._files.output import check_target, write_text
+    from minstorey._files.targets import check_target, write_text
     from minstorey.proofs_checks.audit import vectors as source
 
     check_target(output or "-", [])

@@ -3,8 +3,9 @@
 import numpy as np
 import polars as pl
 
-from minstorey._files.column import ReadOptions, read_scores, read_table
+from minstorey._files.column import read_scores, read_table
 from minstorey._files.names import Wanted
+from minstorey._files.options import ReadOptions
 from minstorey.proofs_checks.experiments.cifar import CLASSES, Classifier
 from minstorey.reference.errors import InputError
 
@@ -16,6 +17,8 @@ def read_classifier(probabilities: str | None, labels: str | None) -> Classifier
     if probabilities is None or labels is None:
         raise InputError("--probabilities and --labels go together; give both")
     table = read_table(probabilities, Wanted("probabilities"), ReadOptions())
+    for row in table.short:
+        raise table.too_short(row)
     # An empty last column comes from trailing delimiters, and one more still holds row names.
     width = table.cells.width - int((table.cells[:, -1].cast(pl.String) == "").all())
     first = int(width == len(CLASSES) + 1 and not table.header[0].strip())

@@ -1,92 +1,22 @@
-"""One column of a file, as numbers. A cell is read as it was meant, or refused with its place."""
-
-from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
+"""One column of a file: which it is, what it holds, and what a reader should be told."""
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from minstorey._files import binary, layout, source
-from minstorey._files.names import Wanted
-from minstorey._files.table import Table
+from minstorey._files import binary, records, selection, source
+from minstorey._files.cells import is_comment, is_missing, like_number
+from minstorey._files.names import Wanted, listing, lookalikes
+from minstorey._files.numbers import Column, parse
+from minstorey._files.options import ReadOptions
+from minstorey._files.table import Table, as_text
 from minstorey._files.text import read_text
+from minstorey._files.vocabulary import Kind, kind_of, letters, log_base
+from minstorey._input.logarithms import SCALES
 from minstorey.fast.numbers import to_fraction
 from minstorey.reference.errors import InputError
 
-_PLAIN = r"^[-+]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?$"
-_LONG_CELLS_CHECKED = 2000
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What a user may say where a file is ambiguous."""
-
-    column: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-
-@dataclass
-class Column:
-    """The numbers in a column: `values` has NaN where a cell is missing."""
-
-    table: Table
-    index: int
-    text: pl.Series  # Trimmed, with a decimal point, and null where missing.
-    values: NDArray[np.float64]
-    decimal_comma: bool
-
-    @property
-    def name(self) -> str:
-        return self.table.header[self.index].strip()
-
-    def refuse(self, row: int, problem: str) -> InputError:
-        cell = str(self.table.cells[row, self.index]).strip()
-        shown = repr(cell[:200]) + ("..." if len(cell) > 200 else "")
-        return InputError(f"{self.table.where(row, self.index)}: {shown} {problem}")
-
-    def exact(self) -> list[Fraction | None]:
-        """What each cell means."""
-        place = self.table.name
-        return [None if cell is None else _meaning(place, cell) for cell in self.text]
-
-    def rounding_notes(self) -> list[str]:
-        """Where `values` differs from `exact()`."""
-        notes = []
-        zeros = self.text.filter(self.values == 0)
-        if lost := zeros.filter(zeros.str.contains(r"^[^eE]*[1-9]")).len():
-            notes.append(
-                f"the fast engine read {lost:,} value(s) below 5e-324 as 0; "
-                "--engine reference keeps them"
-            )
-        long = self.text.filter((self.text.str.len_bytes() > 17) & pl.Series(self.values > 0))
-        for cell in long[:_LONG_CELLS_CHECKED]:
-            if not _prints_a_float(cell):
-                notes.append(
-                    f"the fast engine rounded values such as {cell[:60]} to the nearest float; "
-                    "--engine reference keeps every digit"
-                )
-                break
-        return notes
-
-
-def _prints_a_float(cell: str) -> bool:
-    """Whether the digits are those that a program writes for the nearest float, at some length."""
-    if "/" in cell:
-        return False
-    written, x = Decimal(cell), float(cell)
-    digits = len(written.as_tuple().digits)
-    return written == Decimal(repr(x)) or written == Decimal(f"{x:.{digits - 1}e}")
-
-
-def _meaning(place: str, cell: str) -> Fraction:
-    # 0.035000000000000003 is how %.17g writes the float 0.035, and means what that float does.
-    return to_fraction(place, float(cell) if _prints_a_float(cell) else cell)
+_TEXT = (pl.String, pl.Null, pl.Categorical, pl.Enum)
 
 
 def read_table(path: str, wanted: Wanted, options: ReadOptions) -> Table:
@@ -94,15 +24,155 @@ def read_table(path: str, wanted: Wanted, options: ReadOptions) -> Table:
     data, name = source.read_bytes(path), source.label(path)
     kind = next((kind for magic, kind in source.BINARY.items() if data.startswith(magic)), "text")
     if kind == "sheet":
-        return binary.read_sheet(data, name, wanted, options.sheet)
-    if kind == "text":
-        return read_text(data, name, wanted, options.delimiter, options.encoding)
-    return binary.read_parquet(data, name) if kind == "parquet" else binary.read_npy(data, name)
+        from minstorey._files.sheets import read_sheet
+
+        return read_sheet(data, name, wanted, options)
+    if kind == "npy":
+        return binary.read_npy(data, name)
+    if kind != "text":
+        return binary.read_columns(data, name, kind)
+    data, encoding = source.to_utf8(data, name, options.encoding)
+    if records.is_json(data):
+        return records.read_records(data, name)
+    table = read_text(data, name, wanted, options)
+    table.encoding = encoding
+    return table
 
 
 def read_pvalues(path: str, options: ReadOptions) -> Column:
-    """The p-values in a file."""
-    column = _read(path, Wanted("p-values", options.column), options)
+    """The p-values in a file, or their logarithms."""
+    column = _find(path, Wanted("p-values", options.column), options)
+    base = log_base(column.name)
+    _read(column, options, "p-values", (options.scale or base or "p") == "p")
+    column.scale = options.scale or (_scale_by_name(column, base) if base else "p")
+    if column.scale == "p":
+        _check_range(column)
+    elif (outside := SCALES[column.scale].outside(column.values)).any():
+        raise column.refuse(
+            int(outside.argmax()),
+            f"does not fit the scale {column.scale}, since {SCALES[column.scale].bounds}; "
+            "give the right --scale",
+        )
+    table = column.table
+    if kind_of(column.name) is Kind.ADJUSTED:
+        table.notes.append(
+            f"the column {column.name!r} looks adjusted already, and was adjusted again"
+        )
+    others = [i for i in lookalikes(table.header) if i != column.index and _is_numeric(table, i)]
+    if others and options.column is None:
+        table.notes.append(
+            f"took the column {column.name!r}; --column chooses another that looks like p-values: "
+            f"{listing(table.header, others)}"
+        )
+    table.notes += selection.mixed_rows(table, ~np.isnan(column.values), options)
+    return column
+
+
+def read_scores(path: str, options: ReadOptions) -> Column:
+    """The scores in a file."""
+    column = _find(path, Wanted("scores", options.column), options)
+    _read(column, options, "scores", False)
+    return column
+
+
+def _find(path: str, wanted: Wanted, options: ReadOptions) -> Column:
+    table = read_table(path, wanted, options)
+    if table.cells.is_empty():
+        raise InputError(
+            f"{table.name} has no rows of data: no line has a number in a regular column; "
+            f"give a table or a list of {wanted.what}"
+        )
+    index = wanted.choose(table.header, lambda i: _is_numeric(table, i), table.name)
+    kind = table.cells.dtypes[index]
+    if not (kind.is_numeric() or kind in _TEXT):
+        raise InputError(f"{table.name}: column {index + 1} holds {kind}; give --column")
+    named = [i for i, name in enumerate(table.header) if name.strip() == wanted.column]
+    if named and index not in named:
+        table.notes.append(
+            f"--column {wanted.column} is a position; the column of that name is number "
+            f"{named[0] + 1}"
+        )
+    if table.unit == "line":
+        _settle_odd_lines(table, index)
+    chosen = selection.chosen_rows(table, options.where)
+    text = table.text(index)
+    return Column(
+        table, index, text if chosen.all() else text.set(~chosen, None), chosen.to_numpy()
+    )
+
+
+def _is_numeric(table: Table, index: int) -> bool:
+    if table.titled and not any(table.header):  # A header of another width may have been skipped.
+        return False
+    cells = table.cells.to_series(index)
+    if not (cells.dtype.is_numeric() or cells.dtype in _TEXT):
+        return False
+    numbers = {x for x in as_text(cells.drop_nulls().head(2000)) if like_number(x)}
+    flags = letters(table.header[index]).startswith("sig") and numbers <= {"0", "1", "0.0", "1.0"}
+    return bool(numbers) and not flags
+
+
+def _settle_odd_lines(table: Table, index: int) -> None:
+    """Lines that start with #, and short ones, can be judged only once the column is known."""
+    first, cells = table.cells.to_series(0), table.cells.to_series(index)
+    marked = [i for i in first.str.contains(r"^\s*#").arg_true() if is_comment(first[i])]
+    comments = [i for i in marked if not (like_number(cells[i]) or is_missing(cells[i]))]
+    if len(marked) > len(comments):
+        table.notes.append(
+            f"read {len(marked) - len(comments)} line(s) that start with # as rows, since they "
+            "have every cell"
+        )
+    if comments:
+        table.notes.append(f"skipped {len(comments)} line(s) that start with # and have no value")
+        table.drop(pl.repeat(False, len(cells), eager=True).scatter(comments, True))
+    for row, count in table.short.items():
+        if count <= index + 1:
+            raise table.too_short(row)
+    if table.short:
+        table.notes.append(
+            f"{len(table.short):,} row(s) lack their last cells, which were taken to be empty; "
+            f"the first is line {table.places[next(iter(table.short))]}"
+        )
+
+
+def _read(column: Column, options: ReadOptions, what: str, of_p: bool) -> None:
+    table = column.table
+    parse(column, options.decimal, of_p)
+    if np.isnan(column.values).all():
+        if not column.values.size:
+            raise InputError(f"{table.name} has no rows of data; give a column of {what}")
+        raise column.refuse(
+            int(column.chosen.argmax()),
+            f"is missing, as is every cell below it; give a column of {what}",
+        )
+    _refuse_a_total(column)
+    by_content = table.unit == "line" or table.typed is not None
+    if by_content and options.header is None and not any(table.header) and len(column.text) > 1:
+        first, whole = column.text[0], column.text.str.contains(r"^[0-9]+$")
+        if first == "0" or (whole[0] and whole.sum() == 1):
+            table.notes.append(
+                f"took {first}, at the top of {table.name}, for a value. If it is a name, as "
+                "pandas writes 0, give --header; --no-header confirms that it is not"
+            )
+
+
+def _scale_by_name(column: Column, base: str) -> str:
+    """Programs disagree on the sign of LOG10P, but a p-value is at most 1."""
+    if base == "unknown" or (base == "e" and np.nanmax(column.values) > 0):
+        raise InputError(
+            f"{column.table.name}: the column {column.name!r} holds logarithms, but its name does "
+            "not say which; give --scale neglog10, log10 or ln, or --scale p if it does not"
+        )
+    negative = np.count_nonzero(column.values < 0) > np.count_nonzero(column.values > 0)
+    minus = column.name.lstrip().startswith(("-", "−")) or "neg" in letters(column.name)
+    scale = "ln" if base == "e" else "log10" if negative and not minus else "neglog10"
+    column.table.notes.append(
+        f"read the column {column.name!r} as {SCALES[scale].formula} (--scale {scale})"
+    )
+    return scale
+
+
+def _check_range(column: Column) -> None:
     outside = (column.values < 0) | (column.values > 1)
     # A float of 0 or 1 can hide a number just outside.
     edge = column.text.filter((column.values == 0) | (column.values == 1)).unique()
@@ -110,88 +180,18 @@ def read_pvalues(path: str, options: ReadOptions) -> Column:
     if hidden:
         outside |= column.text.is_in(hidden).fill_null(False).to_numpy()
     if outside.any():
-        raise column.refuse(int(outside.argmax()), "is not a p-value; it must be from 0 to 1")
-    return column
-
-
-def read_scores(path: str, options: ReadOptions) -> Column:
-    """The scores in a file."""
-    return _read(path, Wanted("scores", options.column), options)
-
-
-def _read(path: str, wanted: Wanted, options: ReadOptions) -> Column:
-    table = read_table(path, wanted, options)
-    if table.cells.is_empty():
-        raise InputError(
-            f"{table.name} has no rows of data: no line has a number in a regular column; "
-            f"give a table or a list of {wanted.what}"
-        )
-    numeric = [any(layout.like_number(str(cell)) for cell in each[:100]) for each in table.cells]
-    index = wanted.choose(table.header, [each and not table.titled for each in numeric], table.name)
-    cells = table.cells.to_series(index)
-    if not (cells.dtype.is_numeric() or cells.dtype in (pl.String, pl.Null, pl.Categorical)):
-        raise InputError(f"{table.name}: column {index + 1} holds {cells.dtype}; give --column")
-    text = cells.cast(pl.String).str.strip_chars()
-    column = Column(table, index, text, np.empty(0), False)
-    if not text.str.contains(_PLAIN).all():
-        _tidy(column, options.decimal)
-    elif options.decimal == ",":
-        _decimal_commas(column, options.decimal)
-    column.values = (
-        column.text.cast(pl.Float64, strict=False).fill_null(np.nan).to_numpy(writable=True)
-    )
-    for row in (column.text.is_not_null() & pl.Series(np.isnan(column.values))).arg_true():
-        column.values[row] = to_fraction(table.where(row, index), column.text[row])
-    if np.isnan(column.values).all():
-        raise column.refuse(
-            0, f"is missing, as is every cell below it; give a column of {wanted.what}"
-        )
-    _refuse_a_total(column)
-    return column
+        problem = "is not a p-value; it must be from 0 to 1"
+        if 10 * np.count_nonzero(outside) > outside.size > 2:
+            problem += " (for logarithms, give --scale)"
+        raise column.refuse(int(outside.argmax()), problem)
 
 
 def _refuse_a_total(column: Column) -> None:
     """A spreadsheet's last row may sum up the others, and must not be tested with them."""
     last, others = column.values[-1], column.values[:-1]
-    labels = {str(cell).strip(" :").casefold() for cell in column.table.cells.row(-1)}
+    texts = column.table.cells.tail(1).select(pl.col(pl.String)).rows()
+    labels = {str(cell).strip(" :").casefold() for row in texts for cell in row}
     if not labels & _TOTALS or not (others := others[np.isfinite(others)]).size:
         return
     if np.isclose(last, [others.sum(), others.mean()], rtol=1e-2).any():
         raise column.refuse(len(column.values) - 1, "sums up the other rows; remove that row")
-
-
-def _tidy(column: Column, decimal: str | None) -> None:
-    """Blank the missing cells, unify the spelling of the rest, and refuse what is left."""
-    text = column.text.str.replace_all("−", "-", literal=True)
-    column.text = text.set(text.str.to_lowercase().is_in(layout.MISSING).fill_null(True), None)
-    _decimal_commas(column, decimal)
-    good = column.text.str.contains(
-        rf"{_PLAIN}|^(?i)[-+]?inf(inity)?$|^[0-9]{{1,15}}/[1-9][0-9]{{0,14}}$"
-    )
-    if not good.all():
-        row = (~good).arg_true()[0]
-        bound = column.text[row].lstrip().startswith(("<", ">", "≤", "≥"))
-        raise column.refuse(
-            row,
-            "is a bound, not a number; write the value itself, or an upper bound alone"
-            if bound
-            else "is not a number; write it like 0.05 or 1e-5, or as NA if it is missing",
-        )
-
-
-def _decimal_commas(column: Column, decimal: str | None) -> None:
-    text = column.text
-    commas, points = (text.str.contains(mark, literal=True).fill_null(False) for mark in ",.")
-    if points.any() and (decimal == "," or (decimal is None and commas.any())):
-        odd = points if decimal == "," or points.sum() < commas.sum() else commas
-        raise column.refuse(
-            odd.arg_true()[0], "differs in its decimal mark; use one mark throughout"
-        )
-    if decimal == "." or not commas.any():
-        return
-    if decimal is None and text.filter(commas).str.contains(r"^[-+]?[1-9]\d{0,2},\d{3}$").all():
-        raise column.refuse(
-            commas.arg_true()[0],
-            "could have a decimal comma or a thousands separator; give --decimal , or remove it",
-        )
-    column.text, column.decimal_comma = text.str.replace(",", ".", literal=True), True

@@ -5,70 +5,41 @@ import csv
 import gzip
 import html
 import io
-import os
-import re
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import polars as pl
 
-from minstorey._files.column import Column
-from minstorey._files.layout import ALIGNED, SINGLE
-from minstorey._files.table import Table
-from minstorey.fast.storage import replacing
+from minstorey._files.cells import ALIGNED, SINGLE
+from minstorey._files.numbers import Column
+from minstorey._files.sheet_output import write_sheet
+from minstorey._files.table import as_text
+from minstorey._files.targets import writing
 from minstorey.reference.errors import InputError
 
-_SHEET_ROWS, _SHEET_COLUMNS, _SHEET_TEXT = 1_048_575, 16_384, 32_767
 _ROWS_AT_ONCE = 1 << 18
-_NOT_WRITTEN = (".xls", ".npy", ".ods", ".json", ".zip", ".bz2", ".xz", ".zst")
+_NOT_WRITTEN = (
+    ".xls",
+    ".npy",
+    ".ods",
+    ".json",
+    ".jsonl",
+    ".feather",
+    ".arrow",
+    ".rds",
+    ".dta",
+    ".zip",
+    ".bz2",
+    ".xz",
+    ".zst",
+)
 # What a spreadsheet would run. Numbers, and a lone sign such as a strand, are left alone.
 _FORMULA = r"^\s*(?:[=@].|[-+].*[^0-9eE.,+\-\s]|[-+].*[0-9.][-+])"
 _SIGNED_WORD = r"^\s*(?i)[-+](?:inf|infinity|nan)\s*$"
-_SHEET_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d{1,2})?")
-
-
-def check_target(path: str, inputs: Sequence[str]) -> None:
-    """Refuse, before any work is done, a path that cannot or must not be written."""
-    if path == "-":
-        return
-    target = Path(path)
-    if target.is_dir() or not target.parent.is_dir():
-        raise InputError(f"cannot write {path}: give the name of a file in a folder that exists")
-    if target.exists() and not target.is_file():
-        raise InputError(
-            f"cannot write {path}: it is not a regular file; use - for standard output"
-        )
-    for each in inputs:
-        try:
-            same = os.path.samestat(target.stat(), os.fstat(0) if each == "-" else os.stat(each))
-        except OSError:
-            continue
-        if same:
-            raise InputError(f"{path} is an input, and is never overwritten; choose another name")
-
-
-@contextmanager
-def writing(path: str) -> Iterator[Path]:
-    """A draft that becomes `path` only when it is complete."""
-    try:
-        with replacing(Path(os.path.realpath(path))) as draft:
-            yield draft
-    except OSError as error:
-        raise InputError(
-            f"cannot write {path}: {error.strerror or error}; choose another place"
-        ) from None
-
-
-def write_text(path: str, text: str) -> None:
-    """Write a whole file at once, or standard output for "-"."""
-    if path == "-":
-        print(text, end="")
-        return
-    with writing(path) as draft:
-        draft.write_text(text, encoding="utf-8")
 
 
 def table_format(path: str) -> str:
@@ -87,17 +58,19 @@ def write_table(
     """Write in the format that the name's ending asks for, and return notes on what changed."""
     table, suffix = column.table, table_format(path)
     header = list(table.header) if any(table.header) else _default_header(column)
-    for name in added:
-        header.append(_unused(name, header))
+    header += _unused(added, header)
     cells = pl.DataFrame(
         [each.alias(str(i)) for i, each in enumerate([*table.cells, *added.values()])]
     )
+    if suffix != ".parquet":
+        cells = cells.cast({pl.Categorical: pl.String, pl.Enum: pl.String})
     if suffix in _WRITERS:
         with writing(path) as draft:
-            _WRITERS[suffix](draft, header, cells, table)
+            _WRITERS[suffix](draft, header, cells, column)
         return []
 
     notes = []
+    cells = _times_as_text(cells)
     cells = cells.with_columns(pl.col(pl.Boolean).cast(pl.String).str.to_uppercase())
     if not verbatim:
         header, cells, escaped = _escape_formulas(header, cells)
@@ -122,10 +95,22 @@ def _default_header(column: Column) -> list[str]:
     return ["value" if i == column.index else f"column_{i + 1}" for i in range(width)]
 
 
-def _unused(name: str, taken: Sequence[str]) -> str:
-    names = {each.strip().casefold() for each in taken}
-    candidates = (name, *(f"{name}_{i}" for i in range(2, len(taken) + 3)))
-    return next(each for each in candidates if each.casefold() not in names)
+def _unused(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
+    """Each name, numbered if it is taken already."""
+    used, tries = {each.strip().casefold() for each in taken}, Counter[str]()
+    found = []
+    for name in names:
+        free = name
+        while free.strip().casefold() in used:
+            tries[name] += 1
+            free = f"{name}_{tries[name] + 1}"
+        used.add(free.strip().casefold())
+        found.append(free)
+    return found
+
+
+def _times_as_text(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.with_columns(as_text(each) for each in cells if each.dtype.is_temporal())
 
 
 def _escape_formulas(header: list[str], cells: pl.DataFrame) -> tuple[list[str], pl.DataFrame, int]:
@@ -169,14 +154,16 @@ def _write_delimited(
         out.write(encode(piece.write_csv(include_header=False, separator=delimiter)))
 
 
-def _write_parquet(draft: Path, header: list[str], cells: pl.DataFrame, table: Table) -> None:
-    names: list[str] = []
-    for i, name in enumerate(header):
-        names.append(_unused(name or f"column_{i + 1}", names))
-    cells.rename(dict(zip(cells.columns, names, strict=True))).write_parquet(draft)
+def _write_parquet(draft: Path, header: list[str], cells: pl.DataFrame, column: Column) -> None:
+    names = _unused(name or f"column_{i + 1}" for i, name in enumerate(header))
+    out = io.BytesIO()  # polars would report a full disk as a fault of its own.
+    pl.DataFrame([each.alias(name) for each, name in zip(cells, names, strict=True)]).write_parquet(
+        out
+    )
+    draft.write_bytes(out.getbuffer())
 
 
-def _write_html(draft: Path, header: list[str], cells: pl.DataFrame, table: Table) -> None:
+def _write_html(draft: Path, header: list[str], cells: pl.DataFrame, column: Column) -> None:
     def row(tag: str, values: Sequence[object]) -> str:
         texts = ("" if value is None else html.escape(str(value)) for value in values)
         return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>\n"
@@ -184,53 +171,8 @@ def _write_html(draft: Path, header: list[str], cells: pl.DataFrame, table: Tabl
     with draft.open("w", encoding="utf-8") as out:
         out.write('<!DOCTYPE html>\n<meta charset="utf-8">\n<title>minstorey</title>\n<table>\n')
         out.write(row("th", header))
-        out.writelines(row("td", values) for values in cells.iter_rows())
+        out.writelines(row("td", values) for values in _times_as_text(cells).iter_rows())
         out.write("</table>\n")
 
 
-class _AllDigits(float):
-    """XlsxWriter formats numbers to 16 digits, which is one short of a round trip."""
-
-    def __format__(self, spec: str) -> str:
-        return float.__repr__(self)
-
-
-def _write_sheet(draft: Path, header: list[str], cells: pl.DataFrame, table: Table) -> None:
-    import xlsxwriter
-
-    longest = max(
-        (each.str.len_chars().max() or 0 for each in cells if each.dtype == pl.String), default=0
-    )
-    if len(cells) > _SHEET_ROWS or len(header) > _SHEET_COLUMNS or int(str(longest)) > _SHEET_TEXT:
-        raise InputError("the table is beyond what a spreadsheet holds; write .csv or .parquet")
-    options = {
-        "constant_memory": True,
-        "default_date_format": "yyyy-mm-dd hh:mm:ss",
-        "remove_timezone": True,
-    }
-    with draft.open("wb") as out, xlsxwriter.Workbook(out, options) as book:
-        sheet = book.add_worksheet()
-        for j, name in enumerate(header):
-            sheet.write_string(0, j, name)
-        for i, row in enumerate(cells.iter_rows(), 1):
-            values = (
-                row if table.typed is None else (*table.typed[i - 1], *row[len(table.header) :])
-            )
-            for j, value in enumerate(values):
-                if (
-                    table.unit == "line"
-                    and isinstance(value, str)
-                    and _SHEET_NUMBER.fullmatch(value)
-                ):
-                    value = float(value)
-                if isinstance(value, bool) or hasattr(value, "isoformat"):
-                    sheet.write(i, j, value)
-                elif isinstance(value, int | float) and abs(value) < (
-                    2**53 if isinstance(value, int) else 1e308
-                ):
-                    sheet.write_number(i, j, _AllDigits(value))
-                elif value is not None and value != "":
-                    sheet.write_string(i, j, str(value))  # Never a formula or a link.
-
-
-_WRITERS = {".xlsx": _write_sheet, ".parquet": _write_parquet, ".html": _write_html}
+_WRITERS = {".xlsx": write_sheet, ".parquet": _write_parquet, ".html": _write_html}

@@ -5,13 +5,20 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import sys
+import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 from minstorey.reference.errors import InputError
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 MAX_BYTES = 2 << 30
 MAX_ROWS = 50_000_000
@@ -21,12 +28,32 @@ _PACKED: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
+    b"\x28\xb5\x2f\xfd": zstd.open,
+    b"\x50\x2a\x4d\x18": zstd.open,  # It may begin with a frame to skip.
 }
 BINARY = {
     b"PK\x03\x04": "sheet",
     b"\xd0\xcf\x11\xe0": "sheet",
-    b"PAR1": "parquet",
+    b"PAR1": "Parquet",
+    b"ARROW1\0\0": "Feather",
     b"\x93NUMPY": "npy",
+}
+_FOREIGN = {
+    rb"[XB]\n\0\0\0[\2\3]|A\n[23]\n\d{6}\n": (
+        "an R object (.rds)",
+        'write.csv(readRDS(...), "p.csv")',
+    ),
+    rb"RD[XAB][23]\n": ("an R workspace (.RData)", "load(...) and write.csv(...)"),
+    rb"<stata_dta>|[\x66-\x73][\1\2]\x01\0": ("a Stata file (.dta)", "export delimited"),
+    rb"\$FL[23]": ("an SPSS file (.sav)", "File > Save As"),
+    rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": ("a SAS data set", "PROC EXPORT"),
+    rb"MATLAB \d": ("a MATLAB file (.mat)", "writetable"),
+    rb"\x89HDF": ("an HDF5 file, such as .h5ad", "to_csv on its table"),
+    rb"SQLite format 3": ("an SQLite database", "sqlite3 -header -csv"),
+    rb"\x80[\4\5]\x95|\x80[\2\3][c}\](]": ("a Python pickle, which can run code", "to_csv"),
+    rb"FEA1\0": ("a Feather file of version 1", "to_csv or write.csv"),
+    rb"%PDF-": ("a PDF", "the program that made its table"),
+    rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": ("a 7z, rar or tar archive", "its own unpacker"),
 }
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,6 +80,17 @@ def too_large(name: str) -> InputError:
     )
 
 
+def damaged(name: str, kind: str, error: BaseException) -> InputError:
+    reason = str(error).partition("\n")[0]
+    return InputError(f"{name} cannot be read as {kind} ({reason}); save it again, or as CSV")
+
+
+def _refuse_foreign(start: bytes, name: str) -> None:
+    for magic, (kind, export) in _FOREIGN.items():
+        if re.match(magic, start, re.DOTALL):
+            raise InputError(f"{name} is {kind}, which is not read; export it as CSV with {export}")
+
+
 def too_long(name: str, line: int) -> InputError:
     return InputError(
         f"{name}, line {line}: longer than {MAX_LINE:,} bytes, the limit; put one value per line"
@@ -69,7 +107,7 @@ def read_bytes(path: str, by_lines: bool = True) -> bytes:
             raise too_large(name)
         with open(path, "rb") as stream:
             return _unpack(stream, name, by_lines)
-    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
+    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zstd.ZstdError) as error:
         raise InputError(f"{name} is damaged or cut short ({error}); fetch it again") from None
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}; check the path") from None
@@ -77,10 +115,32 @@ def read_bytes(path: str, by_lines: bool = True) -> bytes:
 
 def _unpack(stream: BinaryIO, name: str, by_lines: bool) -> bytes:
     data = _limited(stream, name, by_lines)
-    for magic, opener in _PACKED.items():
-        if data.startswith(magic):
-            return _limited(opener(io.BytesIO(data)), name, by_lines)
+    for _ in range(3):  # A download may be packed more than once.
+        opener = next((_PACKED[magic] for magic in _PACKED if data.startswith(magic)), None)
+        if opener is not None:
+            data = _limited(opener(io.BytesIO(data)), name, by_lines)
+        elif (member := _only_member(data, name, by_lines)) is not None:
+            data = member
     return data
+
+
+def _only_member(data: bytes, name: str, by_lines: bool) -> bytes | None:
+    """The one file in a zip archive; None for anything else, such as a spreadsheet."""
+    if not data.startswith(b"PK\x03\x04"):
+        return None
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            files = [each for each in archive.namelist() if not re.search(r"(^|/)\.|/$", each)]
+            if any(each.startswith("xl/") or each == "content.xml" for each in files):
+                return None
+            if len(files) != 1:
+                raise InputError(
+                    f"{name} holds {len(files)} files, not one: {files[:10]}; unpack it, and "
+                    "give the table"
+                )
+            return _limited(cast(BinaryIO, archive.open(files[0])), name, by_lines)
+    except (zipfile.BadZipFile, RuntimeError) as error:
+        raise damaged(name, "a spreadsheet or a zip archive", error) from None
 
 
 def _limited(stream: BinaryIO, name: str, by_lines: bool) -> bytes:
@@ -88,7 +148,8 @@ def _limited(stream: BinaryIO, name: str, by_lines: bool) -> bytes:
     out, lines, text = io.BytesIO(), 0, True
     while piece := stream.read(MAX_LINE):
         if out.tell() == 0:
-            text = by_lines and not piece.startswith((*_PACKED, *BINARY))
+            _refuse_foreign(piece, name)
+            text = by_lines and not piece.startswith((*_PACKED, *BINARY, b"[{", b'{"'))
         if text:
             ends = piece.count(b"\n") or piece.count(b"\r")
             if ends == 0 and len(piece) == MAX_LINE:

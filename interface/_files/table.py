@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from minstorey.reference.errors import InputError
+
 
 @dataclass
 class Table:
@@ -18,7 +20,9 @@ class Table:
         delimiter: A text file's delimiter.
         encoding: A text file's encoding.
         typed: A spreadsheet's rows, with the types of their cells.
+        first_column: The index, in a spreadsheet, of the first column that is in use.
         titled: Whether lines above the data were skipped; one may be a header of another width.
+        short: For each row that lacked its last cells, how many it had.
         notes: What was assumed or skipped.
     """
 
@@ -30,7 +34,9 @@ class Table:
     delimiter: str | None = None
     encoding: str = "utf-8"
     typed: list[list[object]] | None = None
+    first_column: int | None = None
     titled: bool = False
+    short: dict[int, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def where(self, row: int, column: int) -> str:
@@ -38,7 +44,58 @@ class Table:
         place = f"{self.name}, {self.unit} {self.places[row]}"
         if self.unit == "line":
             place += f" (data row {row + 1})"
+        elif self.first_column is not None:
+            from xlsxwriter.utility import xl_rowcol_to_cell
+
+            place += (
+                f" (cell {xl_rowcol_to_cell(self.places[row] - 1, self.first_column + column)})"
+            )
         return place + (f", column {self.header[column].strip()!r}" if self.header[column] else "")
+
+    def text(self, column: int) -> pl.Series:
+        """A column as text, trimmed."""
+        return as_text(self.cells.to_series(column)).str.strip_chars()
+
+    def drop(self, unwanted: pl.Series) -> None:
+        """Take some rows out."""
+        kept = (~unwanted).arg_true().to_list()
+        self.cells, self.places = self.cells[kept], self.places[kept]
+        self.typed = self.typed and [self.typed[i] for i in kept]
+        self.short = {new: self.short[old] for new, old in enumerate(kept) if old in self.short}
+
+    def misfit(self, number: int, count: int, line: str) -> InputError:
+        """The error for a line with the wrong number of cells."""
+        return InputError(
+            f"{self.name}, line {number}: {count} cell(s) and not {len(self.header)}, in "
+            f"{line[:80]!r}; complete or remove that line, or give --delimiter"
+        )
+
+    def too_short(self, row: int) -> InputError:
+        count = self.short[row]
+        line = str(self.delimiter).join(self.cells.row(row)[:count])
+        return self.misfit(self.places[row], count, line)
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    """Cells of any type as text. A date beyond any calendar is given as its count from 1970."""
+    if cells.dtype == pl.Duration:
+        return cells.dt.to_string("iso")
+    if cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Object):
+        return pl.Series(
+            cells.name, [x if x is None else str(x) for x in cells.to_list()], pl.String
+        )
+    if cells.dtype in (pl.Date, pl.Datetime):
+        far = beyond_the_calendar(cells)
+        near = cells.clone().scatter(far.arg_true(), None) if far.any() else cells
+        return cells.to_physical().cast(pl.String).zip_with(far, near.cast(pl.String))
+    return cells.cast(pl.String)
+
+
+def beyond_the_calendar(dates: pl.Series) -> pl.Series:
+    """Which dates or times are not within the years 1 to 9999, which Python's can hold."""
+    unit = getattr(dates.dtype, "time_unit", None)
+    days = dates.to_physical() / (86_400 * {"ms": 1e3, "us": 1e6, "ns": 1e9}[unit] if unit else 1)
+    return ((days < -719_161) | (days > 2_932_895)).fill_null(False)
 
 
 def frame(rows: list[list[str]], width: int) -> pl.DataFrame:

@@ -7,47 +7,76 @@ import re
 import numpy as np
 import polars as pl
 
-from minstorey._files import layout, source
-from minstorey._files.layout import ALIGNED, SINGLE, Layout
+from minstorey._files import layout, margins, source
+from minstorey._files.cells import (
+    ALIGNED,
+    SINGLE,
+    is_comment,
+    is_missing,
+    like_number,
+    long_cells,
+    split,
+)
+from minstorey._files.header import Layout
 from minstorey._files.names import Wanted
+from minstorey._files.options import ReadOptions
 from minstorey._files.table import Table, frame
 from minstorey.reference.errors import InputError
 
 _SAMPLE = 500
 _WIDEST_PATTERN = 300
 _BLANK = r"^[\s,;|]*$"
+_ANNOTATION = "#!{"  # Perseus describes its columns in such lines, under the header.
 
 
-def read_text(
-    data: bytes, name: str, wanted: Wanted, delimiter: str | None, encoding: str | None
-) -> Table:
-    """The table in a text file."""
-    data, encoding = source.to_utf8(data, name, encoding)
-    lines = _lines(data, name)
-    filled = lines.filter(~pl.col("text").str.contains(_BLANK))
+def read_text(data: bytes, name: str, wanted: Wanted, options: ReadOptions) -> Table:
+    """The table in some UTF-8."""
+    with long_cells(source.MAX_BYTES - 1):
+        table = _read(_lines(data, name), name, wanted, options)
+    if list(table.short) == [len(table.cells) - 1] and not data.endswith(b"\n"):
+        raise table.too_short(len(table.cells) - 1)  # The file looks cut off.
+    return table
+
+
+def _read(lines: pl.DataFrame, name: str, wanted: Wanted, options: ReadOptions) -> Table:
+    text = pl.col("text")
+    annotations = int(lines["text"].str.starts_with(_ANNOTATION).sum())
+    filled = lines.filter(~text.str.contains(_BLANK) & ~text.str.starts_with(_ANNOTATION))
     if filled.is_empty():
         raise InputError(f"{name} is empty; give a file with a column of {wanted.what}")
+    if len(filled) == 1 and (values := _one_line_of_values(filled["text"][0])):
+        places = pl.repeat(filled["number"][0], len(values), eager=True)
+        return Table(name, [""], frame([[value] for value in values], 1), places)
+    last = filled.tail(margins.MOST_FOOTNOTES)
+    footnotes = margins.count_footnotes(last["text"].to_list(), last["number"].to_list())
+    filled = filled.head(len(filled) - footnotes)
     # However many comments come first, the sample reaches the data.
     comments = int((~filled["text"].str.starts_with("#")).arg_max() or 0)
     skipped = max(0, comments - 1)
-    sample = filled["text"][skipped : skipped + _SAMPLE].to_list()
-    if len(filled) == 1 and (values := _one_line_of_values(sample[0])):
-        places = pl.repeat(filled["number"][0], len(values), eager=True)
-        return Table(name, [""], frame([[value] for value in values], 1), places)
+    sample = filled[skipped : skipped + _SAMPLE]
 
-    shape = layout.detect(sample, wanted, delimiter)
-    body = filled[skipped + shape.start :]
-    rows = _read_regular(body, shape)
-    if rows is None:
-        rows = _read_irregular(lines[body["number"][0] - 1 :], shape, name)
-    table = Table(name, shape.header, *rows, delimiter=shape.delimiter, encoding=encoding)
-    if above := skipped + shape.start - shape.has_header:
-        table.titled = True
-        table.notes.append(f"skipped {above} line(s) of title or comments at the top of {name}")
-    if marked := table.cells.to_series(0).str.contains(r"^\s*#($|[^N])").sum():
-        table.notes.append(
-            f"read {marked} line(s) that start with # as rows, since they have every cell"
+    shape = layout.detect(sample["text"].to_list(), wanted, options.delimiter, options.header)
+    margins.check_certain(
+        shape, lambda i: f"{name}, line {sample['number'][i]}: {sample['text'][i][:80]!r}"
+    )
+    body, repeats = filled[skipped + shape.start :], 0
+    if shape.has_header and not any(map(like_number, [each for each in shape.header if each][-1:])):
+        again = body["text"].str.strip_chars_start("\ufeff") == sample["text"][shape.start - 1]
+        if repeats := int(again.sum()):
+            body = body.filter(~again)
+    table = Table(name, shape.header, frame([], 0), body["number"], delimiter=shape.delimiter)
+    if (regular := _read_regular(body, shape)) is not None:
+        table.cells, table.places = regular
+    else:
+        # Empty lines stay, since a quoted cell may hold some.
+        kept = pl.col("number").is_in(body["number"].implode()) | text.str.contains(_BLANK)
+        span = lines[body["number"][0] - 1 : body["number"][-1]]
+        _read_irregular(
+            span.with_columns(pl.when(kept).then(text).otherwise(pl.lit("")).alias("text")), table
         )
+    above = skipped + shape.start - shape.has_header
+    table.titled = above > 0
+    table.notes += margins.notes(name, "line", above + annotations, repeats, footnotes)
     return table
 
 
@@ -71,7 +100,7 @@ def _one_line_of_values(line: str) -> list[str] | None:
         return None
     between = r"[;\s]+" if ";" in line or re.search(r"(^|\s)\d+,\d+\s", line) else r"[,\s]+"
     values = re.split(between, line.strip(" \t,;[]"))
-    usable = all(layout.like_number(each) or layout.is_missing(each) for each in values)
+    usable = all(like_number(each) or is_missing(each) for each in values)
     return values if usable and len(values) > 1 else None
 
 
@@ -80,9 +109,7 @@ def _read_regular(body: pl.DataFrame, shape: Layout) -> tuple[pl.DataFrame, pl.S
     width, delimiter = len(shape.header), shape.delimiter
     if delimiter == SINGLE:
         marked = body.filter(pl.col("text").str.contains(r"^\s*#"))["text"].unique()
-        body = body.filter(
-            ~pl.col("text").is_in([each for each in marked if layout.is_comment(each)])
-        )
+        body = body.filter(~pl.col("text").is_in([each for each in marked if is_comment(each)]))
         cells = body["text"]
         if cells.str.contains('"', literal=True).any():
             cells = cells.str.replace(r'^\s*"(.*)"\s*$', "$1")
@@ -120,38 +147,32 @@ def _squeeze(data: bytes) -> bytes:
     return bytes(codes[~space])
 
 
-def _read_irregular(
-    lines: pl.DataFrame, shape: Layout, name: str
-) -> tuple[pl.DataFrame, pl.Series]:
-    """Comments between rows, stray quotes and cells of several lines; or else a clear error."""
-    width, first = len(shape.header), lines["number"][0]
+def _read_irregular(lines: pl.DataFrame, table: Table) -> None:
+    """Comments between rows, stray quotes, short rows and cells of several lines; or an error."""
+    width, first, delimiter = len(table.header), lines["number"][0], str(table.delimiter)
     text = lines["text"]
-    if shape.delimiter == ALIGNED:
+    if delimiter == ALIGNED:
         text = text.str.replace_all("\t", " ", literal=True).str.strip_chars()
-    marked = text.str.contains(r"^\s*#") & ~text.str.contains(_BLANK)
+    marked = text.str.contains(r"^\s*#").arg_true()
     comments = [
-        i for i in marked.arg_true() if len(layout.split(text[i], shape.delimiter)) != width
+        i for i in marked if is_comment(text[i]) and len(split(text[i], delimiter)) != width
     ]
     text = text.clone().scatter(comments, "") if comments else text
     reader = csv.reader(
-        (line + "\n" for line in text),
-        delimiter=shape.delimiter,
-        skipinitialspace=True,
-        strict=True,
+        (line + "\n" for line in text), delimiter=delimiter, skipinitialspace=True, strict=True
     )
-    pieces, rows, places, number = [], [], [], first
+    pieces, rows, number = [], [], first
+    places: list[int] = []
     try:
         for row in reader:
             while len(row) > width and not row[-1].strip():
                 row.pop()
             if any(cell.strip() for cell in row):
-                if len(row) != width:
-                    raise InputError(
-                        f"{name}, line {number}: {len(row)} cell(s) and not {width}, in "
-                        f"{text[number - first][:80]!r}; complete or remove that line, or give "
-                        "--delimiter"
-                    )
-                rows.append(row)
+                if len(row) > width or (len(row) < width and delimiter == ALIGNED):
+                    raise table.misfit(number, len(row), text[number - first])
+                if len(row) < width:
+                    table.short[len(places)] = len(row)
+                rows.append(row + [""] * (width - len(row)))
                 places.append(number)
             number = first + reader.line_num
             if len(rows) == 1 << 16:
@@ -159,7 +180,8 @@ def _read_irregular(
                 rows = []
     except csv.Error as error:
         raise InputError(
-            f"{name}, line {number}: a quotation mark is not closed where it should be ({error}); "
-            "correct that line"
+            f"{table.name}, line {number}: a quotation mark is not closed where it should be "
+            f"({error}); correct that line"
         ) from None
-    return pl.concat([*pieces, frame(rows, width)]), pl.Series(places, dtype=pl.Int64)
+    table.cells = pl.concat([*pieces, frame(rows, width)])
+    table.places = pl.Series(places, dtype=pl.Int64)

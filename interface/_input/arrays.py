@@ -1,5 +1,6 @@
 """Any array-like as a numpy array of floats or of rationals, without changing what it means."""
 
+import operator
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
@@ -34,19 +35,57 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
 
 def _from_sequence(name: str, values: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
     """numpy would give a mixed list one type, which can change what some of it means."""
-    try:
-        common = np.asarray(values)
-    except ValueError:
+    kinds = set(map(type, values))
+    if len(kinds) == 1 and issubclass(type(values[0]), np.floating):
+        return as_array(name, np.asarray(values))
+    if any(map(_is_nested, kinds)):
+        return _from_rows(name, values)
+    objects = np.fromiter(values, object, len(values))
+    if kinds <= {*_PLAIN, int} and all(not abs(x) >= 2**53 for x in values):
+        return np.asarray(values)
+    return objects
+
+
+def _is_nested(kind: type) -> bool:
+    scalar = issubclass(kind, str | bytes | np.generic | type(np.ma.masked))
+    return not scalar and (hasattr(kind, "__len__") or issubclass(kind, Iterator))
+
+
+def _from_rows(name: str, values: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
+    rows = []
+    for i, value in enumerate(values):
+        row = as_array(f"{name}[{i}]", value if _is_nested(type(value)) else [value])
+        row = as_floats(row) if row.dtype.kind == "f" else row
+        if isinstance(value, np.ma.MaskedArray):
+            row = np.where(np.ma.getmaskarray(value), np.nan, row)
+        rows.append(row if _is_nested(type(value)) else row.reshape(()))
+    if len({row.shape for row in rows}) > 1:
         raise InputError(
             f"the rows of {name} differ in length; pad them with NaN and set nan_policy='omit'"
-        ) from None
-    objects = np.array(values, dtype=object)
-    if common.dtype.kind == "f" and common.dtype.itemsize < 8:
-        return common
-    small_integers = common.dtype.kind in "fi" and not np.any(np.abs(common) >= 2**53)
-    if small_integers and set(map(type, objects.flat)) <= {*_PLAIN, int}:
-        return common
-    return objects
+        )
+    return np.stack(rows, dtype=object if len({row.dtype for row in rows}) > 1 else None)
+
+
+def of_test_results(p: Any) -> Any:
+    """Results of statistical tests, such as scipy's, replaced by their `pvalue`."""
+    if isinstance(p, Iterator):
+        p = list(p)
+    if _is_test_result(type(p), p):
+        return p.pvalue
+    if getattr(p, "dtype", None) == np.dtype(object) and not isinstance(p, np.ma.MaskedArray):
+        items = np.asarray(p).tolist()
+        found = of_test_results(items)
+        return p if found is items else found
+    if isinstance(p, list | tuple):
+        examples = dict(zip(map(type, p), p, strict=True))
+        if any(issubclass(k, list | tuple) or _is_test_result(k, x) for k, x in examples.items()):
+            found = [of_test_results(each) for each in p]
+            return p if all(map(operator.is_, found, p)) else found
+    return p
+
+
+def _is_test_result(kind: type, value: object) -> bool:
+    return not hasattr(kind, "shape") and hasattr(value, "pvalue")  # A data frame has a shape.
 
 
 def as_floats(array: NDArray[Any]) -> NDArray[np.float64]:

@@ -1,6 +1,6 @@
 """The p-values of one call, checked once and laid out as one row for each family."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm, prod
 from typing import Any
@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey._input.arrays import as_array, as_floats, place, rationals
+from minstorey._input.arrays import as_array, as_floats, is_missing, place, rationals
+from minstorey._input.grouping import Block, along, blocks_of, read_groups, slice_numbers
+from minstorey._input.logarithms import Scale
 from minstorey.fast.conformal import snap
 from minstorey.fast.family import all_valid
 from minstorey.fast.fingerprint import fingerprint
@@ -19,93 +21,149 @@ from minstorey.reference.errors import InputError
 _COPY_UP_TO = 1 << 18
 
 
-@dataclass
+@dataclass(slots=True)
 class PValues:
     """Rows of floats in [0, 1] that mean what `minstorey.fast.meaning` says for `grid`.
 
-    Where floats cannot mean the caller's numbers, `rationals` holds those, in the same layout.
+    Attributes:
+        blocks: The families, without their missing values.
+        shape: The shape of the caller's array.
+        outer_shape: The shape of something with one value for each family.
+        labels: The label of each family, if there are groups.
+        n_tests: The m of every family, if it has more p-values than were given.
+        rationals: The caller's numbers, flat, if floats cannot mean them.
+        logarithms: The caller's numbers, flat, if they are on a `scale`.
+        checksum: Of an array that is still the caller's own.
     """
 
-    rows: NDArray[np.float64]
-    missing: NDArray[np.bool_] | None
-    rationals: NDArray[Any] | None
+    blocks: list[Block]
     grid: int
     shape: tuple[int, ...]
     axis: int | None
+    outer_shape: tuple[int, ...]
     masked: bool
-    _fingerprint: int | None = field(default=None, init=False)
-
-    def __post_init__(self) -> None:
-        # Results are computed on first use, when the caller may have changed the array.
-        if self.rows.size <= _COPY_UP_TO:
-            self.rows = self.rows.copy()
-        else:
-            self._fingerprint = fingerprint(self.rows)
+    labels: NDArray[Any] | None = None
+    n_tests: int | None = None
+    rationals: NDArray[Any] | None = None
+    scale: Scale | None = None
+    logarithms: NDArray[np.float64] | None = None
+    checksum: int | None = None
 
     def check_unchanged(self) -> None:
         """Refuse to go on with an array that is no longer the one decided on."""
-        if self._fingerprint is not None and fingerprint(self.rows) != self._fingerprint:
+        if self.checksum is not None and fingerprint(self.blocks[0].rows) != self.checksum:
             raise InputError(
                 "p was changed after the call, and an array this large is not copied; read what "
                 "you need from the result before changing p, or pass p.copy()"
             )
 
-    def present(self, row: int) -> NDArray[np.bool_] | slice:
-        """An index of the values of a row that are not missing."""
-        return slice(None) if self.missing is None else ~self.missing[row]
+    def m_of(self, block: Block) -> int:
+        """The m of each family in a block."""
+        return self.n_tests or block.rows.shape[1]
 
-    def fractions(self, row: int) -> list[Fraction]:
-        """What the present values of a row mean."""
+    def places(self, block: Block) -> NDArray[np.intp]:
+        """The flat index in the caller's array of each value in a block."""
+        if block.places is not None:
+            return block.places
+        return along(np.arange(prod(self.shape)).reshape(self.shape), self.axis)
+
+    def fractions(self, block: Block) -> list[list[Fraction]]:
+        """What the values in a block mean."""
         if self.rationals is not None:
-            return list(self.rationals[row, self.present(row)])
-        return [exact(x, self.grid) for x in self.rows[row, self.present(row)].tolist()]
+            return list(self.rationals[self.places(block)].tolist())
+        return [[exact(x, self.grid) for x in row] for row in block.rows.tolist()]
 
-    @property
-    def outer_shape(self) -> tuple[int, ...]:
-        """The shape of something with one value for each family."""
-        return () if self.axis is None else self.shape[: self.axis] + self.shape[self.axis + 1 :]
+    def each_value(self, parts: list[NDArray[Any]], blank: object) -> NDArray[Any]:
+        """Answers laid out as the blocks are, in the caller's shape."""
+        if self.blocks and self.blocks[0].places is None:
+            (rows,) = parts
+            if self.axis is None:
+                return rows.reshape(self.shape)
+            return np.moveaxis(rows.reshape(*self.outer_shape, rows.shape[1]), -1, self.axis)
+        whole = np.full(prod(self.shape), blank)
+        for block, rows in zip(self.blocks, parts, strict=True):
+            whole[block.places] = rows
+        return whole.reshape(self.shape)
 
-    def restore(self, rows: NDArray[Any]) -> NDArray[Any]:
-        """Values laid out as `rows`, in the caller's shape."""
-        if self.axis is None:
-            return rows.reshape(self.shape)
-        return np.moveaxis(rows.reshape(*self.outer_shape, rows.shape[1]), -1, self.axis)
+    def each_family(self, parts: list[Any], dtype: type) -> Any:
+        """An answer for each row of each block, in the families' order; alone, if there is one."""
+        whole: NDArray[Any] = np.empty(prod(self.outer_shape), dtype)
+        for block, answers in zip(self.blocks, parts, strict=True):
+            whole[slice(None) if block.members is None else block.members] = answers
+        return whole.reshape(self.outer_shape) if self.outer_shape else whole.item()
 
 
-def read_pvalues(p: Any, n: int | None, axis: int | None, omit: bool) -> PValues:
+def read_pvalues(
+    p: Any,
+    n: int | None,
+    axis: int | None,
+    omit: bool,
+    groups: Any = None,
+    scale: Scale | None = None,
+) -> PValues:
     """Check `p`. Masked values are left out, and so is NaN if `omit`."""
     mask = np.ma.getmaskarray(p) if isinstance(p, np.ma.MaskedArray) else None
     array = as_array("p", p)
+    shape, outer = array.shape, tuple[int, ...]()
     if axis is not None:
+        if groups is not None:
+            raise InputError("axis and groups both divide p into families; give one of them")
         if not -array.ndim <= axis < array.ndim:
-            raise InputError(f"axis = {axis} is out of range for p of shape {array.shape}")
+            raise InputError(f"axis = {axis} is out of range for p of shape {shape}")
         axis %= array.ndim
-    fractions, grid = None, 0
-    if array.dtype == object:
-        array = array if mask is None else np.where(mask, None, array)  # type: ignore[call-overload]
-        values, fractions, grid = _from_objects(array, n)
+        outer = shape[:axis] + shape[axis + 1 :]
+    data = PValues([], 0, shape, axis, outer, mask is not None)
+
+    if array.dtype == object and mask is not None:
+        array = np.where(mask, None, array)  # type: ignore[call-overload]
+    if scale is not None:
+        data.scale, data.logarithms = scale, _logarithms(array, mask, scale)
+        values = scale.powers(data.logarithms).reshape(shape)
+    elif array.dtype == object:
+        values, data.rationals, data.grid = _from_objects(array, n)
     else:
         values = as_floats(array)
     missing = _check_range(values, mask, omit)
     if n is not None:
         filled = values if missing is None else np.where(missing, 1.0, values)
-        values, fractions, grid = _on_grid(filled, n), None, n + 1
+        values, data.rationals, data.grid = _on_grid(filled, n), None, n + 1
 
-    def as_rows(each: NDArray[Any]) -> NDArray[Any]:
-        if axis is None:
-            return np.ascontiguousarray(each).reshape(1, each.size)
-        moved = np.ascontiguousarray(np.moveaxis(each, axis, -1))
-        return moved.reshape(prod(moved.shape[:-1]), moved.shape[-1])
+    if groups is not None:
+        family, data.labels = read_groups(groups, p, shape)
+        data.outer_shape = data.labels.shape
+        data.blocks = blocks_of(values, family, data.labels.size, missing)
+    elif missing is not None and missing.any():
+        data.blocks = blocks_of(values, *slice_numbers(shape, axis), missing)
+    elif values.size <= _COPY_UP_TO:  # Results are computed on first use, when p may have changed.
+        data.blocks = [Block(along(values, axis).copy())]
+    else:
+        data.blocks = [Block(np.ascontiguousarray(along(values, axis)))]
+        data.checksum = fingerprint(data.blocks[0].rows)
+    return data
 
-    return PValues(
-        as_rows(values),
-        None if missing is None else as_rows(missing),
-        None if fractions is None else as_rows(fractions),
-        grid,
-        array.shape,
-        axis,
-        mask is not None,
-    )
+
+def _logarithms(
+    array: NDArray[Any], mask: NDArray[np.bool_] | None, scale: Scale
+) -> NDArray[np.float64]:
+    """A flat copy, with NaN for what is missing."""
+    if array.dtype == object:
+        floats = [isinstance(x, float) for x in array.flat]
+        meant = rationals("p", np.where(np.reshape(floats, array.shape), 0, array))
+        meant = np.where(floats, array.ravel(), meant.ravel())
+        x = np.array(
+            [np.nan if is_missing(v) else float(max(-1e300, min(v, 1e300))) for v in meant]
+        )
+        x[floats] = meant[floats]
+    else:
+        x = as_floats(array).flatten()
+    if mask is not None:
+        x[mask.ravel()] = np.nan
+    if (outside := scale.outside(x)).any():
+        raise InputError(
+            f"{place('p', array.shape, outside.argmax())} = {float(x[outside.argmax()])!r} does "
+            f"not fit scale = {scale.name!r}, since {scale.bounds}; check the scale"
+        )
+    return x
 
 
 def _out_of_range(where: str, text: str) -> InputError:
@@ -137,7 +195,7 @@ def _from_objects(
     grid = 1
     for _, x in present:
         if (grid := lcm(grid, x.denominator)) > MAX_GRID:
-            return values.reshape(objects.shape), fractions, 0
+            return values.reshape(objects.shape), fractions.reshape(-1), 0
     return values.reshape(objects.shape), None, grid
 
 

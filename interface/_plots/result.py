@@ -38,7 +38,8 @@ def _window(outcome: Outcome, grid: int) -> tuple[Fraction, Fraction, str] | Non
     """The interval whose count gave the estimate, and its label."""
     given, name = outcome.procedure.parameters, outcome.procedure.method.name
     if name == "ms":
-        lam = ms_minimiser(Family(outcome.values, grid), given["epsilon"])[1]
+        ones = outcome.decision.m - outcome.values.size
+        lam = ms_minimiser(Family(outcome.values, grid, ones=ones), given["epsilon"])[1]
         return lam, Fraction(1), f"above the minimising λ = {float(lam):.3g}"
     if name == "ims":
         kappa = outcome.decision.kappa
@@ -58,7 +59,8 @@ def _histogram(axes: Axes, outcome: Outcome, grid: int) -> None:
     edges: Any = np.linspace(0, 1, int(np.clip(np.sqrt(p.size), 10, 40)) + 1)
     if outcome.procedure.n is not None:  # Each bar gets whole ranks, so that none looks short.
         edges = (np.unique(np.round(edges * grid)) + 0.5) / grid
-    axes.stairs(np.histogram(p, edges, density=True)[0], edges, fill=True, color=GREY)
+    counts = np.histogram(p, edges)[0]
+    axes.stairs(counts / np.diff(edges) / outcome.decision.m, edges, fill=True, color=GREY)
     if window := _window(outcome, grid):
         a, b, label = window
         axes.axvspan(float(a), float(b), color=BLUE, alpha=0.15, linewidth=0, label=label)
@@ -69,7 +71,7 @@ def _histogram(axes: Axes, outcome: Outcome, grid: int) -> None:
 def _curve(outcome: Outcome, ordered: NDArray[np.float64], grid: int) -> NDArray[np.float64]:
     """The value that each p(k) is compared with."""
     decision, given = outcome.decision, outcome.procedure.parameters
-    line = float(decision.alpha) * np.arange(1, ordered.size + 1) / ordered.size
+    line = float(decision.alpha) * np.arange(1, ordered.size + 1) / decision.m
     if not outcome.procedure.chooses_kappa:
         return np.minimum(float(decision.kappa), line / max(float(decision.scale), 1e-300))
     pi0 = float(given["constant"]) * ims_infima(Family(ordered, grid), given["epsilon"]).each()
@@ -88,6 +90,6 @@ def _crossing(axes: Axes, outcome: Outcome, grid: int) -> None:
     axes.plot(ranks, _curve(outcome, ordered, grid)[ranks - 1], color=BLUE, label="rejection curve")
     name = r"$\hat\kappa$" if outcome.procedure.chooses_kappa else "threshold"
     axes.axhline(threshold, color=ORANGE, linestyle=":", label=f"{name} = {threshold:.3g}")
-    axes.set(xlabel=f"rank (first {shown:,} of {ordered.size:,})", ylabel="p-value")
+    axes.set(xlabel=f"rank (first {shown:,} of {decision.m:,})", ylabel="p-value")
     axes.set_ylim(bottom=0)
     axes.locator_params(axis="x", integer=True, nbins=6)

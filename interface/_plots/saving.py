@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from minstorey._files.output import check_target, writing
+from minstorey._files.targets import check_target, writing
 from minstorey.reference.errors import InputError
 
 if TYPE_CHECKING:

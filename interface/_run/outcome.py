@@ -1,47 +1,67 @@
 """One family, decided by one engine."""
 
+from fractions import Fraction
 from math import nextafter
 
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey._input.pvalues import PValues
-from minstorey._input.request import Request
-from minstorey._run.settling import procedure_for
 from minstorey.fast import procedures as fast
 from minstorey.fast.family import Family
+from minstorey.fast.interval_min_storey import interval_min_storey
+from minstorey.fast.meaning import exact
 from minstorey.fast.tuning import tuning_for
 from minstorey.reference import procedures as reference
+from minstorey.reference.methods import Procedure
 from minstorey.reference.types import ONE, Decision
 
 
 class Outcome:
-    """The decision on the values of one row that are not missing."""
+    """The decision on `values`, and on as many ones as make up m.
 
-    def __init__(self, request: Request, data: PValues, row: int, engine: str) -> None:
-        self.values = data.rows[row, data.present(row)]
-        self.procedure = procedure_for(request, self.values.size)
+    The reference decides if it is given the `fractions` that the values mean.
+    """
+
+    def __init__(
+        self,
+        values: NDArray[np.float64],
+        grid: int,
+        m: int,
+        alpha: Fraction,
+        procedure: Procedure,
+        fractions: list[Fraction] | None = None,
+    ) -> None:
+        self.values, self.grid, self.procedure = values, grid, procedure
         self._family: Family | None = None
-        self._fractions = data.fractions(row) if engine == "reference" else []
-        if self.values.size == 0:
-            self.decision = Decision(request.alpha, 0, 0, ONE, ONE, ONE)
-        elif engine == "reference":
-            self.decision = reference.decide(self._fractions, request.alpha, self.procedure)
+        self._fractions = [] if fractions is None else fractions + [ONE] * (m - values.size)
+        if m == 0:
+            self.decision = Decision(alpha, 0, 0, ONE, ONE, ONE)
+        elif fractions is not None:
+            self.decision = reference.decide(self._fractions, alpha, procedure)
         else:
-            self._family = Family(self.values, data.grid, tuning_for(request.method.name))
-            self.decision = fast.decide(self._family, request.alpha, self.procedure)
+            held = values if values.size else np.ones(1)
+            self._family = Family(held, grid, tuning_for(procedure.method.name), m - held.size)
+            self.decision = fast.decide(self._family, alpha, procedure)
 
     def rejected(self) -> NDArray[np.bool_]:
         if self._family is not None:
-            return fast.rejected(self._family, self.decision)
-        return np.array(reference.rejected(self._fractions, self.decision), np.bool_)
+            return fast.rejected(self._family, self.decision)[: self.values.size]
+        given = self._fractions[: self.values.size]
+        return np.array(reference.rejected(given, self.decision), np.bool_)
 
     def adjusted(self) -> NDArray[np.float64]:
-        if self._family is not None:
-            return fast.adjusted(self._family, self.decision, self.procedure)
         if self.values.size == 0:
             return np.empty(0)
-        exact = reference.adjusted(self._fractions, self.decision, self.procedure)
-        levels = np.array([float(level) for level in exact])
+        if self._family is not None:
+            return fast.adjusted(self._family, self.decision, self.procedure)
+        fractions = reference.adjusted(self._fractions, self.decision, self.procedure)
+        levels = np.array([float(level) for level in fractions[: self.values.size]])
         alpha = float(self.decision.alpha)  # A level just above α can round to it.
         return np.where(self.rejected(), levels, np.maximum(levels, nextafter(alpha, 1.0)))
+
+    def scale_at(self, p: float) -> Fraction | None:
+        """What α is divided by when `p` is judged; None if it lies beyond the cap."""
+        if not self.procedure.chooses_kappa:
+            return self.decision.scale if exact(p) <= self.decision.kappa else None
+        family = self._family or Family(self.values, self.grid)
+        return interval_min_storey(family, **self.procedure.arguments, kappa=exact(p))

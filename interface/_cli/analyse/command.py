@@ -11,7 +11,7 @@ def fdr(
     file: Annotated[
         str,
         Argument(
-            help="A table or list of p-values: text, gzip, xlsx, Parquet, .npy, or - for stdin.",
+            help="A table or list of p-values: text, xlsx, Parquet and more, or - for stdin.",
             metavar="FILE",
         ),
     ],
@@ -37,6 +37,11 @@ def fdr(
     output: o.Output = None,
     plot: o.Plot = None,
     verbatim: o.Verbatim = False,
+    header: o.Header = None,
+    scale: o.Scale = None,
+    tests: o.Tests = None,
+    where: o.Where = None,
+    by: o.By = None,
 ) -> None:
     """Control the false discovery rate on a file of p-values."""
     given = dict(locals())
@@ -79,6 +84,8 @@ def conformal(
     output: o.Output = None,
     plot: o.Plot = None,
     verbatim: o.Verbatim = False,
+    header: o.Header = None,
+    tests: o.Tests = None,
 ) -> None:
     """Find novelties from anomaly scores, with the false discovery rate controlled."""
     given = dict(locals())

@@ -9,15 +9,21 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from minstorey._api.conformal import conformal_pvalues
 from minstorey._api.fdr import fdr
 from minstorey._api.result import Result
 from minstorey._cli.analyse import summary
 from minstorey._cli.terminal import note, print_json
-from minstorey._files.column import Column, ReadOptions, read_pvalues, read_scores
-from minstorey._files.output import check_target, table_format, write_table
+from minstorey._files.column import read_pvalues, read_scores
+from minstorey._files.numbers import Column
+from minstorey._files.options import ReadOptions
+from minstorey._files.output import table_format, write_table
+from minstorey._files.selection import condition, read_labels
+from minstorey._files.targets import check_target
 from minstorey._input.assumptions import AssumptionWarning
+from minstorey._input.logarithms import SCALES, find_scale
 from minstorey._input.request import read_request
 from minstorey._plots import saving as figures
 from minstorey.fast.conformal import snap
@@ -26,6 +32,7 @@ from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
 
 _PARAMETERS = sorted({name for method in METHODS.values() for name in method.parameters})
+_N_IS_NOT_R = "--n counts calibration scores; the number of all tests, R's n, is --tests"
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -47,8 +54,24 @@ class Analysis:
                 "standard input and standard output serve one purpose each; name a file"
             )
         self.reading = ReadOptions(
-            given["column"], delimiter, given["decimal"], given["encoding"], given["sheet"]
+            given["column"],
+            delimiter,
+            given["decimal"],
+            given["encoding"],
+            given["sheet"],
+            given["header"],
+            given.get("scale"),
+            tuple(given.get("where") or ()),
+            given.get("by"),
         )
+        self.family: dict[str, Any] = {"n_tests": given["tests"]}
+        find_scale(self.reading.scale or "p")
+        for each in self.reading.where:
+            condition(each)
+        if given["tests"] is not None:
+            to_count("--tests", given["tests"])
+        if self.reading.by is not None and given["plot"] is not None:
+            raise InputError("--plot shows one family; choose it with --where, in place of --by")
         if given["output"] is not None:
             check_target(given["output"], inputs)
             table_format(given["output"])
@@ -60,14 +83,21 @@ class Analysis:
     def of_pvalues(self, file: str, n: int | None) -> None:
         column = read_pvalues(file, self.reading)
         p: Any = column.values
+        self.family["scale"] = column.scale
         if n is not None:
-            _, row = snap(np.nan_to_num(p, nan=1.0), to_count("n", n))
+            plain = p if column.scale == "p" else SCALES[column.scale].powers(p)
+            _, row = snap(np.nan_to_num(plain, nan=1.0), to_count("n", n))
             if row is not None:
-                raise column.refuse(row, f"is not one of 1/{n + 1}, 2/{n + 1}, ..., 1; check --n")
-        elif self.given["engine"] == "reference" or column.text.str.contains("/").any():
-            p = column.exact()
-        else:
-            self.notes += column.rounding_notes()
+                raise column.refuse(
+                    row, f"is not one of 1/{n + 1}, 2/{n + 1}, ..., 1; check --n. {_N_IS_NOT_R}"
+                )
+            if self.given["tests"] is None:
+                self.notes.append(f"took the p-values as conformal. {_N_IS_NOT_R}")
+        elif column.scale == "p":
+            if self.given["engine"] == "reference" or column.text.str.contains("/").any():
+                p = np.array(column.exact(), object)
+            else:
+                self.notes += column.rounding_notes()
         self._finish(column, p, n, {}, {})
 
     def of_scores(
@@ -96,7 +126,7 @@ class Analysis:
     def _run(self, p: Any, n: int | None, method: str, parameters: Mapping[str, Any]) -> Result:
         with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
             alpha, engine = self.given["alpha"], self.given["engine"]
-            return fdr(p, alpha, method, n, None, engine, "omit", **parameters)
+            return fdr(p, alpha, method, n, None, engine, "omit", **self.family, **parameters)
 
     def _compare(self, p: Any, n: int | None, chosen: Result) -> list[Result]:
         results = []
@@ -124,32 +154,39 @@ class Analysis:
         facts: dict[str, Any],
         added: dict[str, pl.Series],
     ) -> None:
-        given, missing = self.given, np.isnan(column.values)
+        given, present = self.given, ~np.isnan(column.values)
+        missing = int(np.count_nonzero(column.chosen & ~present))
+        labels = self._group(column, present)
+        p = p if present.all() else p[present]
         result = self._run(p, n, given["method"], self.parameters)
         plain = result if result.method == "bh" else self._run(p, n, "bh", {})
         compared = self._compare(p, n, result) if given["compare"] else []
-        self.notes += column.table.notes + result.notes
-        if missing.any():
-            self.notes.append(f"left {missing.sum():,} missing value(s) out of m")
+        self.notes += column.table.notes + result.notes + _coarse_cells(column, result, present)
+        if missing:
+            self.notes.append(
+                f"counted {missing:,} missing value(s) among the --tests not given"
+                if given["tests"]
+                else f"left {missing:,} missing value(s) out of m"
+            )
         if given["output"] is not None:
-            added["p_adjusted"] = pl.Series(result.adjusted, nan_to_null=True)
-            added["rejected"] = pl.Series(result.rejected).set(pl.Series(missing), None)
+            added |= _verdicts(result, present)
             self.notes += write_table(given["output"], column, added, given["verbatim"])
         if given["plot"] is not None:
             figures.save(result.plot(), given["plot"])
 
-        document = summary.describe(result) | facts
+        document = summary.document(result, plain, compared, labels) | facts
         document |= {
-            "n_rejected_bh": plain.n_rejected,
             "file": column.table.name,
             "column": column.name,
             "column_number": column.index + 1,
-            "n_missing": int(missing.sum()),
+            "scale": column.scale,
+            "n_given": int(present.sum()),
+            "n_missing": missing,
+            "where": list(self.reading.where),
+            "n_unjudged": int(np.count_nonzero(~column.chosen)),
+            "by": self.reading.by,
             "notes": self.notes,
         }
-        if compared:
-            document["compare"] = [summary.describe(each) for each in compared]
-            document["compare_warning"] = summary.PICKING
         if given["json"]:
             print_json(document)
         else:
@@ -157,3 +194,44 @@ class Analysis:
                 summary.show(document)
         for each in self.notes:
             note(each, "warning" if "no guarantee" in each else "note")
+
+    def _group(self, column: Column, present: NDArray[np.bool_]) -> list[str] | None:
+        """Number the groups, and return their labels."""
+        if self.reading.by is None:
+            return None
+        labels = read_labels(column.table, self.reading.by, present).filter(present)
+        self.family["groups"] = labels.rank("dense").to_numpy()
+        return labels.unique(maintain_order=True).to_list()
+
+
+def _verdicts(result: Result, present: NDArray[np.bool_]) -> dict[str, pl.Series]:
+    """The columns to add. `p_adjusted` is on the scale of p, whatever the input's."""
+    levels, rejected = np.full(present.size, np.nan), np.zeros(present.size, np.bool_)
+    levels[present], rejected[present] = result.adjusted, result.rejected
+    columns = {"p_adjusted": levels}
+    if result.scale != "p":
+        plain = levels.copy()
+        plain[present] = result._families.adjusted()
+        tiny = SCALES[result.scale].tiny(levels) | (plain < 1e-280)
+        plain[tiny] = SCALES[result.scale].rough_powers(levels[tiny])
+        columns = {"p_adjusted": plain, f"{result.scale}_p_adjusted": levels}
+    added = {name: pl.Series(values, nan_to_null=True) for name, values in columns.items()}
+    return added | {"rejected": pl.Series(rejected).set(pl.Series(~present), None)}
+
+
+def _coarse_cells(column: Column, result: Result, present: NDArray[np.bool_]) -> list[str]:
+    """Notes on cells that say too little about their p-values for this decision."""
+    notes = []
+    count, most = column.rounded_zeros() if column.scale == "p" else (0, 0.0)
+    if count and most > np.min(result.threshold):
+        notes.append(
+            f"{count:,} p-value(s) were rounded to 0, and could be as large as {most:g}, which is "
+            "above the threshold, so there is no guarantee; export them with more digits"
+        )
+    bounds_kept = column.bounded is not None and not result.rejected[column.bounded[present]].all()
+    if bounds_kept and METHODS[result.method].needs_uniform:
+        notes.append(
+            f"a bound that is not rejected leaves a gap among the p-values, where {result.method} "
+            "has no guarantee; use ms"
+        )
+    return notes

@@ -1,53 +1,103 @@
 """A result as a JSON document, and that document for the eye."""
 
 from fractions import Fraction
+from functools import cache
 from typing import Any
+
+import numpy as np
 
 from minstorey._api.result import Result
 from minstorey._cli.constant import describe_constant
 from minstorey._cli.terminal import print_table
+from minstorey._input.logarithms import SCALES
 from minstorey.reference.display import fraction_text, number_text
 from minstorey.reference.methods import METHODS
 
 PICKING = "Picking the best method after seeing this table voids the guarantee: choose it first."
 _LONGEST_EXACT_BY = 5000
+_MOST_GROUPS = 40
+_Document = dict[str, Any]
 
 
-def describe(result: Result) -> dict[str, Any]:
-    """Everything that `--json` says about one result."""
-    endless = result.method == "by" and result.m > _LONGEST_EXACT_BY
-    return {
-        "method": result.method,
-        "alpha": result.alpha,
-        "m": result.m,
-        "n": result.n,
-        "n_rejected": result.n_rejected,
-        "pi0": result.pi0,
-        "pi0_exact": fraction_text(result.exact.pi0),
-        "threshold": result.threshold,
-        "threshold_exact": None if endless else fraction_text(result.exact.threshold),
-        "kappa": result.kappa,
-        "kappa_exact": fraction_text(result.exact.kappa),
-        "constant": result.constant and describe_constant(result.constant),
-        "parameters": {
-            name: number_text(value) if isinstance(value, Fraction) else str(value)
-            for name, value in result.parameters.items()
-            if name != "constant"
-        },
-        "engine": result.engine,
-        "guarantee": result.guarantee,
-    }
+def document(
+    result: Result, plain: Result, compared: list[Result], labels: list[str] | None
+) -> _Document:
+    """Everything that `--json` says about the results. Over groups, the counts are totals."""
+    families = _describe(result)
+    others = list(map(_describe, compared))
+    for i, (family, count) in enumerate(zip(families, np.ravel(plain.n_rejected), strict=True)):
+        family["n_rejected_bh"] = int(count)
+        if compared:
+            family["compare"] = [each[i] for each in others]
+    whole = families[0]
+    if labels is not None:
+        whole = {key: whole[key] for key in ("method", "alpha", "n", "engine")}
+        for key in ("m", "n_rejected", "n_rejected_bh"):
+            whole[key] = sum(family[key] for family in families)
+        whole["guarantee"] = result.guarantee
+        whole["groups"] = [{"group": x} | each for x, each in zip(labels, families, strict=True)]
+    return whole | ({"compare_warning": PICKING} if compared else {})
 
 
-def show(document: dict[str, Any]) -> None:
+def _describe(result: Result) -> list[_Document]:
+    """A document for each family."""
+
+    @cache
+    def shared(b: int) -> _Document:
+        procedure = result._families.procedures[b]
+        return {
+            "constant": procedure.constant and describe_constant(procedure.constant),
+            "parameters": {
+                name: number_text(value) if isinstance(value, Fraction) else str(value)
+                for name, value in procedure.parameters.items()
+                if name != "constant"
+            },
+            "engine": result.engine,
+            "guarantee": result._guarantee(procedure),
+        }
+
+    blocks = result._data.each_family(list(range(len(result._data.blocks))), int)
+    decisions = result._each(lambda outcome: outcome.decision, object)
+    return [
+        {
+            "method": result.method,
+            "alpha": result.alpha,
+            "m": decision.m,
+            "n": result.n,
+            "n_rejected": int(count),
+            "pi0": float(decision.pi0),
+            "pi0_exact": fraction_text(decision.pi0),
+            "threshold": float(decision.separator),
+            "threshold_exact": None
+            if result.method == "by" and decision.m > _LONGEST_EXACT_BY
+            else fraction_text(decision.threshold),
+            "kappa": float(decision.kappa),
+            "kappa_exact": fraction_text(decision.kappa),
+            **shared(int(b)),
+        }
+        for decision, count, b in zip(
+            *map(np.ravel, (decisions, result.n_rejected, blocks)), strict=True
+        )
+    ]
+
+
+def show(document: _Document) -> None:
     """The summary."""
     d = document
     column = repr(d["column"]) if d["column"] else d["column_number"]
-    settings = "".join(f", {name} = {value}" for name, value in d["parameters"].items())
-    rows = [
-        ("input", f"{d['file']}, column {column}"),
+    scale = "" if d["scale"] == "p" else f", as {SCALES[d['scale']].formula}"
+    settings = "".join(f", {name} = {value}" for name, value in d.get("parameters", {}).items())
+    size = f"{d['m']}" + (f" in {len(d['groups'])} groups, by {d['by']}" if "groups" in d else "")
+    if d["m"] > d["n_given"]:
+        size += f" ({d['n_given']} given; the others count as 1)"
+    elif d["n_missing"]:
+        size += f" ({d['n_missing']} missing left out)"
+    rows = [("input", f"{d['file']}, column {column}{scale}")]
+    if d["where"]:
+        rows.append(("rows", f"{' and '.join(d['where'])} ({d['n_unjudged']} others not judged)"))
+    rows += [
         ("method", f"{d['method']} ({METHODS[d['method']].title}), alpha = {d['alpha']}{settings}"),
-        ("m", f"{d['m']}" + (f" ({d['n_missing']} missing left out)" if d["n_missing"] else "")),
+        ("m", size),
     ]
     if d["n"] is not None:
         rows.append(("n", f"{d['n']} calibration scores"))
@@ -55,29 +105,45 @@ def show(document: dict[str, Any]) -> None:
         treated = f"broken at random, seed {d['seed']}" if d["ties"] == "random" else "conservative"
         rows.append(("scores", f"{'larger' if d['larger_is_novel'] else 'smaller'} is more novel"))
         rows.append(("ties", f"{d['n_tied']} test score(s) tied with calibration ({treated})"))
-    rows.append(("pi0", f"{d['pi0']:.6g}"))
-    if constant := d["constant"]:
-        rows.append(
-            (
-                "constant",
-                f"{constant['name'].upper()} = {constant['value']:.6g} ({constant['kind']})",
-            )
-        )
-    if d["kappa"] != 1:
-        rows.append(("kappa", f"{d['kappa']:.6g}"))
+    rows += [] if "groups" in d else _decision(d)
     rows += [
-        ("threshold", f"{d['threshold']:.6g}"),
         ("rejected", f"{d['n_rejected']} (plain BH: {d['n_rejected_bh']})"),
         ("guarantee", d["guarantee"]),
     ]
     print_table(rows)
-    if "compare" in d:
+    if "groups" in d or "compare" in d:
         print()
-        print_table(
+        _show_each(d)
+
+
+def _decision(d: _Document) -> list[tuple[str, str]]:
+    rows = [("pi0", f"{d['pi0']:.6g}")]
+    if constant := d["constant"]:
+        value = f"{constant['name'].upper()} = {constant['value']:.6g} ({constant['kind']})"
+        rows.append(("constant", value))
+    if d["kappa"] != 1:
+        rows.append(("kappa", f"{d['kappa']:.6g}"))
+    return [*rows, ("threshold", f"{d['threshold']:.6g}")]
+
+
+def _show_each(d: _Document) -> None:
+    """A row for each group, and for each method that is compared."""
+    groups = d.get("groups", [d])
+    keys = ["group", "m"] * ("groups" in d) + ["method"] * ("compare_warning" in d)
+    print_table(
+        [
             [
-                (e["method"], f"{e['pi0']:.4f}", f"{e['threshold']:.6g}", e["n_rejected"])
-                for e in d["compare"]
-            ],
-            ["method", "pi0", "threshold", "rejected"],
-        )
+                *((group | e)[key] for key in keys),
+                f"{e['pi0']:.4f}",
+                f"{e['threshold']:.6g}",
+                e["n_rejected"],
+            ]
+            for group in groups[:_MOST_GROUPS]
+            for e in group.get("compare", [group])
+        ],
+        [*keys, "pi0", "threshold", "rejected"],
+    )
+    if len(groups) > _MOST_GROUPS:
+        print(f"... and {len(groups) - _MOST_GROUPS:,} more groups; --json lists them all")
+    if "compare_warning" in d:
         print(PICKING)

@@ -14,7 +14,7 @@ import minstorey
 from minstorey._cli.audit.junit import junit
 from minstorey._cli.terminal import plain, print_json
 from minstorey._files.known import known_text, read_json, read_known, read_plain
-from minstorey._files.output import check_target, write_text
+from minstorey._files.targets import check_target, write_text
 from minstorey.proofs_checks.audit import vectors
 from minstorey.proofs_checks.audit._calling.process import CommandSubject, HostedSubject
 from minstorey.proofs_checks.audit._calling.subjects import FunctionSubject

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from minstorey._cli.terminal import note, print_json, print_table
-from minstorey._files.output import write_text
+from minstorey._files.targets import check_target, write_text
 from minstorey._plots import saving as figures
 from minstorey.fast.numbers import to_count
 from minstorey.fast.workers import Workers
@@ -60,6 +60,9 @@ class Reproduction:
                 raise InputError(
                     f"cannot make the folder {folder}: {error.strerror}; choose another"
                 ) from None
+            for name in self.names:
+                for ending in ("png", "csv", "json"):
+                    check_target(str(Path(folder, f"{name}.{ending}")), [])
 
     def _results(self, name: str) -> Results:
         if name not in self.results:

@@ -42,3 +42,16 @@ def test_the_stand_ins_take_our_methods():
     )
     with pytest.raises(InputError, match="'holm' is not offered"):
         minstorey.multipletests(MIXED, method="holm")
+
+
+@pytest.mark.parametrize("method", ["fdr_tsbky", "fdr_tsbh"])
+@pytest.mark.parametrize("maxiter", [0, 1, 2, -1])
+def test_stages_from_an_iterator(method, maxiter):
+    ours = minstorey.multipletests(iter(MIXED), 0.2, method, maxiter)
+    for mine, theirs in zip(ours, multipletests(MIXED, 0.2, method, maxiter), strict=True):
+        np.testing.assert_allclose(mine, theirs, rtol=1e-11)
+
+
+def test_nothing_and_one_number():
+    assert np.isnan(minstorey.multipletests([])[2:]).all()
+    assert minstorey.false_discovery_control(np.array(0.25)) == 0.25

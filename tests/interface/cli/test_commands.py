@@ -165,3 +165,8 @@ def test_a_progress_bar_appears_on_a_terminal_after_a_second():
     shown = os.read(ours, 1 << 16)
     os.close(ours), os.close(theirs)
     assert b"slow" in shown and b"quick" not in shown
+
+
+def test_a_command_without_its_file_shows_its_usage():
+    run = cli("fdr")
+    assert (run.status, "Missing argument" in run.err) == (2, True), run.err

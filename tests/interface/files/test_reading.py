@@ -12,7 +12,9 @@ from samples import CLEAN, saved
 from support import cli
 
 from minstorey._files import source
-from minstorey._files.column import ReadOptions, read_pvalues, read_scores
+from minstorey._files.column import read_pvalues, read_scores
+from minstorey._files.options import ReadOptions
+from minstorey._files.source import zstd
 from minstorey.reference.errors import InputError
 
 VALUES = [1e-5, 0.25, np.nan, 1.0]
@@ -58,6 +60,19 @@ SAME = {
     "a bare list with decimal commas": "0,00001\n0,25\nNA\n1\n",
     "one line": "1e-5, 0.25, NA, 1\n",
     "names without a header": "a\t1e-5\nb\t0.25\nc\tNA\nd\t1\n",
+    "zstd, then gzip": gzip.compress(zstd.compress(CLEAN.encode())),
+    "a list of records": '[{"p": 1e-5}, {"p": 0.25, "x": [1]}, {"x": 2},\n {"p": 1}]',
+    "an object of columns": '{"g": [1, 2, 3, 4], "p": [1e-5, 0.25, NaN, 1]}',
+    "a bound and stars": "g;p\na;< 0,00001 ***\nb;0,25*\nc;–\nd;1\n",
+    "two footnotes": CLEAN + "\n* p < 0.05, two-sided\n\nAdjusted for age, sex and site\n",
+    "an aligned footnote": "a b c P\n1 2 3 1e-5\n1 2 3 .25\n1 2 3 NA\n1 2 3 1\n\n* p < 0.05\n",
+    "a row of types": CLEAN.replace("\n", "\n#q2:types,numeric,numeric\n", 1),
+    "R's tables, one after another": '"x" "p"\n"a" 1 1e-5\n"b" 1 .25\n"x" "p"\n"c" 1 NA\n"d" 1 1\n',
+    "mostly short rows": "g\tp\tn\tnote\na\t1e-5\t1\nb\t.25\t1\tx\nc\tNA\t1\nd\t1\t1\n",
+    "a name like a number": "1000G,p_wald\na,1e-5\nb,.25\nc,\nd,1\n",
+    "statsmodels": ",coef,P>|t|\na,1,1e-5\nb,1,.25\nc,1,\nd,1,1\n",
+    "a log-rank test": "g,logrank_pvalue,log2FC\na,1e-5,1\nb,.25,1\nc,,1\nd,1,1\n",
+    "a long cell": f'g,p\n{"x" * 200_000},1e-5\n"a\n\nb",.25\nc,\nd,1\n',
     "fractions": "1/100000\n1/4\nNA\n1\n",
 }
 
@@ -84,8 +99,23 @@ def test_each_form_gives_the_same_values(tmp_path, form):
         ("g,p\na,-0.01\n", "'-0.01' is not a p-value"),
         ("inf\n0.5\n", "'inf' is not a p-value"),
         ("p\n1e999\n", "'1e999' is not a p-value"),
-        ("<0.001\n0.5\n", "'<0.001' is a bound"),
-        ("< 0.001\n0.5\n0.2\n", "'< 0.001' is a bound"),
+        (">0.05\n0.5\n", "'>0.05' is a bound"),
+        ("> 0.05\n0.5\n0.2\n", "'> 0.05' is a bound"),
+        ("g\tp\na\t0.5\nb\t3,400.5\n", "'3,400.5' has a thousands separator"),
+        ("g;p\na;0,5\nb;3.400,5\n", "'3.400,5' has a thousands separator"),
+        ("a,1,0.1\ng,x,p\nh,2,0.2\n", "line 1: 'a,1,0.1' looks like data, but is above"),
+        ("g,p,x\na,0.1,1\nb,0.2,1\nc,0.3,1,1\n", "line 4: 4 cell(s)"),
+        ("g,p,x,y\na,0.1,1,1\nb,0.2,1,1\nc,0.3,1", "line 4: 3 cell(s)"),
+        ("g,log_p\na,0.1\n", "give --scale"),
+        ("g,neg_log10_p\na,-0.1\n", "does not fit the scale neglog10"),
+        ("g,HWE_p\na,0.1\n", "cannot tell which"),
+        ("g,t,sig\na,2,0\nb,3,1\n", "cannot tell which"),
+        ("SNP,P,EMP1\na,0.1,0.2\n", "from permutations"),
+        ("rs,p_wald,p_lrt\na,0.1,0.2\n", "'p_wald' (2), 'p_lrt' (3)"),
+        ('{"p": 0.1}\n{"p": 0.2', "not JSON"),
+        ('{"p": 0.1, "p": 0.2}', "'p' is repeated"),
+        (zstd.compress(CLEAN.encode())[:-5], "cut short"),
+        (b"$FL2@(#) IBM SPSS", "an SPSS file"),
         ("0.0l\n0.5\n", "'0.0l' is not a number"),
         ("p\nn.s.\n0.5\n", "'n.s.' is not a number"),
         ("p\n5%\n", "'5%' is not a number"),

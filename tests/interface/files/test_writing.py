@@ -88,3 +88,14 @@ def test_output_never_harms_a_file(tmp_path, monkeypatch):
         "link.csv": CLEAN,
         "out.csv": "earlier",
     }
+
+
+def test_a_sheet_has_every_digit_and_survives_markup(tmp_path):
+    table = "name,n,p\n<r>A&B</r>,3,0.30000000000000004\nx,NA,<0.5\n"
+    rows = list(openpyxl.load_workbook(written(tmp_path, table, "out.xlsx")).active.values)
+    assert [row[:3] for row in rows[1:]] == [("<r>A&B</r>", 3, 0.1 + 0.2), ("x", "NA", "<0.5")]
+
+
+def test_repeated_names_are_numbered_in_parquet(tmp_path):
+    path = written(tmp_path, "p,a,A,a_2,a\n0.5,1,1,1,1\n", "out.parquet")
+    assert pl.read_parquet(path).columns[:5] == ["p", "a", "A_2", "a_2_2", "a_3"]

@@ -1,6 +1,7 @@
 """What each kind of number and array means, and what is refused."""
 
 from decimal import Decimal
+from fractions import Fraction
 from fractions import Fraction as F
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from samples import MIXED, engines
+from scipy import stats
 
 from minstorey import AssumptionWarning, InputError, fdr
 
@@ -119,3 +121,36 @@ def test_changing_the_input_afterwards_never_changes_the_result():
 def test_refusals(p, options, message):
     with pytest.raises(InputError, match=message):
         fdr(p, **options)
+
+
+@pytest.mark.parametrize(
+    "p",
+    [
+        [np.float16(0.1), np.float32(0.2)],
+        [np.float32(0.1), 0.2],
+        [np.array([0.1], np.float16), np.array([0.2])],
+        [np.array([0.1], np.float32), ["0.2"]],
+        [[np.float16(0.1)], [np.float32(0.2)]],
+        [np.array(0.1, np.float32), 0.2],
+    ],
+    ids=range(6),
+)
+def test_a_value_means_the_same_whatever_stands_beside_it(p):
+    assert fdr(p, method="bh").adjusted.ravel().tolist() == [0.2, 0.2]
+
+
+@pytest.mark.parametrize("alpha", [np.float32(0.02), Fraction(1, 10), "1/3", 0.05])
+def test_adjusted_values_agree_with_the_decision_at_the_results_own_alpha(alpha):
+    result = fdr([alpha], alpha, "bh")
+    assert result.rejected[0] and result.adjusted[0] <= result.alpha
+
+
+def test_results_of_scipys_tests_give_their_p_values():
+    x = np.random.default_rng(0).normal(size=(4, 2, 30))
+    for test in (stats.ttest_ind, stats.pearsonr, stats.ks_2samp, stats.linregress):
+        results = [test(a, b) for a, b in x]
+        expected = fdr([each.pvalue for each in results], method="bh").adjusted
+        for p in (results, iter(results), pd.Series(results), [results[:2], results[2:]]):
+            assert np.array_equal(fdr(p, method="bh").adjusted.ravel(), expected)
+    assert fdr(stats.ttest_ind(x[:, 0], x[:, 1], axis=1)).m == 4
+    assert fdr([stats.binomtest(3, 10)]).m == 1

@@ -1,0 +1,93 @@
+"""Which rows are a family: `--where`, `--by`, and signs that one of them is needed."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from minstorey._files.names import Wanted
+from minstorey._files.options import ReadOptions
+from minstorey._files.table import Table
+from minstorey.reference.errors import InputError
+
+_NOT_TESTED = ["NOTEST", "LOWDATA", "HIDATA", "FAIL"]
+
+
+def condition(text: str) -> tuple[str, bool, str]:
+    """The column, whether it must equal the value, and the value."""
+    found = re.fullmatch(r"(.*?[^<>!=])(!=|==?)(.*)", text, re.DOTALL)
+    if found is None:
+        raise InputError(f"--where {text!r} must be COLUMN=VALUE or COLUMN!=VALUE")
+    return found[1], found[2] != "!=", found[3].strip()
+
+
+def chosen_rows(table: Table, conditions: Sequence[str]) -> pl.Series:
+    """The rows that meet every condition."""
+    chosen = pl.repeat(True, len(table.cells), eager=True)
+    for text in conditions:
+        column, equal, value = condition(text)
+        index = Wanted("rows", column, "--where").given(table.header, table.name)
+        cells = table.text(index).fill_null("")
+        same = cells == value
+        kind = table.cells.dtypes[index]
+        if kind.is_float():  # 1 is stored as 1.0.
+            number = pl.Series([value]).cast(kind, strict=False)
+            same |= (table.cells.to_series(index) == number).fill_null(False)
+        elif kind == pl.Boolean or (table.typed and value.casefold() in ("true", "false")):
+            same = cells.str.to_lowercase() == value.casefold()
+        chosen &= same if equal else ~same
+        if not same.any() and not equal:
+            table.notes.append(f"--where {text} leaves out no row: the column has {_some(cells)}")
+        if not chosen.any():
+            raise InputError(
+                f"no row of {table.name} meets --where {text}"
+                f"{' and the conditions before it' if same.any() == equal else ''}; "
+                f"the column has {_some(cells)}"
+            )
+    return chosen
+
+
+def read_labels(table: Table, by: str, judged: NDArray[np.bool_]) -> pl.Series:
+    """The group of each row that is judged."""
+    index = Wanted("groups", by, "--by").given(table.header, table.name)
+    labels = table.text(index).fill_null("")
+    if (blank := (labels == "").to_numpy() & judged).any():
+        raise InputError(
+            f"{table.where(int(blank.argmax()), index)}: the cell is empty, so the row is in no "
+            f"group; fill it in, or leave such rows out with --where '{by}!='"
+        )
+    return labels
+
+
+def mixed_rows(table: Table, judged: NDArray[np.bool_], options: ReadOptions) -> list[str]:
+    """Notes on PLINK's TEST and Cuffdiff's status, which mark rows that are no part of a family."""
+    notes = []
+    by = options.by and Wanted("groups", options.by, "--by").given(table.header, table.name)
+    for index, name in enumerate(table.header):
+        kind = name.strip().casefold()
+        if kind not in ("test", "status") or (options.by and index == by):
+            continue
+        values = table.text(index).filter(judged).drop_nulls().unique(maintain_order=True)
+        if kind == "status" and len(values) > 1 and values.is_in(["OK", *_NOT_TESTED]).any():
+            notes.append(
+                f"the column {name!r} has {_some(values)}, and rows that were not tested count "
+                f"in m; leave them out with --where {name.strip()}=OK"
+            )
+        elif (
+            kind == "test"
+            and len(values) > 1
+            and (name.isupper() or 2 * len(values) <= judged.sum())
+        ):
+            first = "ADD" if "ADD" in values else values[0]
+            notes.append(
+                f"the column {name!r} has {_some(values)}, which were pooled; keep one test with "
+                f"--where {name.strip()}={first}, or judge each apart with --by {name.strip()}"
+            )
+    return notes
+
+
+def _some(cells: pl.Series) -> str:
+    distinct = cells.unique(maintain_order=True)
+    return ", ".join(repr(x[:40]) for x in distinct[:8]) + (", ..." if len(distinct) > 8 else "")

@@ -1,0 +1,154 @@
+"""Spreadsheets."""
+
+import io
+import re
+import zipfile
+import zlib
+from xml.etree.ElementTree import ParseError
+
+import polars as pl
+
+from minstorey._files import margins, source
+from minstorey._files.cells import is_missing
+from minstorey._files.header import Layout, find_header
+from minstorey._files.names import Wanted
+from minstorey._files.options import ReadOptions
+from minstorey._files.sheet_faults import faulty_cells
+from minstorey._files.table import Table, frame
+from minstorey.reference.errors import InputError
+
+_MAX_CELLS = 50_000_000
+
+
+def read_sheet(data: bytes, name: str, wanted: Wanted, options: ReadOptions) -> Table:
+    """The one sheet that has the column, or the sheet named."""
+    sheets = _load(data, name, options.sheet)
+    read = {
+        title: found
+        for title, rows in sheets.items()
+        if (found := _sheet(rows, name, wanted, options.header))
+    }
+    titles = [title for title, (table, _) in read.items() if wanted.hints(table.header)]
+    if wanted.position(10**9) is not None:
+        titles = [title for title, (table, _) in read.items() if not table.cells.is_empty()]
+    titles = titles or list(read)
+    if not titles:
+        raise InputError(f"{name} is empty; give a file with a column of {wanted.what}")
+    if len(titles) > 1:
+        raise InputError(f"{name} has several sheets that could be meant: {titles}; give --sheet")
+    table, shape = read[titles[0]]
+    filled = [number for number, row in enumerate(sheets[titles[0]], 1) if _is_filled(row)]
+    margins.check_certain(shape, lambda i: f"{name}, row {filled[i]}")
+    if len(sheets) > 1:
+        table.notes.append(f"read the sheet {titles[0]!r} of {name}")
+    if b"xl/workbook.xml" not in data and any(
+        cell == "" for row in table.typed or [] for cell in row
+    ):
+        table.notes.append(
+            f"an error such as #DIV/0! in {name} would be read as missing; in .xlsx it is seen"
+        )
+    return table
+
+
+def _load(data: bytes, name: str, sheet: str | None) -> dict[str, list[list[object]]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if data.startswith(b"PK"):
+            _check_archive(data, name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        if sheet is not None and sheet not in book.sheet_names:
+            raise InputError(
+                f"{name} has no sheet {sheet!r}; give --sheet one of {book.sheet_names}"
+            )
+        sheets: dict[str, list[list[object]]] = {}
+        for title in [sheet] if sheet is not None else book.sheet_names:
+            found = book.get_sheet_by_name(title)
+            faults = faulty_cells(data, title)
+            corners = [found.end or (0, 0), *faults]
+            height, width = (1 + max(corner[k] for corner in corners) for k in (0, 1))
+            if height * width > _MAX_CELLS:
+                raise _too_many_cells(name)
+            rows = [[*row] for row in found.to_python(skip_empty_area=False)]
+            rows += [[] for _ in range(height - len(rows))]
+            sheets[title] = [[*row, *[""] * (width - len(row))] for row in rows]
+            for (i, j), text in faults.items():
+                sheets[title][i][j] = text
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        RuntimeError,
+        ParseError,
+    ) as error:
+        raise source.damaged(name, "a spreadsheet", error) from None
+    return sheets
+
+
+def _too_many_cells(name: str) -> InputError:
+    return InputError(
+        f"{name} has a sheet of more than {_MAX_CELLS:,} cells, the limit; "
+        "delete stray cells, or save it as CSV"
+    )
+
+
+def _check_archive(data: bytes, name: str) -> None:
+    """The reader holds a sheet's whole rectangle in memory, so its size comes first.
+
+    A sheet need not declare that size, or declare it truly, so the cells' addresses are read.
+    """
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > source.MAX_BYTES:
+            raise source.too_large(name)
+        for entry in archive.namelist():
+            xml = archive.read(entry) if "sheet" in entry.lower() else b""
+            columns = set(re.findall(rb"""\sr=["']([A-Z]{1,3})\d""", xml))
+            rows = re.findall(rb"""\sr=["'][A-Z]{0,3}(\d{3,9})["']""", xml)
+            if columns and rows:
+                last = max(columns, key=lambda letters: (len(letters), letters))
+                width = sum((letter - 64) * 26**i for i, letter in enumerate(last[::-1]))
+                if width * max(map(int, set(rows))) > _MAX_CELLS:
+                    raise _too_many_cells(name)
+
+
+def _text(cell: object) -> str:
+    whole = isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15
+    return f"{cell:.0f}" if whole else str(cell)
+
+
+def _is_filled(row: list[object]) -> bool:
+    return any(str(cell).strip() for cell in row)
+
+
+def _sheet(
+    rows: list[list[object]], name: str, wanted: Wanted, header: bool | None
+) -> tuple[Table, Layout] | None:
+    numbers = [number for number, row in enumerate(rows, 1) if _is_filled(row)]
+    if not numbers:
+        return None
+    typed = [rows[number - 1] for number in numbers]
+    left = min(next(i for i, cell in enumerate(row) if str(cell).strip()) for row in typed)
+    if wanted.position(10**9) is not None:
+        left = 0  # Column 3 is the sheet's column C.
+    typed = [row[left:] for row in typed]
+    text = [[_text(cell) for cell in row] for row in typed]
+    last = ["\t".join(row) for row in text[-margins.MOST_FOOTNOTES :]]
+    footnotes = margins.count_footnotes(last, numbers[-len(last) :])
+    stop = len(text) - footnotes
+    shape = find_header(text[: min(stop, 500)], len(text[0]), wanted, header=header)
+    named = shape.has_header and not all(map(is_missing, shape.header))
+    kept = [i for i in range(shape.start, stop) if not (named and text[i] == shape.header)]
+    above = shape.start - shape.has_header
+    table = Table(
+        name,
+        shape.header,
+        frame([text[i] for i in kept], len(shape.header)),
+        pl.Series([numbers[i] for i in kept], dtype=pl.Int64),
+        "row",
+        typed=[typed[i] for i in kept],
+        first_column=left,
+        titled=above > 0,
+        notes=margins.notes(name, "row", above, stop - shape.start - len(kept), footnotes),
+    )
+    return table, shape

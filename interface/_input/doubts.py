@@ -1,0 +1,136 @@
+"""Signs that the values are not a family for which the guarantee holds. All are heuristics."""
+
+from math import lgamma, log
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minstorey._input.pvalues import PValues
+
+_Floats = NDArray[np.float64]
+
+_SAMPLE = 20_000
+_LARGEST_GRID = 10_000
+
+
+class Doubt(NamedTuple):
+    """A warning, and the condition that it adds to the guarantee, if any."""
+
+    text: str
+    proviso: str = ""
+
+
+def cut_short(data: PValues) -> list[Doubt]:
+    """A family with no large p-value, which half as many nulls would give once in a million."""
+    for block in data.blocks:
+        rows, m = block.rows, block.rows.shape[1]
+        if m < 10 or (len(rows) == 1 and _shows_a_large_one(rows[0])):
+            continue
+        largest = rows.max(axis=1).min(initial=1)
+        if largest <= min(0.5, 1e-12 ** (1 / m)):
+            text = (
+                f"none of {m:,} p-values{' in one family' if data.outer_shape else ''} is above "
+                f"{largest:.3g}. If they were picked from more tests, there is no guarantee: give "
+                "the number of all tests as n_tests (--tests)"
+            )
+            return [
+                Doubt(text, "these are all the tests made, which is in doubt: no p-value is large")
+            ]
+    return []
+
+
+def _shows_a_large_one(p: _Floats) -> bool:
+    """A glance that usually saves a pass."""
+    return bool(p[-1] > 0.5 or p[0] > 0.5 or max(p[:: p.size // 10].tolist()) > 0.5)
+
+
+def symmetric(data: PValues) -> list[Doubt]:
+    """A matrix of tests between all pairs, which has each pair twice and itself on the diagonal."""
+    if len(data.shape) != 2 or not 1 < data.shape[0] == data.shape[1] or data.labels is not None:
+        return []
+    square = data.each_value([block.rows for block in data.blocks], np.nan)
+    if not all(
+        np.allclose(square[:stop], square.T[:stop], 1e-6, 1e-300, equal_nan=True)
+        for stop in (1, None)
+    ):
+        return []
+    if data.axis is not None and not np.any(np.diagonal(square) < 1e-12):
+        return []
+    text = (
+        "p is a symmetric matrix. If it compares all pairs, each test is counted twice and the "
+        "diagonal is no test, so there is no guarantee: pass p[np.triu_indices(len(p), 1)]"
+    )
+    return [Doubt(text, "each entry is a test of its own, which is in doubt: p is symmetric")]
+
+
+def not_uniform(method: str, width: float, p: _Floats) -> list[Doubt]:
+    """Signs, in an even sample, that the null p-values are not uniform at the scale `width`."""
+    sample = np.sort(p[:: 1 + p.size // _SAMPLE])
+    found = []
+
+    # The chance that two values coincide estimates the spacing of the values possible.
+    large = sample[sample > 0.01]
+    repeats = np.unique(large, return_counts=True)[1]
+    pairs = int((repeats * (repeats - 1)).sum()) // 2
+    if pairs >= 5 and pairs > 0.02 * width * large.size * (large.size - 1) / 2:
+        found.append(_needs_ms("the p-values look discrete (many are tied)", method))
+
+    low, _, high = np.diff(sample.searchsorted([0.2, 0.5, 0.7, 1.0], side="right")).tolist()
+    if high - low > 3.5 * (high + low) ** 0.5:
+        found.append(_needs_ms("the p-values pile up towards 1, as conservative nulls do", method))
+    return found
+
+
+def tied_ranks(method: str, p: _Floats, n: int) -> list[Doubt]:
+    """More conformal p-values at one rank than untied nulls would put there once in a thousand.
+
+    Novelties crowd the lowest ranks, which are left aside. On the r others, every multiset of m
+    nulls is equally likely, so c or more share a given rank with chance
+    C(m − c + r − 1, m − c) / C(m + r − 1, m).
+    """
+    lowest = (n + 1) // 10 + 1
+    ranks = np.rint(p[:: 1 + p.size // _SAMPLE] * (n + 1))
+    distinct, counts = np.unique(ranks[ranks > lowest], return_counts=True)
+    m, c, r = int(counts.sum()), int(counts.max(initial=0)), n + 1 - lowest
+    if c < 2:
+        return []
+    chance = lgamma(m - c + r) - lgamma(m - c + 1) - lgamma(m + r) + lgamma(m + 1)
+    if chance + log(r) > log(1e-3):
+        return []
+    crowded = f"{int(distinct[counts.argmax()])}/{n + 1}"
+    return [_needs_ms(f"so many p-values are {crowded} that the scores look tied", method)]
+
+
+def tied_within(method: str, count: int) -> list[Doubt]:
+    """Scores that repeat within one sample could have been tied across the two."""
+    text = (
+        f"{count:,} score(s) repeat within the calibration set or the test set, so ties can occur; "
+        "unless they are broken with ties='random' (--ties random), the scores look discrete"
+    )
+    return [_needs_ms(text, method)] if count else []
+
+
+def _needs_ms(sign: str, method: str) -> Doubt:
+    return Doubt(f"{sign}, where {method} has no guarantee; ms keeps its guarantee there")
+
+
+def coarse_grid(data: PValues) -> int | None:
+    """The least g for which the values are among 1/g, 2/g, ..., 1, to six decimals."""
+    rows = max((block.rows for block in data.blocks), key=np.size, default=np.empty(0))
+    sample = rows.reshape(-1)[:: 1 + rows.size // 200]
+    distinct = np.unique(sample)
+    grids = np.arange(2, _LARGEST_GRID + 1)
+    for x in distinct.tolist():
+        ranks = np.rint(x * grids)
+        grids = grids[(ranks > 0) & (np.abs(x * grids - ranks) <= 5.1e-7 * grids)]
+        if not grids.size:
+            return None
+    grid = int(grids[0])
+    if rows.min(initial=1) == 0:
+        return None
+    # A few numbers typed with a few digits are on a grid too, and on many to six decimals.
+    typed = np.array_equal(distinct.round(4), distinct) and grid > 50
+    if sample.size < (20 if typed else 5) or distinct.size < (5 if grid > 200 else 3):
+        return None
+    return None if typed and grid > 1000 else grid

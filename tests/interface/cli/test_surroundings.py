@@ -1,0 +1,109 @@
+"""Full disks, signals, damaged caches and lost workers: a message, status 2, and no stray file."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pytest
+from samples import CLEAN, saved
+from support import cli, python
+
+from minstorey import InputError
+from minstorey.fast import _cluster
+from minstorey.fast.workers import Workers
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and resource limits")
+PROGRAM = "from minstorey._cli.app import program; program()"
+# Writing beyond the limit fails as it does on a full disk.
+FULL = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({0}, {0}))\n"
+
+
+@pytest.mark.parametrize("ending", ["parquet", "xlsx", "csv"])
+def test_a_full_disk(tmp_path, ending):
+    np.savetxt(tmp_path / "in.txt", np.random.default_rng(0).random(3000))
+    options = ["fdr", "in.txt", "--method", "bh", "--engine", "reference", "-o", f"x.{ending}"]
+    run = python(
+        "-c", FULL.format(9000) + PROGRAM, *options, cwd=tmp_path, env={"TMPDIR": str(tmp_path)}
+    )
+    assert (run.status, run.err.count("\n"), "File too large" in run.err) == (2, 1, True), run.err
+    assert os.listdir(tmp_path) == ["in.txt"]
+
+
+def test_a_signal_leaves_no_draft(tmp_path):
+    saved(tmp_path, CLEAN)
+    stop = "import os, polars; polars.DataFrame.iter_slices = lambda *_: os.kill(os.getpid(), 15)\n"
+    run = python(
+        "-c", stop + PROGRAM, "fdr", "in.csv", "--method", "bh", "-o", "x.csv", cwd=tmp_path
+    )
+    assert (run.status, os.listdir(tmp_path)) == (143, ["in.csv"])
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    target = Path(saved(tmp_path, "kept", "toy.csv"))
+    target.chmod(0o444)
+    assert "read-only" in cli("fdr", saved(tmp_path, CLEAN), "-o", target).err
+    assert target.read_text() == "kept"
+
+
+def test_reproduce_looks_at_its_folder_before_the_work(tmp_path, monkeypatch):
+    monkeypatch.setattr("minstorey._cli.reproduce.run.Reproduction.documents", None)
+    (tmp_path / "kappa.json").mkdir()
+    assert "cannot write" in cli("reproduce", "kappa", "--output", tmp_path).err
+    assert "cannot write" in cli("reproduce", "kappa", "--output", "/proc").err
+
+
+@pytest.mark.parametrize("error", [KeyError("x"), EOFError(), pl.exceptions.PanicException("x")])
+def test_an_unforeseen_fault_is_not_a_failed_check(tmp_path, monkeypatch, error):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr("minstorey._cli.analyse.run.read_pvalues", fail)
+    run = cli("fdr", saved(tmp_path, CLEAN))
+    assert (run.status, "unforeseen" in run.err, "Traceback" in run.err) == (2, True, False)
+
+
+def test_trouble_with_compiled_kernels_costs_only_time(tmp_path):
+    script = "from minstorey.fast.meaning import two_product as f\n"
+    script += "print(f(2., 3.), len(f.stats.cache_hits))"
+
+    def run(first=""):
+        return python(
+            "-c", first + script, env={"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
+        )
+
+    compiled, loaded = (0, "(6.0, 0.0) 0\n", ""), (0, "(6.0, 0.0) 1\n", "")
+    assert run(FULL.format(100)) == compiled
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert run() == compiled
+    for pattern in ("*.nbi", "*.nbc"):
+        (path,) = tmp_path.rglob(pattern)
+        os.truncate(path, 20)
+        assert run() == compiled
+    assert run() == loaded
+
+
+def test_a_killed_worker():
+    with pytest.raises(InputError, match="was killed"):
+        Workers(2).map(signal.raise_signal, [(signal.SIGKILL,)] * 2, "")
+
+
+def test_a_cluster_that_shrinks_and_dies(monkeypatch):
+    from distributed import LocalCluster
+
+    monkeypatch.setattr(_cluster, "PATIENCE", 1.0)
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=1, **options) as cluster:
+        address = cluster.scheduler_address
+        assert os.getpid() not in Workers(scheduler=address).map(os.getpid, [(), ()], "")
+        cluster.scale(0)
+        with pytest.raises(InputError, match="has had no worker"):
+            Workers(scheduler=address).map(time.sleep, [(60,)], "")
+        monkeypatch.setattr(_cluster, "PATIENCE", 60.0)
+        threading.Timer(1, cluster.close).start()
+        with pytest.raises(InputError, match="failed"):
+            Workers(scheduler=address).map(os.getpid, [()], "")
