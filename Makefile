@@ -32,6 +32,7 @@ bench: install
 deep: install
 	$(BIN)/minstorey verify --deep
 	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto --dist loadgroup tests/fast
+	$(BIN)/pytest -n auto tests/deep
 
 mutants: install
 	$(BIN)/pip install --quiet 'mutmut>=3.10,<4'

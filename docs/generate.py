@@ -1,6 +1,6 @@
 """Writes the pages and the picture that come from the code: `make docs`.
 
-The page of audit results needs R with qvalue and mutoss, and is written only by
+The page of audit results needs R with qvalue and mutoss, and pingouin and mne. It is written only by
 `python docs/generate.py audit-results`.
 """
 
@@ -121,6 +121,23 @@ def constants_page():
     return "\n\n".join(parts) + "\n"
 
 
+def searches():
+    for name, calls in PACKAGES.items():
+        if any(call.method == "any" for call in calls):
+            document = command("audit", name, "--method", "any")
+            for r in document.get("reports", [document]):
+                found = [f["message"] for f in r["findings"] if f["cause"] != "noise"]
+                told = [
+                    note for note in r["notes"] if note.startswith(("No FDR", "It could", "In "))
+                ]
+                yield (
+                    f"`{r['subject']}`",
+                    r["verdict"],
+                    f"{r['cases']:,}",
+                    ". ".join(found + [" ".join(told)]).strip(),
+                )
+
+
 def audit_page():
     parts = [
         "# Audits of other software",
@@ -130,6 +147,15 @@ def audit_page():
         "aims at estimating the FDR in large families, not at control in finite ones, and its "
         "default estimate is a spline, not Storey's at one λ; it is here because it is often used "
         "for control.",
+        "## Searches for an FDR above α",
+        "These come from `minstorey audit NAME --method any`, which [includes conservative nulls "
+        "and "
+        "families as small as one](guide-fdr.md). An excess is no bug where a package claims less. "
+        "qvalue claims estimation and asymptotic control. The two-stage rule without deflation "
+        "(`fdr_tsbh`) and Benjamini and Hochberg's adaptive rule (`adaptiveBH`) have no proof of "
+        "control in finite families. `adaptiveSTS` follows a procedure that has one, but clips its "
+        "estimate. `fdr_gbs` and `two.stage` have a proof under independence.",
+        table(["Call", "Verdict", "Calls", "Found"], searches()),
     ]
     for name in PACKAGES:
         document = command("audit", name)

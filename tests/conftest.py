@@ -18,3 +18,7 @@ for name, examples in [("default", 150), ("interpreted", 25), ("deep", 1000), ("
         suppress_health_check=list(HealthCheck),
     )
 settings.load_profile("minstorey-" + os.environ.get("HYPOTHESIS_PROFILE", "default"))
+
+
+def pytest_addoption(parser):
+    parser.addoption("--budget", type=int, default=400, help="of each search in tests/deep")

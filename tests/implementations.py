@@ -11,6 +11,8 @@ def make(method, returns="rejected", *bugs, exact=False):
     number = (lambda x: Fraction(repr(float(x)))) if exact else float
 
     def subject(p, alpha, n=None, grid=(), **params):
+        if np.isnan(p).any() and "sorts-nan" not in bugs:
+            raise ValueError("a p-value is missing")
         given = {name: number(value) for name, value in params.items()}
         values, alpha, grid = [number(x) for x in p], number(alpha), [number(x) for x in grid]
         if "float32" in bugs:

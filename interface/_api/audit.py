@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
 from typing import Any
 
 from minstorey._files.known import read_known
-from minstorey.proofs_checks.audit._calling.subjects import FunctionSubject
-from minstorey.proofs_checks.audit._session import BUDGET, Plan, run
-from minstorey.proofs_checks.audit.report import LIMITS, Report
+from minstorey._run.progress import workers
+from minstorey.proofs_checks.audit._calling.function import FunctionSubject
+from minstorey.proofs_checks.audit._plan import BUDGET, Plan
+from minstorey.proofs_checks.audit._session import run
+from minstorey.proofs_checks.audit.report import Report
 
 
 def audit(
@@ -23,27 +26,47 @@ def audit(
     budget: int = BUDGET,
     seed: int = 0,
     timeout: float = 10.0,
+    max_size: int | None = None,
+    nan: str = "any",
+    takes: str = "pvalues",
+    nulls: str | None = None,
+    ties: bool = True,
+    min_size: int = 1,
+    dependence: str = "none",
 ) -> Report:
     """Compare a function with the exact definitions, and name the cause of any difference.
+
+    With `method="any"` there is no reference: it searches for a distribution under which the
+    function's FDR is above α.
 
     It runs in this process. For code that can crash the interpreter, or hang inside C, use
     `minstorey audit file.py:func`, which gives it a process of its own.
 
     Args:
-        func: Called as `func(p, alpha, **params)` with a float64 array and floats, and only with
-            the arguments that it accepts. For "conformal" it is `func(calibration, test)`, and for
-            "c" and "d" `func(s, epsilon)`. It may return `NotImplemented` to skip a case.
-        method: A method of `minstorey.fdr`, or "conformal", "c" or "d".
-        returns: For a method: "rejected" (the default), "adjusted" or "pi0".
+        func: A function of p-values and a level, whose other parameters are matched by name. For
+            "conformal" it takes calibration and test scores, and for "c" and "d" s and ε. It may
+            return `NotImplemented` to skip a case.
+        method: A method of `minstorey.fdr`; "conformal", "c" or "d"; or "any".
+        returns: "rejected", "adjusted", "pi0", "indices" or "threshold". By default it is told
+            from what the function returns.
         params: Parameters that the function fixes for itself, `alpha` included: each a number,
-            or a function of m. Usual values are recognised without this.
+            or a function of m. Any other keyword is passed to it as it is.
         conformal: Whether to put conformal cases too, with `n=`. By default, if it names `n`.
         own_constant: Do not send `constant`; measure the function's own, and judge it.
-        fdr: Also compute its exact FDR on small configurations.
-        known: Ids of findings to accept, or a file of them.
-        budget: The number of small cases. Large ones come on top.
+        fdr: Also search for an FDR above α, under the assumptions of `method`.
+        known: Findings to accept, each by its `entry`, or a file of them. A bare `id` accepts
+            any failure of that name.
+        budget: The number of small cases, and the thousands of calls in a search.
         seed: The seed of the cases.
         timeout: Seconds allowed for one answer; three times that for the first.
+        max_size: The largest m. By default it is 70,000 for a quick function, and 200 in a search.
+        nan: What it must do with NaN: "refuses", "omits", "counts" or "spreads"; "any" of those;
+            or "skip" to send none.
+        takes: For "any": "pvalues", or "scores" for `func(calibration, test, alpha)`.
+        nulls: In a search, "uniform" leaves out conservative null p-values.
+        ties: In a search, False leaves out tied scores and tied independent p-values.
+        min_size: The least m in a search.
+        dependence: In a search, "positive" adds positively dependent p-values.
 
     Examples:
         >>> report = minstorey.audit(lambda p, alpha: p <= alpha / len(p), method="bh")
@@ -51,8 +74,27 @@ def audit(
         ('wrong', 'wrong-answer')
     """
     ids = read_known(os.fspath(known)) if isinstance(known, str | os.PathLike) else list(known)
-    plan = Plan(method, returns, params or {}, conformal, own_constant, budget, seed, fdr)
-    return run(FunctionSubject(func, timeout), plan).knowing(ids)
+    with workers() as pool:
+        plan = Plan(
+            method,
+            returns,
+            params or {},
+            conformal,
+            own_constant,
+            budget,
+            seed,
+            fdr,
+            max_size,
+            nan,
+            takes,
+            nulls,
+            ties,
+            min_size,
+            dependence,
+            pool.progress,
+        )
+        with closing(FunctionSubject(func, timeout, keep_fresh=method != "any")) as subject:
+            return run(subject, plan).knowing(ids)
 
 
 def assert_correct(
@@ -76,5 +118,5 @@ def assert_correct(
     __tracebackhide__ = True
     report = audit(func, method, returns, **options)
     if not report.passed(strict):
-        raise AssertionError(f"{report}\n\n{LIMITS}")
+        raise AssertionError(f"{report}\n\n{report.limits}")
     return report

@@ -8,7 +8,7 @@ from typing import Any
 from minstorey._files import source
 from minstorey.reference.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 _HEADER = "# minstorey known failures, format"
 
 
@@ -33,23 +33,26 @@ def read_json(path: str) -> Any:
 
 
 def read_known(path: str) -> list[str]:
-    """One id on each line; `#` starts a comment."""
-    ids = []
+    """On each line an id, and since format 2 a fingerprint; `#` starts a comment."""
+    entries = []
     for number, line in enumerate(read_plain(path).split("\n"), 1):
-        if line.startswith(_HEADER) and line.removeprefix(_HEADER).split()[:1] != [str(FORMAT)]:
+        if line.startswith(_HEADER) and line.removeprefix(_HEADER).split()[:1] not in (
+            ["1"],
+            ["2"],
+        ):
             raise InputError(
-                f"{path}, line {number}: {line!r} is not format {FORMAT}; upgrade minstorey"
+                f"{path}, line {number}: {line!r} is not format 1 or {FORMAT}; upgrade minstorey"
             )
-        if entry := line.partition("#")[0].strip():
-            if not re.fullmatch(r"[a-z-]+/[a-z0-9]+/[a-z-]+", entry):
+        if entry := " ".join(line.partition("#")[0].split()):
+            if not re.fullmatch(r"[a-z-]+/[a-z0-9]+/[a-z-]+( [0-9a-f]{12}| -)?", entry):
                 raise InputError(
                     f"{path}, line {number}: {entry[:80]!r} is not the id of a finding; "
                     "write one such as bh/rejected/rounding"
                 )
-            ids.append(entry)
-    return ids
+            entries.append(entry)
+    return entries
 
 
-def known_text(ids: Iterable[str]) -> str:
+def known_text(entries: Iterable[str]) -> str:
     """The contents of a file of known failures."""
-    return "\n".join([f"{_HEADER} {FORMAT}", *sorted(set(ids))]) + "\n"
+    return "\n".join([f"{_HEADER} {FORMAT}", *sorted(set(entries))]) + "\n"

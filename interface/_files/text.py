@@ -52,6 +52,8 @@ def _read(lines: pl.DataFrame, name: str, wanted: Wanted, options: ReadOptions) 
     filled = filled.head(len(filled) - footnotes)
     # However many comments come first, the sample reaches the data.
     comments = int((~filled["text"].str.starts_with("#")).arg_max() or 0)
+    while comments and not is_comment(filled["text"][comments - 1]):
+        comments -= 1  # A row that starts with an error value.
     skipped = max(0, comments - 1)
     sample = filled[skipped : skipped + _SAMPLE]
 

@@ -13,10 +13,38 @@ LAMBDA_GRIDS = [
     *(f"points {count}" for count in (10, 11, 20, 21, 50, 51, 100, 101, 200, 1000, 1001)),
 ]
 
+_WITNESSES = {
+    "strict-count": "21/272 at alpha = 1/13 for n = 15, m = 3, lambda = 3/16",
+    "no-plus-one": "1/2 at alpha = 1/5 for one uniform null, with lambda = 1/2",
+    "clipped": "9/40 at alpha = 1/5 for Storey on three uniform nulls",
+    "no-running-minimum": (
+        "about 0.2104 at alpha = 1/5 for three uniform nulls and one p-value of 0.051"
+    ),
+    "left-sorted": "9/10 at alpha = 1/5 for a uniform null followed by a p-value of 0",
+    "no-floor": (
+        "NOFLOOR at alpha = 1/100 for MS on two uniform nulls and 18 zeros, with epsilon = 1/2"
+    ),
+    "empty-count": "2/5 at alpha = 1/5 for MS on one uniform null",
+    "look-ahead": (
+        "51/1000 at alpha = 1/20 for two uniform nulls, the grid 0.2, 0.5, 0.9 and kappa = 0.19"
+    ),
+    "no-deflation": "19/36 at alpha = 1/2 for two uniform nulls and a p-value of 0",
+    "no-harmonic-factor": "3/10 at alpha = 1/5 for two dependent uniform nulls",
+    "printed-c": "1/4 at alpha = 1/5 for n = 7, m = 2",
+    "estimated-constant": (
+        "about 0.01015 at alpha = 1/100 for MS on two uniform nulls, with C 2% too small"
+    ),
+    "conformal-no-plus-one": "1/2 at alpha = 1/5 for BH with n = m = 1",
+    "ties-dropped": "1 at alpha = 1/5 for BH with n = 4, m = 1 and equal scores",
+}
+
 
 @dataclass(frozen=True)
 class Variant:
-    """A departure, the methods that can have it, and whether FDR control survives it."""
+    """A departure, the methods that can have it, and whether FDR control survives it.
+
+    If it does not keep the guarantee, either `witness` has an FDR above α, or no proof covers it.
+    """
 
     name: str
     what: str
@@ -24,12 +52,26 @@ class Variant:
     why: str
     methods: tuple[str, ...] = ()
 
+    @property
+    def witness(self) -> str:
+        """A case with an FDR above α, which the tests work out exactly; empty if none is known."""
+        return f"the FDR is {_WITNESSES[self.name]}" if self.name in _WITNESSES else ""
+
+    @property
+    def fate(self) -> str:
+        """What becomes of the guarantee, as a sentence."""
+        if self.keeps_guarantee:
+            return f"This keeps the guarantee: {self.why}."
+        if self.witness:
+            return f"This loses the guarantee: {self.why}; {self.witness}."
+        return f"No proof covers it: {self.why}."
+
 
 _ALL = tuple(METHODS)
 _STOREYS = ("storey", "interval-storey", "adaptive-storey")
 _MINIMA = ("ms", "ims")
 _UNTIED = "it is still monotone and no less conservative, if the p-values have no ties"
-_TOO_SMALL = "the estimate can be too small, and the FDR above alpha"
+_TOO_SMALL = "the estimate can be too small"
 _INVALID = "null p-values are no longer super-uniform"
 
 CATALOGUE = {
@@ -39,7 +81,7 @@ CATALOGUE = {
             "strict-count",
             "counts p > lambda, where conformal p-values need p >= lambda",
             False,
-            "the FDR is 21/272 at alpha = 1/13 for n = 15, m = 3",
+            "a null p-value at lambda is then missed",
             ("storey", "adaptive-storey"),
         ),
         Variant(
@@ -88,7 +130,7 @@ CATALOGUE = {
             "ties-ranked-low",
             "gives tied p-values their lowest rank",
             False,
-            "it is not monotone in tied p-values, and no proof covers that",
+            "it is not monotone in tied p-values",
             _ALL,
         ),
         Variant(
@@ -98,7 +140,7 @@ CATALOGUE = {
             "no-cap",
             "does not cap the threshold at kappa",
             False,
-            "the bound of Theorem 3.1 then fails, already for n = 1, m = 4",
+            "the bound of Theorem 3.1 then fails, though no FDR above alpha is known",
             ("oracle", "interval-storey", "adaptive-storey", "ims"),
         ),
         Variant(
@@ -143,7 +185,7 @@ CATALOGUE = {
             "look-ahead",
             "returns the estimate before the first rise, as eq. (2) is printed",
             False,
-            "that is not a stopping time: the FDR is 51/1000 at alpha = 1/20 for m = 2",
+            "that is not a stopping time",
             ("adaptive-storey",),
         ),
         Variant(
@@ -183,7 +225,7 @@ CATALOGUE = {
             "printed-c",
             "uses the constant c as printed in the paper",
             False,
-            "the FDR is 1/4 at alpha = 1/5 for n = 7, m = 2",
+            "it leaves out the value at 0",
         ),
         Variant(
             "estimated-constant",
@@ -217,10 +259,16 @@ CATALOGUE = {
             ("conformal",),
         ),
         Variant(
+            "smoothed",
+            "gives smoothed p-values, drawn between the two ranks that enclose a score",
+            True,
+            "they were in that range, and not found to be smaller than uniform in it",
+        ),
+        Variant(
             "reversed-direction",
             "takes a smaller score for more novel",
             False,
-            "on scores that grow with novelty, it finds the wrong points; "
+            "on scores that grow with novelty it finds the wrong points, though with a valid FDR; "
             "negate them to audit the rest",
             ("conformal",),
         ),

@@ -3,15 +3,20 @@
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module, resources
 from pathlib import Path
 from typing import Any
 
+from minstorey.proofs_checks.audit._calling.function import (
+    FunctionSubject,
+    python_function,
+    python_snippet,
+)
 from minstorey.proofs_checks.audit._calling.process import CommandSubject
-from minstorey.proofs_checks.audit._calling.subjects import FunctionSubject, Subject
+from minstorey.proofs_checks.audit._calling.subjects import Request, Subject
 from minstorey.reference.errors import InputError
 
 __all__ = ["PACKAGES", "adapter"]
@@ -29,14 +34,18 @@ def adapter(language: str) -> str:
 
 @dataclass(frozen=True)
 class Call:
-    """One use of a package: R code in `x`, or a Python function of the module, `p` and `alpha`."""
+    """One use of a package.
+
+    `code` is R code in `x`; or a Python function of the module, `p` and `alpha`; or, for a Python
+    function that is audited as it is, None, and then `title` is its name.
+    """
 
     title: str
     method: str
     returns: str
     package: str
-    code: str | Callable[..., Any]
-    params: dict[str, float] = field(default_factory=dict)
+    code: str | Callable[..., Any] | None
+    params: dict[str, Any] = field(default_factory=dict)
 
     @contextmanager
     def open(self, timeout: float) -> Iterator[tuple[Subject, dict[str, str]]]:
@@ -56,16 +65,26 @@ class Call:
             module = import_module(self.package)
         except ImportError:
             raise InputError(f"{top} is not installed; run pip install {top}") from None
-        yield (
-            _Library(lambda p, alpha: code(module, p, alpha), timeout, self.title),
-            {top: import_module(top).__version__},
+        library = _Library(
+            getattr(module, self.title)
+            if code is None
+            else lambda p, alpha: code(module, p, alpha),
+            timeout,
+            self.title if code else f"{self.package}.{self.title}",
         )
+        library.loading = [f"import {self.package}"]
+        library.call_name = f"(lambda p, alpha: {self.title})" if code else library.name
+        yield library, {top: import_module(top).__version__}
 
 
 class _Library(FunctionSubject):
-    def snippet(self, request: dict[str, Any]) -> str:
-        module = self.name.partition("(")[0].rpartition(".")[0]
-        return f"import {module}\np, alpha = {request['p']}, {request['alpha']}\nprint({self.name})"
+    loading: list[str]
+
+    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
+        return python_snippet(self, self.loading, requests, recipe)
+
+    def function_text(self, request: Request) -> tuple[list[str], str]:
+        return python_function(self, self.loading, request)
 
 
 class _RSubject(CommandSubject):
@@ -73,10 +92,20 @@ class _RSubject(CommandSubject):
         super().__init__(["Rscript", "--vanilla", str(script)], timeout, title)
         self._code = code
 
-    def snippet(self, request: dict[str, Any]) -> str:
-        numbers = {k: v for k, v in request.items() if not isinstance(v, str)}
-        fields = ", ".join(f"{k} = c({str(v).strip('[]')})" for k, v in numbers.items())
-        return f"x <- list({fields})\n{self._code}"
+    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
+        lines = []
+        for request in requests:
+            numbers = {k: v for k, v in request.items() if not isinstance(v, str)}
+            fields = ", ".join(f"{k} = c({str(v).strip('[]')})" for k, v in numbers.items())
+            lines += [f"x <- list({fields.replace('nan', 'NaN')})", self._code]
+        return "\n".join(lines)
+
+    def function_text(self, request: Request) -> tuple[list[str], str]:
+        """The script is gone by the time that a snippet runs, so the snippet writes it again."""
+        setup, expression = super().function_text(request)
+        script = Path(self.words[-1]).read_text("utf-8")
+        setup = [line.replace(self.words[-1], "subject.R") for line in setup]
+        return [f"open('subject.R', 'w').write({script!r})", *setup], expression
 
 
 def _r_versions(package: str) -> dict[str, str]:
@@ -116,6 +145,7 @@ def _statsmodels(method: str, name: str) -> Call:
 
 
 _QVALUE = "qvalue::qvalue(x$p, {}lfdr.out = FALSE)$qvalues"
+_MUTOSS = "suppressMessages(mutoss::{}(x$p, x$alpha{}))$rejected"
 
 PACKAGES = {
     "scipy": [_scipy("bh"), _scipy("by")],
@@ -123,6 +153,16 @@ PACKAGES = {
         _statsmodels("bh", "fdr_bh"),
         _statsmodels("by", "fdr_by"),
         _statsmodels("bky", "fdr_tsbky"),
+        Call("fdrcorrection", "bh", "rejected", "statsmodels.stats.multitest", None),
+        *(_statsmodels("any", name) for name in ("fdr_tsbh", "fdr_gbs")),
+    ],
+    "pingouin": [
+        Call("multicomp", name, "rejected", "pingouin", None, {"method": f"fdr_{name}"})
+        for name in ("bh", "by")
+    ],
+    "mne": [
+        Call("fdr_correction", name, "rejected", "mne.stats", None, {"method": keyword})
+        for name, keyword in [("bh", "indep"), ("by", "negcorr")]
     ],
     "p.adjust": [
         Call(
@@ -147,6 +187,7 @@ PACKAGES = {
             _QVALUE.format(""),
             {"lam": 0.5},
         ),
+        Call("qvalue(p)", "any", "adjusted", "qvalue", _QVALUE.format("")),
     ],
     "mutoss": [
         Call(
@@ -155,6 +196,14 @@ PACKAGES = {
             "rejected",
             "mutoss",
             "suppressMessages(mutoss::adaptiveSTS(x$p, x$alpha, x$lam, silent = TRUE))$rejected",
-        )
+        ),
+        *(
+            Call(f"{name}(p, alpha)", "any", "rejected", "mutoss", _MUTOSS.format(name, more))
+            for name, more in [
+                ("adaptiveSTS", ", silent = TRUE"),
+                ("adaptiveBH", ", silent = TRUE"),
+                ("two.stage", ""),
+            ]
+        ),
     ],
 }

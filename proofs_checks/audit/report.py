@@ -2,30 +2,36 @@
 
 import json
 import platform
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from typing import Any, Literal
 
-from minstorey.proofs_checks.audit._asking.questions import ULPS
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE
 from minstorey.reference.errors import InputError
 
 __all__ = ["FORMAT", "Finding", "Report"]
 
-FORMAT = 1
-Verdict = Literal["exact", "rounding", "convention", "wrong"]
-VERDICTS: tuple[Verdict, ...] = ("exact", "rounding", "convention", "wrong")
+FORMAT = 2
+Direction = Literal["liberal", "conservative", "both"]
+Verdict = Literal["exact", "rounding", "not-refuted", "convention", "wrong"]
+VERDICTS: tuple[Verdict, ...] = ("exact", "rounding", "not-refuted", "convention", "wrong")
 LIMITS = (
     "A pass shows agreement on these cases only. It does not show that other inputs are right, "
     "that bad input is refused, or that your data meet the method's assumptions."
 )
+SEARCH_LIMITS = (
+    "A search that finds no FDR above alpha is no proof: it tries some distributions, at some "
+    "sizes, to some precision."
+)
 _MEANINGS = {
     "exact": "every answer is right",
-    "rounding": f"answers differ only within {ULPS} ulps of a boundary",
+    "rounding": "answers differ only by the rounding of floats",
+    "not-refuted": "no distribution was found under which its FDR is above alpha",
     "convention": "it matches a named variant on every case",
     "wrong": "it misbehaves, or its answers match no named variant",
 }
+_SINCE_FORMAT_2 = ("direction", "fingerprint", "formerly", "search")
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,9 @@ class Finding:
         actual: The subject's.
         snippet: Code to paste.
         known: Whether it is listed among the known failures.
+        direction: "liberal" if it rejects too much, "conservative" if too little, or "both".
+        fingerprint: Tells this failure from others with its id; empty if the id says it all.
+        formerly: The causes under which a file of known failures of format 1 may list it.
     """
 
     id: str
@@ -55,6 +64,23 @@ class Finding:
     actual: Any = None
     snippet: str = ""
     known: bool = False
+    direction: Direction | None = None
+    fingerprint: str = ""
+    formerly: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "formerly", list(self.formerly))  # As JSON gives it back.
+
+    @property
+    def entry(self) -> str:
+        """Its line in a file of known failures, which accepts this failure and no other."""
+        return f"{self.id} {self.fingerprint or '-'}"
+
+    def _entries(self) -> set[str]:
+        """A bare id is of format 1, and accepts any failure of that name."""
+        start = self.id.rpartition("/")[0]
+        former = [f"{start}/{cause.partition(':')[0]}" for cause in self.formerly]
+        return {self.entry, self.id, *former}
 
     def fails(self, strict: bool = False) -> bool:
         """Whether it fails the audit."""
@@ -70,11 +96,32 @@ class Finding:
         for title, value in [("expected:", self.expected), ("actual:  ", self.actual)]:
             if value is not None:
                 lines.append(f"  {title} {_brief(value)}")
+        lines += self._differences()
         if 0 < len(self.snippet) < 3000:
             lines += ["  to see it again:", *(f"    {line}" for line in self.snippet.splitlines())]
         elif self.snippet:
             lines.append("  The JSON report has the whole input, and a snippet.")
         return "\n".join(lines)
+
+    def _differences(self) -> list[str]:
+        if not (isinstance(self.expected, list) and isinstance(self.actual, list) and self.input):
+            return []
+        name = "p" if "p" in self.input else "test"
+        entries = enumerate(zip(self.input[name], self.expected, self.actual, strict=False))
+        apart = [(i, x, a, b) for i, (x, a, b) in entries if a != b and x is not None]
+        apart = [each for each in apart if not _close(*each[2:])] or apart
+        apart.sort(key=lambda each: not _towards_rejecting(*each[2:]))
+        shown = [f"{name}[{i}] = {x}: {b}, not {a}" for i, x, a, b in apart[:3]]
+        more = f"; and {len(apart) - 3:,} more" if len(apart) > 3 else ""
+        return [f"  differs:  at {'; at '.join(shown)}{more}"] if apart else []
+
+
+def _close(a: Any, b: Any) -> bool:
+    return type(a) is type(b) is float and abs(a - b) <= 1e-12 * abs(a)
+
+
+def _towards_rejecting(expected: Any, actual: Any) -> bool:
+    return actual is True or (type(expected) is type(actual) is float and actual < expected)
 
 
 def _brief(value: Any) -> str:
@@ -105,6 +152,8 @@ class Report:
         versions: The software involved.
         notes: What was assumed, skipped or measured.
         stale: Known failures of this method that did not occur.
+        search: The figures of a search for an FDR above alpha, if there was one.
+        format: The format of the file that it was read from, or else the current one.
     """
 
     subject: str
@@ -117,11 +166,14 @@ class Report:
     versions: Mapping[str, str] = field(default_factory=versions)
     notes: list[str] = field(default_factory=list)
     stale: list[str] = field(default_factory=list)
+    search: Mapping[str, Any] | None = None
+    format: int = FORMAT
 
     @property
     def verdict(self) -> Verdict:
-        """One of "exact", "rounding", "convention" and "wrong"."""
-        return max((each.verdict for each in self.findings), key=VERDICTS.index, default="exact")
+        """One of "exact", "rounding", "convention", "wrong" and, for a search, "not-refuted"."""
+        best: Verdict = "not-refuted" if self.method == "any" else "exact"
+        return max([best, *(each.verdict for each in self.findings)], key=VERDICTS.index)
 
     @property
     def causes(self) -> list[str]:
@@ -132,7 +184,7 @@ class Report:
     def keeps_guarantee(self) -> bool | None:
         """Whether FDR control survives every finding; None if that is not known."""
         kept = [each.keeps_guarantee for each in self.findings]
-        return False if False in kept else None if None in kept else True
+        return False if False in kept else None if None in kept or self.method == "any" else True
 
     def passed(self, strict: bool = False) -> bool:
         """Whether no finding is wrong or loses the guarantee; if `strict`, whether there is
@@ -141,12 +193,15 @@ class Report:
         return not any(each.fails(strict) for each in self.findings)
 
     def knowing(self, ids: Iterable[str]) -> "Report":
-        """This report, with the findings of these ids marked as known."""
-        listed = {each for each in ids if each.startswith(f"{self.method}/{self.returns}/")}
-        findings = [replace(each, known=each.id in listed) for each in self.findings]
-        return replace(
-            self, findings=findings, stale=sorted(listed - {each.id for each in findings})
+        """This report, with findings marked as known by their `entry`, or by a bare id."""
+        starts = (
+            f"{self.method}/{self.returns}/",
+            *(f"{x.id.rpartition('/')[0]}/" for x in self.findings),
         )
+        listed = {each for each in ids if each.startswith(starts)}
+        findings = [replace(each, known=bool(each._entries() & listed)) for each in self.findings]
+        used = {entry for each in findings for entry in each._entries()}
+        return replace(self, findings=findings, stale=sorted(listed - used))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -155,18 +210,27 @@ class Report:
             "causes": self.causes,
             "keeps_guarantee": self.keeps_guarantee,
         }
-        return {"format": FORMAT, **derived, **asdict(self), "limits": LIMITS}
+        whole = {"format": self.format, **derived, **asdict(self), "limits": self.limits}
+        for each in [whole, *whole["findings"]] if self.format == 1 else []:
+            for name in _SINCE_FORMAT_2:
+                each.pop(name, None)
+        return whole
+
+    @property
+    def limits(self) -> str:
+        """What a pass does not show."""
+        return SEARCH_LIMITS if self.method == "any" else LIMITS
 
     @classmethod
     def from_json(cls, text: str) -> list["Report"]:
         """The reports in a file written by `--json`."""
         try:
             document = json.loads(text)
-            if document["format"] != FORMAT:
+            if document["format"] not in (1, FORMAT):
                 raise InputError(f"the report has format {document['format']!r}; upgrade minstorey")
             reports = []
             for each in document.get("reports", [document]):
-                fields = {name: each[name] for name in cls.__dataclass_fields__}
+                fields = {name: each[name] for name in cls.__dataclass_fields__ if name in each}
                 fields["findings"] = [Finding(**finding) for finding in each["findings"]]
                 reports.append(cls(**fields))
             return reports
@@ -176,17 +240,17 @@ class Report:
             ) from None
 
     def __str__(self) -> str:
-        head = (
-            f"{self.subject} as {self.method} ({self.returns}): "
-            f"{self.verdict}; {_MEANINGS[self.verdict]}"
-        )
+        refuted = any(each.cause == "fdr-above-alpha" for each in self.findings)
+        meaning = "its FDR can be above alpha" if refuted else _MEANINGS[self.verdict]
+        head = f"{self.subject} as {self.method} ({self.returns}): {self.verdict}; {meaning}"
         software = ", ".join(f"{name} {number}" for name, number in self.versions.items())
         lines = [
             head,
             f"  {self.cases:,} cases, of size up to {self.largest:,}; seed {self.seed}; {software}",
         ]
         lines += [f"  {note}" for note in self.notes]
-        lines += [
-            f"  {each} is listed as known, but did not occur; remove it." for each in self.stale
-        ]
+        for each in self.stale:
+            changed = any(each.startswith(f"{found.id} ") for found in self.findings)
+            fate = "it now fails in another way" if changed else "did not occur; remove it"
+            lines.append(f"  {each.split()[0]} is listed as known, but {fate}.")
         return "\n".join([*lines, *(f"\n{each}" for each in self.findings)])

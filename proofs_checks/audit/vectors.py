@@ -14,9 +14,11 @@ from minstorey.proofs_checks.audit._asking.questions import (
     Question,
     ScoresQuestion,
 )
-from minstorey.proofs_checks.audit._calling.subjects import MisbehaviourError, well_formed
-from minstorey.proofs_checks.audit._judging.diagnosis import Diagnosis, Exchange, graded
-from minstorey.proofs_checks.audit._session import RETURNS
+from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.subjects import well_formed
+from minstorey.proofs_checks.audit._judging.diagnosis import Diagnosis
+from minstorey.proofs_checks.audit._judging.exchanges import Exchange, Interview, graded
+from minstorey.proofs_checks.audit._plan import RETURNS
 from minstorey.proofs_checks.audit.catalogue import departures
 from minstorey.proofs_checks.audit.report import Report
 from minstorey.proofs_checks.cases import Case
@@ -209,7 +211,7 @@ def grade(answers: Any, name: str, stored: Any = None) -> list[Report]:
 def _grade(
     method: str, returns: str, cases: list[Any], replies: dict[str, Any], name: str
 ) -> Report:
-    diagnosis, skipped = Diagnosis(method, returns), 0
+    interview, skipped = Interview(method, returns), 0
     for vector in cases:
         question, reply = question_of(vector, returns), replies.get(vector["id"], {})
         try:
@@ -223,17 +225,17 @@ def _grade(
                     f'gave no answer to {vector["id"]}; answer it, or mark it "skip": true',
                 )
             else:
-                diagnosis.exchanges.append(graded(question, well_formed(reply[returns], question)))
+                interview.exchanges.append(graded(question, well_formed(reply[returns], question)))
         except MisbehaviourError as error:
-            diagnosis.exchanges.append(Exchange(question, error.kind, message=str(error)))
-    largest = max((each.question.size for each in diagnosis.exchanges), default=0)
+            interview.exchanges.append(Exchange(question, error.kind, message=str(error)))
+    largest = max((each.question.size for each in interview.exchanges), default=0)
     notes = [f"It skipped {skipped} case(s)."] if skipped else []
     return Report(
         name,
         method,
         returns,
-        diagnosis.findings(),
-        len(diagnosis.exchanges),
+        Diagnosis(interview).findings(),
+        len(interview.exchanges),
         largest,
         _SEED,
         notes=notes,

@@ -7,13 +7,14 @@ from typer import Argument, Option
 from minstorey._cli import options as o
 
 _WHO, _HOW, _OUT = "The subject", "The cases", "The report"
+_ANY = "The search for an FDR above alpha"
 
 
 def audit(
     target: Annotated[
         str | None,
         Argument(
-            help="file.py:func or pkg.mod:func; or scipy, statsmodels, p.adjust, qvalue or mutoss. "
+            help="file.py:func or pkg.mod:func; or a package such as scipy, statsmodels or qvalue. "
             "Without it, our own fast engine.",
             metavar="[TARGET]",
         ),
@@ -31,13 +32,14 @@ def audit(
         str | None, o.text("Print the adapter for R or js, and stop.", _WHO, "LANGUAGE")
     ] = None,
     method: Annotated[
-        str | None, o.text("A method (default bh), or conformal, c or d.", _WHO, "NAME")
+        str | None, o.text("A method (default bh); conformal, c or d; or any.", _WHO, "NAME")
     ] = None,
     returns: Annotated[
-        str | None, o.text("rejected (default), adjusted or pi0.", _WHO, "WHAT")
+        str | None, o.text("rejected, adjusted, pi0, indices or threshold.", _WHO, "WHAT")
     ] = None,
     param: Annotated[
-        list[str] | None, o.text("A parameter that it fixes, such as lam=0.5.", _WHO, "NAME=VALUE")
+        list[str] | None,
+        o.text("Fix a parameter or a keyword, such as lam=0.5.", _WHO, "NAME=VALUE"),
     ] = None,
     own_constant: Annotated[
         bool, Option("--own-constant", help="It computes its own C or D.", rich_help_panel=_WHO)
@@ -46,7 +48,7 @@ def audit(
         bool, Option("--conformal", help="Put conformal cases too, with n.", rich_help_panel=_HOW)
     ] = False,
     fdr: Annotated[
-        bool, Option("--fdr", help="Also compute its exact FDR.", rich_help_panel=_HOW)
+        bool, Option("--fdr", help="Also search for an FDR above alpha.", rich_help_panel=_HOW)
     ] = False,
     budget: Annotated[int, Option(help="The number of small cases.", rich_help_panel=_HOW)] = 400,
     seed: Annotated[int, Option(help="The seed of the cases.", rich_help_panel=_HOW)] = 0,
@@ -61,6 +63,19 @@ def audit(
     junit: Annotated[str | None, o.text("Write JUnit XML here.", _OUT, "FILE")] = None,
     show: Annotated[str | None, o.text("Show a report saved from --json.", _OUT, "FILE")] = None,
     json: o.Json = False,
+    max_size: Annotated[int | None, o.text("The largest family.", _HOW, "INTEGER")] = None,
+    nan: Annotated[
+        str, o.text("Demand that it refuses, omits, counts or spreads NaN; or skip.", _HOW, "WHAT")
+    ] = "any",
+    takes: Annotated[str, o.text("pvalues (default) or scores.", _ANY, "WHAT")] = "pvalues",
+    nulls: Annotated[
+        str | None, o.text("uniform leaves out conservative ones.", _ANY, "KIND")
+    ] = None,
+    ties: Annotated[
+        bool, Option("--ties/--no-ties", help="Try tied values.", rich_help_panel=_ANY)
+    ] = True,
+    min_size: Annotated[int, o.text("The smallest family.", _ANY, "INTEGER")] = 1,
+    dependence: Annotated[str, o.text("none (default) or positive.", _ANY, "KIND")] = "none",
 ) -> None:
     """Test an implementation against the exact definitions. Exits with 1 if it fails."""
     given = dict(locals())

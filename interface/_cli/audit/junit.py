@@ -4,7 +4,7 @@ import re
 from xml.etree import ElementTree
 
 from minstorey._cli.terminal import plain
-from minstorey.proofs_checks.audit.report import LIMITS, Report
+from minstorey.proofs_checks.audit.report import Report
 
 
 def junit(reports: list[Report], strict: bool) -> str:
@@ -38,6 +38,6 @@ def junit(reports: list[Report], strict: bool) -> str:
             )
             attributes = {} if tag == "system-out" else {"message": clean(finding.message)}
             ElementTree.SubElement(case, tag, attributes).text = clean(finding)
-        ElementTree.SubElement(suite, "system-out").text = clean(f"{report}\n\n{LIMITS}")
+        ElementTree.SubElement(suite, "system-out").text = clean(f"{report}\n\n{report.limits}")
     ElementTree.indent(root)
     return ElementTree.tostring(root, "unicode", xml_declaration=True) + "\n"

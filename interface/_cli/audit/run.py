@@ -1,11 +1,9 @@
 """The work behind `audit`."""
 
-import signal
-import sys
-import threading
+import ast
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from typer import Exit
@@ -15,12 +13,15 @@ from minstorey._cli.audit.junit import junit
 from minstorey._cli.terminal import plain, print_json
 from minstorey._files.known import known_text, read_json, read_known, read_plain
 from minstorey._files.targets import check_target, write_text
+from minstorey._run.progress import workers
 from minstorey.proofs_checks.audit import vectors
-from minstorey.proofs_checks.audit._calling.process import CommandSubject, HostedSubject
-from minstorey.proofs_checks.audit._calling.subjects import FunctionSubject
-from minstorey.proofs_checks.audit._session import RETURNS, Plan, run
+from minstorey.proofs_checks.audit._calling.function import FunctionSubject
+from minstorey.proofs_checks.audit._calling.hosted import HostedSubject
+from minstorey.proofs_checks.audit._calling.process import CommandSubject
+from minstorey.proofs_checks.audit._plan import RETURNS, Plan
+from minstorey.proofs_checks.audit._session import run
 from minstorey.proofs_checks.audit.packages import PACKAGES, adapter
-from minstorey.proofs_checks.audit.report import FORMAT, LIMITS, VERDICTS, Report
+from minstorey.proofs_checks.audit.report import FORMAT, VERDICTS, Report
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
 
@@ -48,10 +49,9 @@ def run_audit(given: _Given) -> None:
         if given[name] is not None:
             check_target(given[name], inputs)
     known = None if given["known"] is None else read_known(given["known"])
-    if threading.current_thread() is threading.main_thread():  # So that the subject is ended too.
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
-
-    reports = [each if known is None else each.knowing(known) for each in _reports(given)]
+    with workers(log=True) as pool:
+        found = list(_reports({**given, "progress": pool.progress}))
+    reports = [each if known is None else each.knowing(known) for each in found]
     if not reports:
         raise InputError(
             f"{given['target']} is not audited as that; leave out --method and --returns"
@@ -61,29 +61,39 @@ def run_audit(given: _Given) -> None:
         write_text(given["junit"], junit(reports, given["strict"]))
     if given["write_known"] is not None:
         write_text(
-            given["write_known"], known_text(f.id for each in reports for f in each.findings)
+            given["write_known"], known_text(f.entry for each in reports for f in each.findings)
         )
     if given["json"]:
         print_json(_document(reports) | {"passed": passed})
     else:
         print(
             plain(
-                "\n\n".join([*map(str, reports), f"{'Passed' if passed else 'Failed'}. {LIMITS}"])
+                "\n\n".join(
+                    [*map(str, reports), f"{'Passed' if passed else 'Failed'}. {reports[0].limits}"]
+                )
             )
         )
     if not passed:
         raise Exit(1)
 
 
-def _plan(given: _Given, method: str, returns: str | None, **fixed: float) -> Plan:
-    params: dict[str, Any] = dict(fixed)
+def _plan(given: _Given, method: str, returns: str | None, fixed: _Given | None = None) -> Plan:
+    params: dict[str, Any] = dict(fixed or {})
     for each in given["param"] or []:
         name, equals, value = each.partition("=")
-        params[name] = value
+        params[name] = _literal(value)
         if not (name and equals):
             raise InputError(f"--param {each!r} must be NAME=VALUE, such as lam=0.5")
-    options = {name: given[name] for name in ("own_constant", "budget", "seed", "fdr")}
+    options = {field.name: given[field.name] for field in fields(Plan)[4:]}
     return Plan(method, returns, params, given["conformal"] or None, **options)
+
+
+def _literal(text: str) -> Any:
+    """True, 3, 0.5 or [1, 2] as in Python; anything else as text."""
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, SyntaxError, MemoryError, RecursionError):
+        return text
 
 
 def _reports(given: _Given) -> Iterator[Report]:
@@ -121,9 +131,15 @@ def _reports(given: _Given) -> Iterator[Report]:
                     plan,
                 )
     elif target in PACKAGES:
-        for call in filter(lambda each: wanted(each.method, each.returns), PACKAGES[target]):
+        for call in PACKAGES[target]:
+            # A search takes a while, and so waits to be asked for.
+            if not wanted(call.method, call.returns) or (
+                call.method == "any" and not given["method"]
+            ):
+                continue
             with call.open(timeout) as (opened, versions):
-                report = run(opened, _plan(given, call.method, call.returns, **call.params))
+                kind = None if call.code is None else call.returns
+                report = run(opened, _plan(given, call.method, kind, call.params))
             yield replace(report, versions={**report.versions, **versions})
     else:
         raise InputError(

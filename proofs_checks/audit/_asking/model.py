@@ -1,6 +1,7 @@
-"""The methods in plain floats, with a switch for each variant of the catalogue.
+"""The methods in plain floats, with a switch for each way in which code departs from them.
 
-It only ever puts a name to answers that the exact engines have already found to differ.
+It only ever explains answers that the exact engines have already found to differ. A flag is a
+variant of the catalogue, or one of the departures in `_judging.rules`.
 """
 
 from collections.abc import Mapping
@@ -9,41 +10,74 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from minstorey.proofs_checks.audit._asking.estimates import ESTIMATES, after, amount
 from minstorey.proofs_checks.cases import Case
 
 _Floats = NDArray[np.float64]
 _Flags = frozenset[str]
 
 
-def answer(case: Case, returns: str, flags: _Flags, lean: float) -> _Floats:
-    """What the variant returns, with close calls decided by `lean`: positive for rejecting."""
-    order = np.argsort(case.p, kind="stable")
-    p, given = np.array(case.p)[order], float_parameters(case)
-    m, alpha = p.size, case.alpha * (1 + lean)
-    cap = 1.0 if "no-cap" in flags else given.get("kappa", 1.0)
-    pi0: Any = _ESTIMATES[case.method](p, case, given, flags, lean)
+def answers(
+    case: Case, returns: str, flags: _Flags, lean: float, narrow: bool = False
+) -> list[_Floats]:
+    """What the variant returns as its close calls, within the share `lean`, fall either way.
+
+    With `narrow`, its inputs may also have been rounded to float32.
+    """
+    p, given = np.array(case.p), float_parameters(case)
+    inputs = [(p, given)]
+    if narrow:
+        single = {name: np.float32(value).astype(float).tolist() for name, value in given.items()}
+        rounded = p.astype(np.float32).astype(np.float64)
+        inputs += [(rounded, given), (rounded, single)]
+    # A close call in the first stage need not fall the way of those in the second.
+    leans = [(a, b) for a in (lean, -lean) for b in (lean, -lean) if a == b or case.method == "bky"]
+    with np.errstate(all="ignore"):
+        return [_answer(*each, case, returns, flags, *both) for each in inputs for both in leans]
+
+
+def _answer(
+    values: _Floats,
+    given: Mapping[str, Any],
+    case: Case,
+    returns: str,
+    flags: _Flags,
+    early: float,
+    lean: float,
+) -> _Floats:
+    order = np.argsort(values, kind="stable")
+    p, alpha = values[order], amount(flags, "alpha", case.alpha)
+    if "permuted-twice" in flags and np.any(p[1:] == p[:-1]):  # Sorts differ in that permutation.
+        return np.full(1 if returns == "pi0" else p.size, np.nan)
+    ranked = values if "assumes-sorted" in flags else p
+    if case.method == "bky":
+        first = _levels(ranked, (1 + alpha) ** _power(flags, "first-stage"), 1.0, flags, early)
+        pi0: Any = np.mean(first > alpha * (1 + early))
+    else:
+        pi0 = ESTIMATES[case.method](p, case, given, flags, lean)
     if "constant" in given:
-        pi0 = np.maximum(0 if "no-floor" in flags else given["floor"], given["constant"] * pi0)
+        constant = given["constant"] ** amount(flags, "constant-power", 1)
+        pi0 = np.maximum(0 if "no-floor" in flags else given["floor"], constant * pi0)
     if "clipped" in flags:
         pi0 = np.where(np.isfinite(pi0), np.minimum(1, pi0), pi0)
-    scale = pi0
-    if case.method == "by" and "no-harmonic-factor" not in flags:
-        scale = np.sum(1 / np.arange(1, m + 1))
-    if case.method == "bky":
-        stopped = pi0 == 0 and "zero-when-all-rejected" not in flags
-        scale = (1 if stopped else pi0) * (1 if "no-deflation" in flags else 1 + case.alpha)
-    levels = _levels(p, scale, cap, flags, lean)
+    cap = 1.0 if "no-cap" in flags else given.get("kappa", 1.0)
+    levels = _levels(ranked, _scale(case.method, pi0, alpha, p.size, flags), cap, flags, lean)
+    passing = levels <= alpha * (1 + lean)
     if returns == "pi0":
         if np.ndim(pi0):  # κ̂ is not modelled beyond the last rejection.
-            count = int((levels <= alpha).sum())
-            kappa = p[count - 1] if count else 0.0
-            pi0 = max(given["floor"], given["constant"] * _after(p, kappa, given, flags, lean))
+            kappa = p[passing.sum() - 1] if passing.any() else 0.0
+            pi0 = max(given["floor"], given["constant"] * after(p, kappa, given, flags, lean))
             return np.array([pi0 if "kappa-at-last-rejection" in flags else np.nan])
-        return np.array([pi0], np.float64)
-    if "above-one" not in flags:
-        levels = np.minimum(1, levels)
-    result = levels if returns == "adjusted" else (levels <= alpha).astype(np.float64)
-    return result if "left-sorted" in flags else result[np.argsort(order)]
+        return _rounded(np.array([pi0], np.float64), flags, lean)
+    if returns == "adjusted":
+        result = _rounded(levels if "above-one" in flags else np.minimum(1, levels), flags, lean)
+    else:
+        extra = int(amount(flags, "rejects-more", 0))
+        passing = np.arange(p.size) < passing.sum() + extra if extra and passing.any() else passing
+        result = (passing | ("at-least-one" in flags and p == p[0])).astype(np.float64)
+    if flags & {"left-sorted", "assumes-sorted"}:
+        return result
+    return result[order if "permuted-twice" in flags else np.argsort(order)]
 
 
 def float_parameters(case: Case) -> dict[str, Any]:
@@ -54,97 +88,91 @@ def float_parameters(case: Case) -> dict[str, Any]:
     }
 
 
+def _power(flags: _Flags, stage: str) -> float:
+    return 0 if "no-deflation" in flags else amount(flags, stage, 1)
+
+
+def _scale(method: str, pi0: Any, alpha: float, m: int, flags: _Flags) -> Any:
+    """What α is divided by."""
+    scale = pi0
+    if method == "by" and "no-harmonic-factor" not in flags:
+        partial = np.cumsum(1 / np.arange(1, m + 2))
+        scale = np.sum(1 / np.arange(1, m + 1 + amount(flags, "harmonic-size", 0)))
+        scale = partial[:m] if "harmonic-of-rank" in flags else scale
+        scale = np.log(m) + amount(flags, "log", 0) if amount(flags, "log", -1) >= 0 else scale
+    if method == "bky" and pi0 == 0 and "zero-when-all-rejected" not in flags:
+        scale = 1
+    scale = np.asarray(scale, np.float64) ** amount(flags, "scale-power", 1)
+    return scale * (1 + alpha) ** _power(flags, "second-stage") if method == "bky" else scale
+
+
+def _ranks(p: _Floats, flags: _Flags, lean: float) -> Any:
+    m = p.size
+    if "assumes-sorted" in flags:
+        return np.arange(1, m + 1)
+    if "dense-ranks" in flags:
+        return np.unique(p, return_inverse=True)[1] + 1
+    if "average-ranks" in flags:
+        return (p.searchsorted(p) + 1 + p.searchsorted(p, "right")) / 2
+    if "ties-ranked-low" in flags and "no-running-minimum" not in flags:
+        return p.searchsorted(p) + 1
+    if flags & _ORDER_OF_TIES_MATTERS:  # Sorts differ in it, so either end is allowed.
+        return p.searchsorted(p, "right") if lean > 0 else p.searchsorted(p) + 1
+    return np.arange(1, m + 1)
+
+
+_ORDER_OF_TIES_MATTERS = {
+    "no-running-minimum",
+    "one-step-minimum",
+    "skips-largest",
+    "skips-smallest",
+}
+
+
 def _levels(p: _Floats, scale: Any, cap: float, flags: _Flags, lean: float) -> _Floats:
-    ranks = p.searchsorted(p) + 1 if "ties-ranked-low" in flags else np.arange(1, p.size + 1)
-    if "no-running-minimum" in flags:  # The order of ties now matters, and sorts differ in it.
-        ranks = p.searchsorted(p, "right") if lean > 0 else p.searchsorted(p) + 1
-    with np.errstate(invalid="ignore"):
-        levels: _Floats = np.where(
-            (p <= cap) & np.isfinite(scale), p * p.size * scale / ranks, np.inf
-        )
+    m, ranks = p.size, _ranks(p, flags, lean) + amount(flags, "rank", 0)
+    size = 1 if "no-size" in flags else m + amount(flags, "size", 0)
+    size = np.unique(p).size if "distinct-size" in flags else size
+    ratio = size / np.maximum(0, m + 1 - ranks if "reversed-ranks" in flags else ranks)
+    for flag, other in [("bonferroni", size), ("uncorrected", 1), ("holm", m + 1 - ranks)]:
+        ratio = other if flag in flags else ratio
+    ratio = 1 / ratio if "inverted-ratio" in flags else ratio
+    levels: _Floats = p * ratio * scale / amount(flags, "times", 1)
+    levels[np.isnan(levels)] = 0 if lean > 0 else np.inf
+    levels[(p > cap) | ~np.isfinite(scale)] = np.inf
     if "step-down" in flags:
         return np.maximum.accumulate(levels)
-    return levels if "no-running-minimum" in flags else np.minimum.accumulate(levels[::-1])[::-1]
+    if "forward-minimum" in flags:
+        return np.minimum.accumulate(levels)
+    if "one-step-minimum" in flags:
+        return np.asarray(np.minimum(levels, np.append(levels[1:], np.inf)))
+    if "no-running-minimum" not in flags:
+        span = slice("skips-smallest" in flags, m - ("skips-largest" in flags))
+        levels[span] = np.minimum.accumulate(levels[span][::-1])[::-1]
+    return levels
 
 
-def _bky(p: _Floats, case: Case, given: Mapping[str, Any], flags: _Flags, lean: float) -> float:
-    levels = _levels(p, 1 if "no-deflation" in flags else 1 + case.alpha, 1.0, flags, lean)
-    return float(np.mean(levels > case.alpha * (1 + lean)))
+def _rounded(x: _Floats, flags: _Flags, lean: float) -> _Floats:
+    if decimals := int(amount(flags, "decimals", 0)):
+        return np.round(x * (1 - 4 * lean), decimals)
+    if digits := int(amount(flags, "digits", 0)):
+        return np.array([float(f"{each * (1 - 4 * lean):.{digits}g}") for each in x])
+    return x
 
 
-def _storeys(p: _Floats, case: Case, lam: Any, flags: _Flags) -> _Floats:
-    weak = "weak-count" in flags if case.n is None else "strict-count" not in flags
-    count = p.size - p.searchsorted(lam, "left" if weak else "right")
-    return np.asarray((count + ("no-plus-one" not in flags)) / (p.size * (1 - np.asarray(lam))))
-
-
-def _interval(
-    p: _Floats, case: Case, given: Mapping[str, Any], flags: _Flags, lean: float
-) -> float:
-    count = np.sum((given["lam"] <= p) & (p <= given["mu"])) + ("no-plus-one" not in flags)
-    return float(count / (p.size * (given["mu"] - given["lam"])))
-
-
-def _adaptive(
-    p: _Floats, case: Case, given: Mapping[str, Any], flags: _Flags, lean: float
-) -> float:
-    estimates = _storeys(p, case, given["grid"], flags)
-    rises = np.flatnonzero(estimates[:-1] * (1 + lean) <= estimates[1:])
-    return float(estimates[rises[0] + ("look-ahead" not in flags) if rises.size else -1])
-
-
-def _ms(p: _Floats, case: Case, given: Mapping[str, Any], flags: _Flags, lean: float) -> float:
-    top = 1 - given["epsilon"]
-    lam = p[(p < top + lean) & ((p > 0) | ("skips-zero" not in flags))]
-    counts = p.size - p.searchsorted(lam, "left" if "weak-count" in flags else "right")
-    for flag in flags:
-        if flag.startswith("lambda-grid"):
-            kind, size = flag.split()[1:]
-            lam = (
-                np.arange(0, top + lean, float(size))
-                if kind == "step"
-                else np.linspace(0, top, int(size))
-            )
-            counts = p.size - p.searchsorted(lam + lean)
-    return float(
-        np.min(np.maximum("empty-count" not in flags, counts) / (p.size * (1 - lam)), initial=1)
+def conformal(calibration: _Floats, test: _Floats, flags: _Flags) -> _Floats:
+    """Conformal p-values."""
+    sign = -1 if "reversed-direction" in flags else 1
+    ordered, test = np.sort(sign * calibration), sign * test
+    at_least, above = (
+        ordered.size - ordered.searchsorted(test, side) for side in ("left", "right")
     )
-
-
-def _sparsest(p: _Floats, starts: _Floats, epsilon: float, flags: _Flags) -> _Floats:
-    """For each start, the least ratio of an interval from it; ∞ if there is none."""
-    ends, closed = np.append(p, 1.0), "closed-intervals" in flags
-    through = p.searchsorted(ends, "right" if closed else "left")
-    least = np.full(starts.size, np.inf)
-    for i, (a, passed) in enumerate(
-        zip(starts, p.searchsorted(starts, "left" if closed else "right"), strict=True)
-    ):
-        far = ends.searchsorted(a + epsilon)
-        counts = np.maximum("empty-count" not in flags, through[far:] - passed)
-        least[i] = np.min(counts / (p.size * (ends[far:] - a)), initial=np.inf)
-    return least
-
-
-def _after(p: _Floats, kappa: float, given: Mapping[str, Any], flags: _Flags, lean: float) -> float:
-    return float(
-        np.min(_sparsest(p, np.append(kappa, p[p > kappa]), given["epsilon"] - lean, flags))
-    )
-
-
-def _ims(p: _Floats, case: Case, given: Mapping[str, Any], flags: _Flags, lean: float) -> Any:
-    if "kappa" in given or "no-cap" in flags:
-        return _after(p, given.get("kappa", 0.0), given, flags, lean)
-    return np.minimum.accumulate(_sparsest(p, p, given["epsilon"] - lean, flags)[::-1])[::-1]
-
-
-_ESTIMATES: dict[str, Any] = {
-    "bh": lambda *_: 1.0,
-    "by": lambda *_: 1.0,
-    "bky": _bky,
-    "oracle": lambda p, case, given, flags, lean: given["pi0"],
-    "storey": lambda p, case, given, flags, lean: float(_storeys(p, case, given["lam"], flags)),
-    "interval-storey": _interval,
-    "adaptive-storey": _adaptive,
-    "ms": _ms,
-    "ims": _ims,
-}
+    count = above if "ties-dropped" in flags else at_least
+    count = (above + at_least) / 2 if "ties-halved" in flags else count
+    top = count + amount(flags, "count", "conformal-no-plus-one" not in flags)
+    top = np.maximum(count, 1) if "count-at-least-one" in flags else top
+    bottom = ordered.size + amount(flags, "n", "conformal-over-n" not in flags)
+    with np.errstate(all="ignore"):
+        p: _Floats = top / (bottom + test.size - 1 if "pooled-size" in flags else bottom)
+    p = np.minimum(1, p) if "capped" in flags else p
+    return np.sort(p) if "pvalues-sorted" in flags else p

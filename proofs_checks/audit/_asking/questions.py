@@ -10,15 +10,17 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.fast import procedures
+from minstorey.fast import conformal, procedures
 from minstorey.fast.family import Family
 from minstorey.fast.meaning import exact
+from minstorey.fast.stepup import step_up
 from minstorey.fast.storey import storey
 from minstorey.proofs_checks.audit._asking import model
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.conformal import conformal_pvalues
 from minstorey.reference.constants.exact import exact_constant
 from minstorey.reference.methods import Procedure
+from minstorey.reference.types import Decision
 
 Answer = NDArray[np.float64]
 Grade = Literal["exact", "rounding", "differs"]
@@ -28,16 +30,23 @@ ULPS = 64
 _NEAR = ULPS * 2.0**-52
 _SAME = 8 * 2.0**-52
 _TINY = 1e-300
+SINGLE = 32 * 2.0**-24
+"""The same share, for arithmetic in float32."""
+_LITERAL_UP_TO = 2000
+
+
+def beyond(answer: Answer, candidates: Sequence[Answer], tolerance: float = _NEAR) -> Answer:
+    """For each entry: −1 if it is below all the candidates' entries, 1 if above, and else 0."""
+    low, high = np.min(candidates, axis=0), np.max(candidates, axis=0)
+    tiny = _TINY if tolerance < SINGLE / 100 else 1e-36
+    with np.errstate(invalid="ignore", over="ignore"):
+        below = ~(answer >= np.minimum(low * (1 - tolerance), low * (1 + tolerance)) - tiny)
+        return np.where(below, -1.0, answer > high * (1 + tolerance) + tiny)
 
 
 def between(answer: Answer, candidates: Sequence[Answer], tolerance: float = _NEAR) -> bool:
     """Whether each entry lies within the range of the candidates' entries."""
-    low, high = np.min(candidates, axis=0), np.max(candidates, axis=0)
-    return bool(
-        np.all(
-            (low * (1 - tolerance) - _TINY <= answer) & (answer <= high * (1 + tolerance) + _TINY)
-        )
-    )
+    return not beyond(answer, candidates, tolerance).any()
 
 
 class Question(ABC):
@@ -67,9 +76,22 @@ class Question(ABC):
         """How an answer compares."""
         return "exact" if between(answer, [self.expected], _SAME) else "differs"
 
-    def fits(self, answer: Answer, flags: frozenset[str]) -> bool:
-        """Whether the variant with these departures could have given this answer."""
+    def fits(self, answer: Answer, flags: frozenset[str], near: float = _NEAR) -> bool:
+        """Whether code with these departures, and this precision, could have given this answer."""
         return False
+
+    def predicted(self, flags: frozenset[str]) -> Answer | None:
+        """The answer of code with these departures; None if close calls leave it open."""
+        return None
+
+    def harm(self, answer: Answer) -> Answer:
+        """For each entry: 1 where it errs towards rejecting, −1 where away from that, else 0."""
+        return -beyond(answer, [self.expected])
+
+    @property
+    def recipe(self) -> str:
+        """Python for its p-values, if that is shorter than they are."""
+        return ""
 
     def smaller(self) -> Iterator["Question"]:
         """Simpler inputs, the boldest first."""
@@ -106,6 +128,11 @@ class MethodQuestion(Question):
     constant_slack: float = 0.0
     withheld: frozenset[str] = frozenset()
     decoys: Mapping[str, Any] = field(default_factory=dict)
+    made_by: str = ""
+
+    @property
+    def recipe(self) -> str:
+        return self.made_by
 
     @cached_property
     def request(self) -> dict[str, Any]:
@@ -123,6 +150,9 @@ class MethodQuestion(Question):
     def expected(self) -> Answer:
         if self.returns == "pi0":
             return np.array([float(self.case.decision.pi0)])
+        if self.returns == "rejected" and len(self.case.p) > _LITERAL_UP_TO:
+            family = Family(np.array(self.case.p), self.case.grid)
+            return procedures.rejected(family, self.case.decision).astype(float)
         return np.array(
             self.case.rejected() if self.returns == "rejected" else self.case.adjusted(), float
         )
@@ -133,7 +163,7 @@ class MethodQuestion(Question):
         close = between(answer, [self.expected], _SAME + self.constant_slack)
         if close and (
             self.returns != "adjusted"
-            or (answer <= self.case.alpha).tolist() == self.case.rejected()
+            or np.array_equal(answer <= self.case.alpha, replace(self, returns="rejected").expected)
         ):
             return "exact"
         return (
@@ -144,8 +174,8 @@ class MethodQuestion(Question):
     def neighbours(self) -> list[Answer]:
         """The right answers when each close call goes the other way."""
         family, answers = Family(np.array(self.case.p), self.case.grid), []
-        for alpha, procedure in self._nudged(family):
-            decision = procedures.decide(family, alpha, procedure)
+        for decision, procedure in self._decisions(family):
+            alpha = decision.alpha
             if self.returns == "rejected":
                 answers.append(procedures.rejected(family, decision).astype(float))
             elif self.returns == "adjusted":
@@ -162,6 +192,20 @@ class MethodQuestion(Question):
                     )
                     answers.append(np.array([float(pi0)]))
         return answers
+
+    def _decisions(self, family: Family) -> Iterator[tuple[Decision, Procedure]]:
+        nudged = list(self._nudged(family))
+        for alpha, procedure in nudged:
+            yield procedures.decide(family, alpha, procedure), procedure
+        if self.case.method == "bky":  # Each stage has close calls of its own.
+            most, fewest = (step_up(family, alpha, 1 + alpha) for alpha, _ in nudged)
+            for first in (
+                {fewest, max(fewest, most - 1), most} - {family.m} if most > fewest else ()
+            ):
+                pi0 = 1 - Fraction(first, family.m)
+                for alpha, procedure in nudged:
+                    second = procedures.oracle(family, alpha, (1 + alpha) * pi0)
+                    yield replace(second, pi0=pi0), procedure
 
     def _nudged(self, family: Family) -> Iterator[tuple[Fraction, Procedure]]:
         procedure = self.case.procedure
@@ -186,16 +230,26 @@ class MethodQuestion(Question):
                     elif estimates[j - 1] < estimates[j]:
                         break
 
-    def fits(self, answer: Answer, flags: frozenset[str]) -> bool:
-        lean = _NEAR + self.epsilon_slack + self.constant_slack
-        both = [model.answer(self.case, self.returns, flags, sign * lean) for sign in (1, -1)]
-        unmodelled = np.isnan(both).any()
-        return bool(unmodelled) or between(answer, both, _NEAR + self.constant_slack)
+    def fits(self, answer: Answer, flags: frozenset[str], near: float = _NEAR) -> bool:
+        narrow = near > SINGLE / 100
+        if narrow:  # 1 − p loses digits, and so does a long sum.
+            near *= 4 if self.case.procedure.parameters else 1 + len(self.case.p) / 1000
+        lean = near + self.epsilon_slack + self.constant_slack
+        every = model.answers(self.case, self.returns, flags, lean, narrow)
+        return bool(np.isnan(every).any()) or between(answer, every, near + self.constant_slack)
+
+    def predicted(self, flags: frozenset[str]) -> Answer | None:
+        first, *others = model.answers(self.case, self.returns, flags, 1e-9)
+        return first if all(between(x, [first], 1e-6) for x in others) else None
+
+    def harm(self, answer: Answer) -> Answer:
+        sign = 1 if self.returns == "rejected" else -1
+        return sign * beyond(answer, [self.expected, *self.neighbours], _NEAR + self.constant_slack)
 
     def smaller(self) -> Iterator[Question]:
         case = self.case
         for p in _simpler(case.p, round_off=case.n is None):
-            yield replace(self, case=replace(case, p=p))
+            yield replace(self, case=replace(case, p=p), made_by="")
 
 
 @dataclass(frozen=True)
@@ -212,18 +266,21 @@ class ScoresQuestion(Question):
 
     @cached_property
     def expected(self) -> Answer:
+        if self.size > _LITERAL_UP_TO // 10:
+            return conformal.conformal_pvalues(np.array(self.calibration), np.array(self.test))
         ranks = np.unique(self.calibration + self.test, return_inverse=True)[1].tolist()
         n = len(self.calibration)
         return np.array([float(p) for p in conformal_pvalues(ranks[:n], ranks[n:])])
 
-    def fits(self, answer: Answer, flags: frozenset[str]) -> bool:
-        sign, n = -1 if "reversed-direction" in flags else 1, len(self.calibration)
-        ordered, side = np.sort(sign * np.array(self.calibration)), "ties-dropped" in flags
-        count = n - ordered.searchsorted(sign * np.array(self.test), "right" if side else "left")
-        p = (count + ("conformal-no-plus-one" not in flags)) / (
-            n + ("conformal-over-n" not in flags)
-        )
-        return between(answer, [p])
+    def fits(self, answer: Answer, flags: frozenset[str], near: float = _NEAR) -> bool:
+        if "smoothed" in flags:
+            direction = flags & {"reversed-direction"}
+            least = self.predicted(direction | {"ties-dropped", "conformal-no-plus-one"})
+            return between(answer, [least, self.predicted(direction)], near)
+        return between(answer, [self.predicted(flags)], near)
+
+    def predicted(self, flags: frozenset[str]) -> Answer:
+        return model.conformal(np.array(self.calibration), np.array(self.test), flags)
 
     def smaller(self) -> Iterator[Question]:
         yield from (replace(self, test=each) for each in _simpler(self.test, True))

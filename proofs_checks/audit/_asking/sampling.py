@@ -48,8 +48,9 @@ def method_cases(
     adapt: Callable[[dict[str, Any], int], dict[str, Any]] = lambda params, m: params,
     alpha: float | None = None,
     few_settings: bool = False,
+    large: bool = True,
 ) -> Iterator[Case]:
-    """`budget` small cases, then boundary cases that floats hold exactly, then large ones.
+    """`budget` small cases, then boundary cases that floats hold exactly, then `large` ones.
 
     `adapt` fits the parameters to the subject. With `few_settings` they depend on the size alone,
     for a subject that takes long to compute a constant for each.
@@ -71,7 +72,7 @@ def method_cases(
     if method == "bh" and None in ns and alpha is None:
         for k, x, m, level in _MISSED_ELSEWHERE:
             yield Case("bh", (x,) * k + (0.9,) * (m - k), level)
-    for m in [200] * 3 if few_settings else sorted(_LARGE * 2):
+    for m in ([200] * 3 if few_settings else sorted(_LARGE * 2)) if large else []:
         yield from draw(m, rng.choice(ns), awkward=False)
 
 

@@ -1,5 +1,6 @@
 // An adapter for `minstorey audit --command "node adapter.js" --method bh`.
 function subject({ p, alpha: [alpha] }) {  // Put your own code here. Every field is an array.
+  if (p.some(Number.isNaN)) throw new Error("a p-value is missing");
   const cut = [...p].sort((a, b) => a - b).findLast((x, i) => x <= (alpha * (i + 1)) / p.length);
   return p.map((x) => x <= cut);
 }

@@ -1,22 +1,20 @@
 """The adapter for a Python function. It is run with `python -m`, and given the target."""
 
+import base64
 import importlib
 import importlib.util
 import json
 import os
+import pickle
 import sys
-from dataclasses import asdict
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from minstorey.proofs_checks.audit._calling.subjects import (
-    FunctionSubject,
-    MisbehaviourError,
-    as_numbers,
-)
+from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.function import FunctionSubject
 
-_A_DAY = 86_400  # The parent keeps the time.
+_A_DAY = 86_400 / 3  # The parent keeps the time.
 
 
 def _load(target: str) -> Any:
@@ -33,12 +31,19 @@ def _load(target: str) -> Any:
     return reduce(getattr, name.split("."), module)
 
 
-def _decode(key: str, text: str) -> Any:
-    if key in ("p", "grid", "calibration", "test"):
-        return [float(x) for x in text.split(",")]
-    if key in ("id", "n", "s"):
-        return int(text)
-    return text if key in ("method", "returns") else float(text)
+def _packed(numbers: Any) -> str:
+    return base64.b64encode(numbers.tobytes()).decode()
+
+
+def _do(subject: FunctionSubject, name: str, arguments: tuple[Any, ...]) -> Any:
+    if name == "many":
+        batch = subject.many(*arguments)
+        return _packed(batch.answers), batch.failures, batch.reason
+    if name == "survey":
+        found = subject.survey(arguments[0], _A_DAY)
+        return None if found is None else [(path, part.tolist()) for path, part in found]
+    numbers = subject.reply(arguments[0], _A_DAY)
+    return None if numbers is None else _packed(numbers)
 
 
 def main(target: str) -> None:
@@ -59,23 +64,15 @@ def main(target: str) -> None:
         )
         print("id=1", json.dumps({"error": problem}), file=replies)
         return
-    print("id=1", json.dumps(asdict(subject.signature)), file=replies)
+    print("id=1", json.dumps({"signature": subject.signature}), file=replies)
     for line in requests:
-        request = {
-            key: _decode(key, text) for key, text in (each.split("=") for each in line.split())
-        }
+        mark, job = line.split()
+        subject.call, subject.reading, name, arguments = pickle.loads(base64.b64decode(job))
         try:
-            raw = subject.reply(request, _A_DAY)
-            reply = (
-                "skip"
-                if raw is NotImplemented
-                else f"answer={','.join(map(repr, as_numbers(raw).tolist()))}"
-            )
+            reply = {"result": _do(subject, name, arguments)}
         except MisbehaviourError as error:
-            reply = f"misbehaviour={error.kind} {' '.join(str(error).split())}"
-        if subject.noise:
-            print(" ".join(subject.noise.replace("id=", "id =").split()), file=replies)
-        print(f"id={request['id']} {reply}", file=replies)
+            reply = {"misbehaviour": [error.kind, str(error)]}
+        print(mark, json.dumps(reply | {"noise": subject.noise}), file=replies)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """A subject in a process of its own, behind the line protocol of docs/audit.md."""
 
 import contextlib
-import json
 import os
 import queue
 import shlex
@@ -10,22 +9,51 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Sequence
-from typing import IO, Any
+from collections.abc import Mapping, Sequence
+from typing import IO
 
-from minstorey.proofs_checks.audit._calling.signature import Signature
-from minstorey.proofs_checks.audit._calling.subjects import MisbehaviourError, Subject
+import numpy as np
+
+from minstorey.proofs_checks.audit._asking.questions import Answer, Question
+from minstorey.proofs_checks.audit._calling.call import DATA
+from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.subjects import (
+    FIRST_CALL,
+    Batch,
+    Request,
+    Subject,
+    requests_of,
+)
 from minstorey.reference.errors import InputError
 
 _LONGEST_LINE = 1 << 22
 _WORDS = {"true": 1.0, "false": 0.0, "na": float("nan"), "null": float("nan")}
 
 
-def encode(request: dict[str, Any]) -> str:
+def encode(request: Request) -> str:
     """`key=value` fields with spaces between them, and commas within a list."""
+    fields = {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in request.items()}
     return " ".join(
         f"{key}={','.join(map(str, value)) if isinstance(value, list) else value}"
-        for key, value in request.items()
+        for key, value in fields.items()
+    )
+
+
+def decode(reply: str) -> Answer | None:
+    """The numbers in a reply, or None for `skip`."""
+    key, _, value = reply.partition("=")
+    if key == "skip":
+        return None
+    if key == "error":
+        raise MisbehaviourError("raises", f"reported the error: {value}")
+    if key == "misbehaviour":
+        raise MisbehaviourError(*value.partition(" ")[::2])
+    with contextlib.suppress(ValueError):
+        if key == "answer":
+            words = value.lower().replace(",", " ").split()
+            return np.array([_WORDS[word] if word in _WORDS else float(word) for word in words])
+    raise MisbehaviourError(
+        "wrong-type", f"replied {f'{key}={value}'[:200]!r}, not answer= and a list of numbers"
     )
 
 
@@ -56,6 +84,7 @@ class CommandSubject(Subject):
         self._requests: queue.Queue[bytes | None] = queue.Queue()
         self._lines: queue.Queue[bytes] = queue.Queue(64)
         self._last_words, self._closed, self._sent = b"", False, 0
+        self._received, self._longest = 0, _LONGEST_LINE
         # Threads, so that a full pipe in any direction cannot outlast the time limit.
         jobs = [
             (self._write, self._process.stdin),
@@ -79,6 +108,10 @@ class CommandSubject(Subject):
             line = b"start"
             while line and not self._closed:
                 line = stream.readline(_LONGEST_LINE)
+                while line and not line.endswith(b"\n") and len(line) < self._longest:
+                    if not (more := stream.readline(_LONGEST_LINE)):
+                        break
+                    line += more
                 while not self._closed:
                     with contextlib.suppress(queue.Full):
                         self._lines.put(line, timeout=0.1)
@@ -91,9 +124,18 @@ class CommandSubject(Subject):
 
     def exchange(self, fields: str, seconds: float) -> str:
         """Send one line, and return what follows the id in the reply."""
-        self._sent += 1
-        mark, deadline = f"id={self._sent} ", time.monotonic() + seconds
-        self._requests.put(f"{mark}{fields}\n".encode())
+        self._send([fields])
+        return self._receive(seconds)
+
+    def _send(self, requests: list[str]) -> None:
+        self._longest = _LONGEST_LINE + 16 * max(map(len, requests))
+        lines = [f"id={self._sent + i} {fields}\n" for i, fields in enumerate(requests, 1)]
+        self._sent += len(lines)
+        self._requests.put("".join(lines).encode())
+
+    def _receive(self, seconds: float) -> str:
+        self._received += 1
+        mark, deadline = f"id={self._received} ", time.monotonic() + seconds
         while time.monotonic() < deadline:
             try:
                 raw = self._lines.get(timeout=0.1)
@@ -119,24 +161,46 @@ class CommandSubject(Subject):
             f"gave no line starting {mark!r} within {seconds:g} s (does it flush?){printed}",
         )
 
-    def reply(self, request: dict[str, Any], seconds: float) -> Any:
-        key, _, value = self.exchange(encode(request), seconds).partition("=")
-        if key == "skip":
-            return NotImplemented
-        if key == "error":
-            raise MisbehaviourError("raises", f"reported the error: {value}")
-        if key == "misbehaviour":
-            raise MisbehaviourError(*value.partition(" ")[::2])
-        with contextlib.suppress(ValueError):
-            if key == "answer":
-                words = value.lower().replace(",", " ").split()
-                return [_WORDS[word] if word in _WORDS else float(word) for word in words]
-        raise MisbehaviourError(
-            "wrong-type", f"replied {f'{key}={value}'[:200]!r}, not answer= and a list of numbers"
-        )
+    def _fields(self, request: Request) -> str:
+        return encode({**request, "returns": self.reading.kind, **self.call.keywords})
 
-    def snippet(self, request: dict[str, Any]) -> str:
-        return f"echo {shlex.quote(f'id=1 {encode(request)}')} | {shlex.join(self.words)}"
+    def reply(self, request: Request, seconds: float) -> Answer | None:
+        return decode(self.exchange(self._fields(request), seconds))
+
+    def many(self, common: Request, inputs: Mapping[str, Answer]) -> Batch:
+        self._send([self._fields(request) for request in requests_of(common, inputs)])
+        limit = FIRST_CALL * self.timeout
+        return self.collect(common, inputs, lambda _: decode(self._receive(limit)))
+
+    def _restarted(self) -> "CommandSubject":
+        return CommandSubject(self.words, self.timeout)
+
+    def replay(self, questions: Sequence[Question]) -> list[Answer | str | None] | None:
+        with contextlib.suppress(InputError), contextlib.closing(self._restarted()) as fresh:
+            fresh.use(self.call, self.reading)
+            return fresh.outcomes(questions)
+        return None
+
+    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
+        lines = [shlex.quote(f"id={i} {self._fields(each)}") for i, each in enumerate(requests, 1)]
+        feed = "echo" if len(lines) == 1 else "printf '%s\\n'"
+        return f"{feed} {' '.join(lines)} | {shlex.join(self.words)}"
+
+    def function_text(self, request: Request) -> tuple[list[str], str]:
+        data = {k: f"{{','.join(map(str, {k}))}}" for k in DATA if k in request}
+        pipes = "stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True"
+        lines = [
+            "import subprocess",
+            "import numpy as np",
+            f"program = subprocess.Popen({self.words}, {pipes})",
+            "def ask(line):",
+            "    print(line, file=program.stdin, flush=True)",
+            "    reply = next(x for x in program.stdout if 'id=1 ' in x).split('answer=')[1]",
+            "    words = {'true': 1, 'false': 0, 'na': 'nan', 'null': 'nan'}",
+            "    numbers = reply.lower().replace(',', ' ').split()",
+            "    return np.array([float(words.get(x, x)) for x in numbers])",
+        ]
+        return lines, f'ask(f"id=1 {self._fields({**request, **data})}")'
 
     def close(self, grace: float = 1.0) -> None:
         if self._closed:
@@ -153,36 +217,3 @@ class CommandSubject(Subject):
             self._process.kill()
             self._process.wait()
         self._threads[-1].join(1)
-
-
-class HostedSubject(CommandSubject):
-    """A Python function named by `pkg.mod:func` or `file.py:func`, kept out of our process."""
-
-    def __init__(self, target: str, timeout: float) -> None:
-        super().__init__(
-            [sys.executable, "-m", "minstorey.proofs_checks.audit._calling.host", target],
-            timeout,
-            target,
-        )
-        try:
-            greeting = json.loads(self.exchange("describe=1", max(60, timeout)))
-        except MisbehaviourError as error:
-            raise InputError(
-                f"cannot load {target}: it {error}; make it importable without side effects"
-            ) from None
-        except BaseException:
-            self.close()
-            raise
-        if "error" in greeting:
-            self.close()
-            raise InputError(f"cannot load {target}: {greeting['error']}")
-        self.signature = Signature(**greeting)
-        self.noise = ""  # What a module prints as it loads is not the function's doing.
-
-    def snippet(self, request: dict[str, Any]) -> str:
-        place, _, name = self.name.rpartition(":")
-        first = name.partition(".")[0]
-        load = f"from {place} import {first}"
-        if place.endswith(".py"):
-            load = f"import runpy\n{first} = runpy.run_path({place!r})[{first!r}]"
-        return f"{load}\n{self.signature.snippet(name, request)}"

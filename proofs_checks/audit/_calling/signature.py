@@ -1,77 +1,104 @@
-"""How a request becomes a call of a Python function, which is sent only what it accepts."""
+"""A Python function's parameters, and the role that each one's name suggests."""
 
 import inspect
+import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
+_ROLES = {
+    "alpha": r"(target|nominal|desired|max)?(alpha|q|fdr|level|falsediscoveryrate)"
+    r"(level|target|star|threshold|thresh|cutoff|rate|fdr|alpha|val|value)?"
+    r"|a|(sig|significance)(level)?|target|thresh(old)?|cutoff",
+    "p": r"(raw)?(p|ps|pv|pvs|pvals?|pvalues?)(list|array|vec|vector)?",
+    "lam": r"(storey)?(lam|lambda|lambd|lamb|lmbda|lmbd|lbd|lbda)(val|value|param|storey)?",
+    "grid": r"(lam|lambda)?grid|lambdas|lams",
+    "pi0": r"pi0(hat|est)?|pinull",
+    "epsilon": r"eps(ilon)?",
+    "floor": r"(pi0?)?floor|pi0?(min|low|lower)|minpi0",
+    "constant": r"constant|c|d",
+    "kappa": r"kappa|cap",
+    "mu": r"mu",
+    "n": r"n|ncal(ib|ibration)?",
+    "m": r"m|(n|num|total|numberof)(tests?|hypotheses|comparisons)",
+    "calibration": r".*(cal|null|ref|train|inlier|holdout).*",
+    "test": r".*(test|new|query|eval).*",
+}
+_SERIES = re.compile(r"series|pandas|\bpd\.|\.i?loc\b|array.?like", re.IGNORECASE)
+_NEVER_ALPHA = re.compile(r"method|kind|type|mode|weights?|axis|labels?|names?|groups?|rng|seed")
 
-from minstorey.reference.methods import METHODS
 
-_PARAMETERS = {"n", *(name for method in METHODS.values() for name in method.parameters)}
-_OTHER_LAMBDAS = {"lambda_", "lambd", "lamb", "lmbda", "lbd"}
+class Parameter(NamedTuple):
+    """`default` is the default if that is a number or text, and otherwise None."""
+
+    name: str
+    positional: bool
+    by_name: bool
+    required: bool
+    default: float | str | None
+
+    @property
+    def letters(self) -> str:
+        return self.name.replace("_", "").lower()
+
+    def plays(self, role: str) -> bool:
+        """Whether its name is a usual one for the role."""
+        return not isinstance(self.default, str) and is_usual(self.name, role)
+
+    @property
+    def could_be_alpha(self) -> bool:
+        """Whether nothing speaks against a second parameter being the level."""
+        taken = _NEVER_ALPHA.search(self.letters) or any(map(self.plays, list(_ROLES)[1:-2]))
+        proportion = isinstance(self.default, float) and 0 < self.default < 1
+        return self.positional and not taken and (self.required or proportion)
 
 
-@dataclass(frozen=True)
-class Signature:
-    """What a subject takes. The default is that of a program, which is sent everything.
+def is_usual(name: str, role: str) -> bool:
+    return role in _ROLES and bool(re.fullmatch(_ROLES[role], name.replace("_", "").lower()))
 
-    Attributes:
-        named: The names of its parameters.
-        required: Those without a default.
-        takes_any: Whether it has `**params`.
-        alpha_second: Whether α is its second positional argument.
+
+def _text_of(function: Callable[..., Any]) -> str:
+    text = f"{function.__doc__} {getattr(function, '__annotations__', '')}"
+    try:
+        return text + inspect.getsource(function)
+    except (OSError, TypeError, SyntaxError):
+        return text
+
+
+class Signature(NamedTuple):
+    """The named parameters, and whether there are `*args` and `**params` besides.
+
+    `for_series` says whether its source or its documentation speaks of pandas or array-likes.
     """
 
-    named: list[str] = field(default_factory=list)
-    required: list[str] = field(default_factory=list)
-    takes_any: bool = True
-    alpha_second: bool = True
+    parameters: list[Parameter]
+    more: bool
+    open: bool
+    for_series: bool = False
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "Signature":
         try:
             taken = list(inspect.signature(function).parameters.values())
         except (TypeError, ValueError):  # A compiled function may not say.
-            return cls(takes_any=False)
-        kinds = [each.kind for each in taken]
-        plain = [each for each in taken if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
-        positional = [each.name for each in plain if each.kind != each.KEYWORD_ONLY]
+            return cls([], True, False)
+        parameters = [
+            Parameter(
+                each.name,
+                each.kind != each.KEYWORD_ONLY,
+                each.kind != each.POSITIONAL_ONLY,
+                each.default is each.empty,
+                each.default if type(each.default) in (float, str) else None,
+            )
+            for each in taken
+            if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+        ]
+        kinds = {each.kind for each in taken}
         return cls(
-            [each.name for each in plain],
-            [each.name for each in plain if each.default is each.empty],
+            parameters,
+            inspect.Parameter.VAR_POSITIONAL in kinds,
             inspect.Parameter.VAR_KEYWORD in kinds,
-            positional[1] not in _PARAMETERS | _OTHER_LAMBDAS
-            if len(positional) > 1
-            else inspect.Parameter.VAR_POSITIONAL in kinds,
+            bool(_SERIES.search(_text_of(function))),
         )
 
-    def accepts(self, name: str) -> bool:
-        return self.takes_any or name in self.named
-
-    def arguments(self, request: dict[str, Any]) -> tuple[list[Any], dict[str, Any]]:
-        """Fresh positional and named arguments."""
-        if "calibration" in request:
-            return [np.array(request["calibration"]), np.array(request["test"])], {}
-        named = {k: v for k, v in request.items() if k in _PARAMETERS and self.accepts(k)}
-        if "n" in self.required:
-            named.setdefault("n", None)
-        if "s" in request:
-            return [request["s"], request["epsilon"]], {k: v for k, v in named.items() if k == "n"}
-        if "grid" in named:
-            named["grid"] = list(named["grid"])
-        if self.alpha_second:
-            return [np.array(request["p"]), request["alpha"]], named
-        if self.accepts("alpha"):
-            named["alpha"] = request["alpha"]
-        return [np.array(request["p"])], named
-
-    def snippet(self, name: str, request: dict[str, Any]) -> str:
-        """The call, as Python to paste."""
-        positional, named = self.arguments(request)
-        texts = [
-            f"np.array({x.tolist()})" if isinstance(x, np.ndarray) else repr(x) for x in positional
-        ]
-        texts += [f"{key}={value!r}" for key, value in named.items()]
-        return f"import numpy as np\nprint({name}({', '.join(texts)}))"
+    def find(self, name: str) -> Parameter | None:
+        return next((each for each in self.parameters if each.name == name), None)

@@ -1,60 +1,158 @@
-"""The implementation under audit, and the ways in which it can misbehave."""
+"""The implementation under audit, whether a function or a program."""
 
-import contextlib
-import io
-import signal
-import threading
-import warnings
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
+from minstorey.proofs_checks.audit._calling.call import Call
+from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.reading import Reading, as_numbers
 from minstorey.proofs_checks.audit._calling.signature import Signature
 from minstorey.reference.errors import InputError
 
 FIRST_CALL = 3
 """The first answer may take this many time limits, for loading and compiling."""
+_REMEMBERED = 1500
+
+Request: TypeAlias = Mapping[str, Any]
+Parts: TypeAlias = list[tuple[list[Any], NDArray[Any]]]
 
 
-class MisbehaviourError(Exception):
-    """The subject gave no usable answer. After `hangs` or `exits` it cannot be asked again."""
+@dataclass
+class Batch:
+    """A row of answers for each input, all NaN where there was none; and why the first lacks."""
 
-    def __init__(self, kind: str, message: str) -> None:
-        super().__init__(message[:2000])
-        self.kind, self.fatal = kind, kind in ("hangs", "exits")
+    answers: Answer
+    failures: int = 0
+    reason: str = ""
 
 
 class Subject(ABC):
-    """Something that answers requests. `noise` holds the first stray thing that it printed."""
+    """Something that answers requests.
+
+    Attributes:
+        signature: A function's parameters; None for a program.
+        call: How it is called.
+        reading: How its results are read.
+        noise: The first stray thing that it printed.
+        took: The seconds that its last answer took.
+        history: The first questions that it was asked in this way.
+    """
 
     def __init__(self, name: str, timeout: float) -> None:
         if not 0 < timeout <= 86_400:
             raise InputError(
                 f"timeout = {timeout!r} must be a number of seconds, above 0 and within a day"
             )
-        self.name, self.timeout, self.calls = name, timeout, 0
-        self.signature, self.noise = Signature(), ""
-        self.last_request: dict[str, Any] = {}
+        self.name, self.call_name, self.timeout, self.calls = name, name, timeout, 0
+        self.signature: Signature | None = None
+        self.call, self.reading, self.noise = Call(), Reading(), ""
+        self.last_request: Request = {}
+        self.took = 0.0
+        self.history: list[Question] = []
 
     @abstractmethod
-    def reply(self, request: dict[str, Any], seconds: float) -> Any:
-        """The raw answer, or `NotImplemented` to skip the case."""
+    def reply(self, request: Request, seconds: float) -> Answer | None:
+        """The numbers that `reading` picks, or None to skip the case."""
 
-    def snippet(self, request: dict[str, Any]) -> str:
-        """Something to paste, which puts the request again."""
-        return ""
+    @abstractmethod
+    def replay(self, questions: Sequence[Question]) -> list[Answer | str | None] | None:
+        """The answers, or kinds of misbehaviour, of the subject as it was before its first call.
+
+        None if that cannot be had.
+        """
+
+    @abstractmethod
+    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
+        """Something to paste, which puts the requests again. `recipe` is Python for the last p."""
+
+    @abstractmethod
+    def function_text(self, request: Request) -> tuple[list[str], str]:
+        """Python to set up, and an expression for its answer to the data named as in `request`."""
+
+    def survey(self, request: Request, seconds: float) -> Parts | None:
+        """Every list of numbers in its result."""
+        numbers = self.reply(request, seconds)
+        return None if numbers is None else [([], numbers)]
+
+    def use(self, call: Call, reading: Reading) -> None:
+        if call != self.call:
+            self.history = []
+        self.call, self.reading = call, reading
 
     def close(self) -> None:  # noqa: B027
         """Release whatever the subject holds."""
 
+    def seconds_for(self, request: Request) -> float:
+        """The time limit of a call that is about to be made."""
+        self.calls, self.last_request = self.calls + 1, request
+        return self.timeout * (FIRST_CALL if self.calls == 1 else 1)
+
+    def raw(self, request: Request) -> Answer | None:
+        """The answer, whatever its length and its values."""
+        start = time.monotonic()
+        try:
+            numbers = self.reply(request, self.seconds_for(request))
+        finally:
+            self.took = time.monotonic() - start
+        return None if numbers is None else self.reading.interpret(numbers, request)
+
     def ask(self, question: Question) -> Answer | None:
         """A well-formed answer, or None if the subject skips the case."""
-        self.calls, self.last_request = self.calls + 1, question.request
-        raw = self.reply(question.request, self.timeout * (FIRST_CALL if self.calls == 1 else 1))
-        return None if raw is NotImplemented else well_formed(raw, question)
+        if len(self.history) < _REMEMBERED:
+            self.history.append(question)
+        answer = self.raw(question.request)
+        return None if answer is None else well_formed(answer, question)
+
+    def outcomes(self, questions: Sequence[Question]) -> list[Answer | str | None]:
+        """What `replay` gives, from the subject as it is now."""
+        found: list[Answer | str | None] = []
+        for question in questions:
+            try:
+                found.append(self.ask(question))
+            except MisbehaviourError as error:
+                found.append(error.kind)
+                if error.fatal:
+                    break
+        return found
+
+    def many(self, common: Request, inputs: Mapping[str, Answer]) -> Batch:
+        """The answers to requests that differ in their data, which `inputs` has as rows."""
+        return self.collect(common, inputs, lambda request: self.reply(request, self.timeout))
+
+    def collect(
+        self,
+        common: Request,
+        inputs: Mapping[str, Answer],
+        reply: Callable[[Request], Answer | None],
+    ) -> Batch:
+        batch = Batch(np.full(inputs["p" if "p" in inputs else "test"].shape, np.nan))
+        for i, request in enumerate(requests_of(common, inputs)):
+            try:
+                numbers = reply(request)
+                if numbers is None:
+                    raise MisbehaviourError("skips", "skipped the case")
+                answer = self.reading.interpret(numbers, request)
+                if answer.size != (1 if self.reading.kind == "pi0" else batch.answers.shape[1]):
+                    raise MisbehaviourError("wrong-length", f"returned {answer.size} value(s)")
+                batch.answers[i] = answer
+            except MisbehaviourError as error:
+                if error.fatal:
+                    self.last_request = {k: np.asarray(v).tolist() for k, v in request.items()}
+                    raise
+                batch.failures, batch.reason = batch.failures + 1, batch.reason or str(error)
+        return batch
+
+
+def requests_of(common: Request, inputs: Mapping[str, Answer]) -> Iterable[Request]:
+    for rows in zip(*inputs.values(), strict=True):
+        yield {**common, **dict(zip(inputs, rows, strict=True))}
 
 
 def well_formed(raw: Any, question: Question) -> Answer:
@@ -73,104 +171,3 @@ def well_formed(raw: Any, question: Question) -> Answer:
             "if these are adjusted p-values, audit them as such",
         )
     return answer
-
-
-def as_numbers(raw: Any) -> Answer:
-    """Any number or list of numbers, as a flat array."""
-    try:
-        if raw is not None:
-            return np.array(raw, dtype=np.float64).ravel()
-    except Exception:  # Converting runs the subject's own code, which may raise anything.
-        pass
-    raise MisbehaviourError(
-        "wrong-type", f"returned a {type(raw).__name__} that is not a list of numbers"
-    )
-
-
-class _TimeUp(BaseException):
-    """Not an Exception, so that the subject's own handlers let it through."""
-
-
-@contextlib.contextmanager
-def _alarm(seconds: float) -> Iterator[None]:
-    def interrupt(*_: object) -> None:
-        raise _TimeUp
-
-    handler = signal.signal(signal.SIGALRM, interrupt)
-    earlier = signal.setitimer(signal.ITIMER_REAL, seconds, 0.5)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, *earlier)
-        signal.signal(signal.SIGALRM, handler or signal.SIG_DFL)
-
-
-def _within(seconds: float, call: Callable[[], Any]) -> Any:
-    """Signals reach only the main thread. Elsewhere, a call that hangs is left behind."""
-    if hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread():
-        with _alarm(seconds):
-            return call()
-    outcome: list[tuple[Any, BaseException | None]] = []
-
-    def run() -> None:
-        try:
-            outcome.append((call(), None))
-        except BaseException as error:
-            outcome.append((None, error))
-
-    thread = threading.Thread(target=run, daemon=True)
-    thread.start()
-    thread.join(seconds)
-    value, error = outcome[0] if outcome else (None, _TimeUp())
-    if error is not None:
-        raise error
-    return value
-
-
-class _FirstWords(io.TextIOBase):
-    """A stream that keeps only its start, however much is written."""
-
-    text = ""
-
-    def write(self, more: str) -> int:
-        self.text = (self.text + more[:200])[:200]
-        return len(more)
-
-
-class FunctionSubject(Subject):
-    """A Python function in this process. It is sent only the arguments that it accepts."""
-
-    def __init__(
-        self, function: Callable[..., Any], timeout: float, name: str | None = None
-    ) -> None:
-        if not callable(function):
-            raise InputError(f"{function!r} is not a function; give one that takes (p, alpha)")
-        self.function, self.call_name = function, getattr(function, "__name__", "func")
-        if not self.call_name.isidentifier():
-            self.call_name = "func"
-        super().__init__(name or self.call_name, timeout)
-        self.signature = Signature.of(function)
-
-    def snippet(self, request: dict[str, Any]) -> str:
-        return self.signature.snippet(self.call_name, request)
-
-    def reply(self, request: dict[str, Any], seconds: float) -> Any:
-        positional, named = self.signature.arguments(request)
-        arrays = [(x, x.copy()) for x in positional if isinstance(x, np.ndarray)]
-        printed: Any = _FirstWords()
-        try:
-            with contextlib.redirect_stdout(printed), warnings.catch_warnings(action="ignore"):
-                raw = _within(seconds, lambda: self.function(*positional, **named))
-        except _TimeUp:
-            raise MisbehaviourError("hangs", f"gave no answer within {seconds:g} s") from None
-        except SystemExit as ending:
-            raise MisbehaviourError("exits", f"called exit({ending.code!r})") from None
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:
-            raise MisbehaviourError("raises", f"raised {type(error).__name__}: {error}") from None
-        finally:
-            self.noise = self.noise or printed.text.strip()
-        if any(not np.array_equal(after, before) for after, before in arrays):
-            raise MisbehaviourError("modifies-input", "changed the array that it was given")
-        return raw

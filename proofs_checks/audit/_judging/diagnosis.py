@@ -1,200 +1,219 @@
-"""From a subject's answers to findings: grade them, name the cause, and shrink the input."""
+"""From a subject's answers to findings: name the cause, or learn the rule, and show an input."""
 
-import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import (
+    SINGLE,
     ULPS,
-    Answer,
     ConstantQuestion,
-    MethodQuestion,
     Question,
 )
-from minstorey.proofs_checks.audit._calling.subjects import MisbehaviourError, Subject
-from minstorey.proofs_checks.audit._judging import constants
+from minstorey.proofs_checks.audit._judging import constants, fingerprint, laws, rules, smoothing
+from minstorey.proofs_checks.audit._judging.exchanges import DOUBLE, Exchange, Interview, direction
+from minstorey.proofs_checks.audit._judging.naming import NONE, Explainer, Flags, strictly_below
+from minstorey.proofs_checks.audit._judging.witness import (
+    Still,
+    after_earlier_calls,
+    evidence,
+    plain,
+    shrink,
+)
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE, combinations_of
-from minstorey.proofs_checks.audit.report import Finding, Verdict
-from minstorey.reference.errors import InputError
+from minstorey.proofs_checks.audit.report import Finding
 from minstorey.reference.types import Constant
 
-_SHRINK_CALLS, _SHRINK_SECONDS = 600, 4.0
+_WAYS = {
+    "liberal": "It rejects too much",
+    "conservative": "It rejects too little",
+    "both": "It rejects too much on some inputs, and too little on others",
+}
 
 
-@dataclass(frozen=True)
-class Exchange:
-    """A question and what came of it: a grade, or a kind of misbehaviour."""
-
-    question: Question
-    outcome: str
-    answer: Answer | None = None
-    message: str = ""
-
-
-def graded(question: Question, answer: Answer) -> Exchange:
-    return Exchange(question, question.grade(answer), answer)
-
-
-@dataclass
 class Diagnosis:
-    """The exchanges of one audit. Without a live subject, nothing is shrunk."""
+    """`fixed` gives questions that no seed or budget changes, for fingerprints."""
 
-    method: str
-    returns: str
-    subject: Subject | None = None
-    reframe: Callable[[Question], Question] = lambda question: question
-    exchanges: list[Exchange] = field(default_factory=list)
-    alive: bool = True
+    def __init__(
+        self, interview: Interview, fixed: Callable[[], Sequence[Question]] | None = None
+    ) -> None:
+        self.interview, self._fixed = interview, fixed
 
-    def put(self, question: Question) -> Exchange | None:
-        """Ask the subject; None if it skips the case."""
-        assert self.subject is not None
-        try:
-            answer = self.subject.ask(question)
-        except MisbehaviourError as error:
-            self.alive = self.alive and not error.fatal
-            return Exchange(question, error.kind, message=str(error))
-        return None if answer is None else graded(question, answer)
-
-    def _shrink(
-        self, candidates: Sequence[Exchange], still: Callable[[Exchange], bool]
-    ) -> Exchange:
-        best = min(candidates, key=lambda each: each.question.simplicity)
-        deadline, calls, improved = time.monotonic() + _SHRINK_SECONDS, 0, True
-        while improved and self.subject is not None:
-            improved = False
-            for smaller in best.question.smaller():
-                if not self.alive or calls > _SHRINK_CALLS or time.monotonic() > deadline:
-                    return best
-                with suppress(InputError, MisbehaviourError):
-                    question = self.reframe(smaller)
-                    if question.simplicity < best.question.simplicity:
-                        calls += 1
-                        exchange = self.put(question)
-                        if exchange is not None and not self.alive:
-                            self.exchanges.append(exchange)
-                        elif exchange is not None and still(exchange):
-                            best, improved = exchange, True
-                            break
-        return best
-
-    def finding(
-        self, cause: str, verdict: Verdict, message: str, keeps: bool | None = None, **more: Any
-    ) -> Finding:
-        return Finding(
-            f"{self.method}/{self.returns}/{cause}", cause, verdict, message, keeps, **more
-        )
+    def findings(self) -> list[Finding]:
+        """Everything that the exchanges show."""
+        interview = self.interview
+        if interview.returns == "constant":
+            found = self._of_constants()
+        elif interview.having("differs"):
+            found = self._of_differences()
+        else:
+            found = self._of_rounding(DOUBLE)
+        done: set[str] = set()
+        while kinds := [
+            x.outcome for x in interview.exchanges if x.answer is None and x.outcome not in done
+        ]:
+            done.add(kinds[0])
+            found.append(self._of_misbehaviour(kinds[0]))
+        return found
 
     def named(self, flag: str, extra: str = "", **more: Any) -> Finding:
         """The finding for a variant of the catalogue."""
         name, _, detail = flag.partition(": ")
         variant, extra = CATALOGUE[name], detail or extra
-        fate = "This keeps the guarantee" if variant.keeps_guarantee else "This loses the guarantee"
-        message = f"it {variant.what}{f' ({extra})' if extra else ''}. {fate}: {variant.why}."
-        return self.finding(name, "convention", message, variant.keeps_guarantee, **more)
+        message = f"it {variant.what}{f' ({extra})' if extra else ''}. {variant.fate}"
+        return self.interview.finding(name, "convention", message, variant.keeps_guarantee, **more)
 
-    def _evidence(
-        self, candidates: Sequence[Exchange], still: Callable[[Exchange], bool] | None = None
-    ) -> dict[str, Any]:
-        outcome = candidates[0].outcome
-        best = self._shrink(candidates, still or (lambda each: each.outcome == outcome))
-        request = best.question.request
-        return {
-            "input": request,
-            "expected": _plain(best.question.expected, self.returns),
-            "actual": best.message if best.answer is None else _plain(best.answer, self.returns),
-            "snippet": self.subject.snippet(request) if self.subject else "",
-        }
+    @cached_property
+    def _on_fixed(self) -> list[Exchange | None]:
+        if self._fixed is None:
+            return list(self.interview.exchanges)
+        return list(map(self.interview.put, self._fixed())) if self.interview.alive else []
 
-    def _having(self, *outcomes: str) -> list[Exchange]:
-        return [each for each in self.exchanges if each.outcome in outcomes]
-
-    def findings(self) -> list[Finding]:
-        """Everything that the exchanges show."""
-        if self.returns == "constant":
-            found = self._of_constants()
-        elif self._having("differs"):
-            found = self._of_differences()
-        else:
-            found = self._of_rounding()
-        kinds = {each.outcome: None for each in self.exchanges if each.answer is None}
-        for kind in kinds:
-            those = self._having(kind)
-            evidence = self._evidence(those)
-            message = f"in {len(those)} case(s) it {evidence.pop('actual')}"
-            found.append(self.finding(kind, "wrong", message, **evidence))
-        return found
-
-    def _explains(self, flags: frozenset[str], exchanges: list[Exchange]) -> bool:
-        for i, each in enumerate(exchanges):
-            assert each.answer is not None
-            if not each.question.fits(each.answer, flags):
-                exchanges.insert(0, exchanges.pop(i))  # It is likely to rule out the next one too.
-                return False
-        return True
+    def _shown(self, those: list[Exchange], still: Still) -> dict[str, Any]:
+        best = shrink(self.interview, those, still)
+        return evidence(self.interview, best) | {"direction": direction(those)}
 
     def _of_differences(self) -> list[Finding]:
-        differing = self._having("differs")
-        answered = self._having("differs", "rounding", "exact")
-        answered.sort(key=lambda each: (each.outcome != "differs", each.question.size))
-        flags = next(
-            (each for each in combinations_of(self.method) if self._explains(each, answered)), None
-        )
-        if flags is None:
-            message = f"{len(differing)} of {len(answered)} answers are wrong by more than rounding"
-            return [self.finding("wrong-answer", "wrong", message, **self._evidence(differing))]
+        interview = self.interview
+        explainer, variants = Explainer(interview), list(combinations_of(interview.method))
+        # Answers that are right to the last bit on small inputs are not those of float32.
+        small = any(each.question.size <= 60 for each in interview.having("differs"))
+        for near, candidates in [(DOUBLE, variants), (SINGLE, [NONE, *variants])] if small else []:
+            rigid = [flags for flags in candidates if "smoothed" not in flags]
+            flags = explainer.first(rigid, near)
+            if flags is not None:
+                return self._of_variants(flags, near) + self._of_rounding(near, flags, explainer)
+        rule, whole = rules.learn(interview, explainer) if small else ("", False)
+        if interview.method == "conformal" and not whole:
+            smooth = [frozenset(["smoothed"]), frozenset(["smoothed", "reversed-direction"])]
+            for flags in filter(lambda each: explainer.explains(each, SINGLE), smooth):
+                return self._of_smoothing(flags)
+        return [self._of_unnamed(rule, whole)]
 
-        def needs(flag: str) -> Callable[[Exchange], bool]:
-            others = flags - {flag}
-            return lambda each: each.outcome == "differs" and not self._explains(others, [each])
+    def _of_variants(self, flags: Flags, near: float) -> list[Finding]:
+        differing, found = self.interview.having("differs"), []
+        for flag in sorted(flags):
 
-        return [
-            self.named(
-                flag,
-                **self._evidence(list(filter(needs(flag), differing)) or differing, needs(flag)),
+            def needs(each: Exchange, others: Flags = flags - {flag}) -> bool:
+                return each.outcome == "differs" and not each.fits(others, near)
+
+            small = [each for each in differing if each.question.size <= 6000]
+            found.append(
+                self.named(flag, **self._shown(list(filter(needs, small)) or small, needs))
             )
-            for flag in sorted(flags)
-        ]
+        return found
 
-    def _of_rounding(self) -> list[Finding]:
-        close = self._having("rounding")
-        if not close:
-            return []
-        if strict := self._strict_threshold():
-            return [self.named("strict-threshold", **self._evidence(strict, lambda _: False))]
-        message = f"{len(close)} answer(s) differ where a value is within {ULPS} ulps of a boundary"
-        return [self.finding("rounding", "rounding", message, True, **self._evidence(close))]
+    def _of_smoothing(self, flags: Flags) -> list[Finding]:
+        flaw = smoothing.too_small(self.interview, flags) if self.interview.can_ask else None
+        if flaw is None:
+            return [replace(each, direction=None) for each in self._of_variants(flags, SINGLE)]
+        shown = self._shown(self.interview.having("differs"), lambda x: x.outcome == "differs")
+        more = shown | {"direction": "liberal", "fingerprint": fingerprint.digest("not uniform")}
+        return [self.interview.finding("wrong-answer", "wrong", flaw[0], False, **more)]
 
-    def _strict_threshold(self) -> list[Exchange]:
-        """The cases that show it: p-values on a line that floats hold exactly, all missed."""
-        on_line, binary = [], []
-        for each in self._having("exact", "rounding") if self.returns == "rejected" else []:
-            assert isinstance(each.question, MethodQuestion)
-            case, d = each.question.case, each.question.case.decision
-            if (
-                d.n_rejected
-                and d.scale
-                and max(x for x in case.fractions if x <= d.separator) * d.m * d.scale
-                == d.alpha * d.n_rejected
-            ):
-                on_line.append(each)
-                if all(
-                    x.bit_count() == 1
-                    for x in (d.m, *d.scale.as_integer_ratio(), d.alpha.denominator)
-                ):
-                    binary.append(each)
-        # Floats never hold the 1 + α of bky's line exactly; but neither do they err always one way.
-        cases, share = (on_line, 0.85) if self.method == "bky" else (binary, 1.0)
-        missed = [each for each in cases if each.outcome == "rounding"]
-        return missed if len(missed) >= max(3, share * len(cases)) else []
+    def _of_unnamed(self, rule: str, whole: bool) -> Finding:
+        interview = self.interview
+        wrong, answered = (
+            interview.having("differs"),
+            interview.having("differs", "rounding", "exact"),
+        )
+        law = laws.broken_law(interview, wrong)
+        start, there = (
+            ("", None) if whole or law == laws.UNREPEATABLE else laws.onset(interview, wrong)
+        )
+        way = direction([*wrong, *filter(None, [there])])
+        shown, state = self._faithfully(wrong, there, replays=not whole)
+        reasons = [state] if state else list(filter(None, [rule, start, law]))
+        count = f"{len(wrong)} of {len(answered)} answers are wrong by more than rounding"
+        sentences = [*reasons, _WAYS.get(str(way), "It is wrong") + f": {count}"]
+        message = ". ".join(x[0].upper() + x[1:] if i else x for i, x in enumerate(sentences))
+        if state or law == laws.UNREPEATABLE:
+            mark = fingerprint.digest("unrepeatable")
+        else:
+            mark = fingerprint.of_outcome("differs", self._on_fixed, there and start)
+        return interview.finding(
+            "wrong-answer",
+            "wrong",
+            f"{message}.",
+            **shown,
+            direction=way,
+            fingerprint=mark,
+            formerly=self._former_names(),
+        )
+
+    def _former_names(self) -> tuple[str, ...]:
+        """The variants that it matches on the cases of release 0.1, which named those."""
+        seen = self.interview.exchanges
+        old = Explainer(
+            replace(self.interview, subject=None, exchanges=[x for x in seen if x.early])
+        )
+        wrong = any(each.outcome == "differs" for each in old.answered)
+        return tuple(sorted((wrong and old.first(combinations_of(self.interview.method))) or ()))
+
+    def _faithfully(
+        self, those: list[Exchange], there: Exchange | None, replays: bool
+    ) -> tuple[dict[str, Any], str]:
+        """Evidence that holds for a fresh copy of the subject, and words on its state."""
+
+        def still(each: Exchange) -> bool:
+            return each.outcome == those[0].outcome
+
+        best = there or shrink(self.interview, those, still)
+        led = after_earlier_calls(self.interview, best, still) if replays else None
+        if led is None:
+            return evidence(self.interview, best), ""
+        words = f"{laws.UNREPEATABLE}: it keeps state between calls, or is random"
+        return evidence(self.interview, led[1], led[0]), words
+
+    def _of_misbehaviour(self, kind: str) -> Finding:
+        interview, those = self.interview, self.interview.having(kind)
+        large = interview.can_ask and min(x.question.size for x in those) > 60 and kind != "hangs"
+        start, there = laws.onset(interview, those) if large else ("", None)
+        shown, state = self._faithfully(those, there, replays=interview.alive)
+        message = "; ".join(
+            filter(None, [f"in {len(those)} case(s) it {shown.pop('actual')}", start, state])
+        )
+        mark = fingerprint.of_outcome(kind, self._on_fixed, there and start)
+        if kind in ("hangs", "exits"):
+            mark = fingerprint.digest(kind, shown["input"])
+        return interview.finding(kind, "wrong", message, **shown, fingerprint=mark)
+
+    def _of_rounding(
+        self, near: float, flags: Flags = NONE, explainer: Explainer | None = None
+    ) -> list[Finding]:
+        interview, found = self.interview, []
+        if strict := strictly_below(interview, near):
+            shown = self._shown(strict, lambda _: False) | {"direction": "conservative"}
+            found.append(self.named("strict-threshold", **shown, formerly=("rounding",)))
+        if near > DOUBLE and explainer is not None:
+
+            def coarse(each: Exchange) -> bool:
+                return each.outcome == "differs" and not each.fits(flags)
+
+            those = [x for x in interview.having("differs") if x.question.size <= 60 and coarse(x)]
+            error = explainer.precision(flags)
+            message = (
+                f"its arithmetic has a precision of about {-np.log10(error):.0f} digits (a "
+                "relative "
+                f"error up to {error:.0e}){', as float32 has' * bool(error >= 1e-8)}"
+            )
+            shown = self._shown(those, coarse) if those else {}
+            shown |= {"direction": None, "formerly": ("wrong-answer",)}
+            found.append(interview.finding("rounding", "rounding", message, True, **shown))
+        elif (close := interview.having("rounding")) and not (found or flags):
+            message = (
+                f"{len(close)} answer(s) differ where a value is within {ULPS} ulps of a boundary"
+            )
+            shown = self._shown(close, lambda each: each.outcome == "rounding")
+            found.append(interview.finding("rounding", "rounding", message, True, **shown))
+        return found
 
     def _of_constants(self) -> list[Finding]:
-        measured = []
-        for each in self._having("exact", "differs"):
+        measured, subject = [], self.interview.subject
+        for each in self.interview.having("exact", "differs"):
             question = each.question
             assert isinstance(question, ConstantQuestion) and each.answer is not None
             truth = Constant(question.name, question.value(question.name), "exact", "")
@@ -203,8 +222,8 @@ class Diagnosis:
                 constants.Measured(float(each.answer[0]), 0.0, truth, printed, question.request)
             )
         found = self.of_constants(measured)
-        if found and self.subject is not None:
-            return [replace(found[0], snippet=self.subject.snippet(dict(found[0].input or {})))]
+        if found and subject is not None:
+            return [replace(found[0], snippet=subject.snippet([dict(found[0].input or {})]))]
         return found
 
     def of_constants(self, measured: Sequence[constants.Measured]) -> list[Finding]:
@@ -213,25 +232,15 @@ class Diagnosis:
         if judged is None:
             return []
         cause, shown = judged
-        actual = _plain(np.array([shown.value]), "constant")
-        evidence: dict[str, Any] = {
+        fields: dict[str, Any] = {
             "input": shown.input,
             "expected": float(shown.ours.value),
-            "actual": actual,
+            "actual": plain(np.array([shown.value]), "constant"),
+            "direction": "conservative" if cause == "larger-constant" else "liberal",
         }
         if cause in CATALOGUE:
-            return [self.named(cause, **evidence)]
-        return [
-            self.finding(
-                cause, "wrong", "its constant is well below the true one", False, **evidence
-            )
-        ]
-
-
-def _plain(answer: Answer, returns: str) -> Any:
-    """An answer that JSON can hold."""
-    values = [
-        bool(x) if returns == "rejected" else x if np.isfinite(x) else str(x)
-        for x in answer.tolist()
-    ]
-    return values[0] if returns in ("pi0", "constant") else values
+            return [self.named(cause, **fields)]
+        least = min(each.value / float(each.ours.value) for each in measured)
+        fields["fingerprint"] = fingerprint.digest(round(least, 1))
+        message = "its constant is well below the true one"
+        return [self.interview.finding(cause, "wrong", message, False, **fields)]

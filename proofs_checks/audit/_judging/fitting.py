@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from minstorey.fast.numbers import to_parameter
-from minstorey.proofs_checks.audit._asking import sampling
+from minstorey.proofs_checks.audit._asking import probes, sampling
 from minstorey.proofs_checks.audit._asking.questions import Answer, MethodQuestion, Question
-from minstorey.proofs_checks.audit._calling.subjects import MisbehaviourError, Subject
+from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.constants import Measured, measure
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
@@ -47,8 +48,9 @@ class Fit:
         self.subject, self.method, self.returns, self.ns = subject, METHODS[method], returns, ns
         self.fixed = {name: _as_floats(name, value) for name, value in params.items()}
         self.alpha = self.fixed.pop("alpha", None)
-        signature = subject.signature
-        if self.alpha is None and not (signature.alpha_second or signature.accepts("alpha")):
+        signature = subject.call
+        self.guesses_alpha = self.alpha is None and not signature.accepts("alpha")
+        if self.guesses_alpha:
             self.alpha = 0.05
         self.withheld = frozenset(["constant"] if own_constant else [])
         self.assumed = [
@@ -75,18 +77,18 @@ class Fit:
             params["constant"] = 2.0  # Until it is measured, which a high floor would prevent.
             if "floor" not in self.fixed:
                 params["floor"] = min(0.5, params["floor"])
-        if "kappa" in self.subject.signature.required:
+        if "kappa" in self.subject.call.required:
             params.setdefault("kappa", 0.2)
         elif self.own_constant and "kappa" not in self.fixed:
             params.pop("kappa", None)
         return {name: value for name, value in params.items() if value is not None}
 
-    def cases(self, seed: int, budget: int) -> Iterator[Case]:
+    def cases(self, seed: int, budget: int, large: bool = True) -> Iterator[Case]:
         ns = self.ns
         if self.own_constant:
             ns = sampling.calibration_sizes(None in ns, any(ns), few=True)
         return sampling.method_cases(
-            self.method.name, seed, budget, ns, self.adapt, self.alpha, self.own_constant
+            self.method.name, seed, budget, ns, self.adapt, self.alpha, self.own_constant, large
         )
 
     def question(self, case: Case) -> MethodQuestion:
@@ -122,18 +124,30 @@ class Fit:
             for k, required in self.method.parameters.items()
             if not required and k not in self.fixed
         ]
+        if self.guesses_alpha and (self.returns == "rejected" or self.method.name == "bky"):
+            self.alpha = self._own_alpha()
         if not optional and not self.assumed:
             return
-        probes = self._probes(seed)
-        self.ignored = [name for name in optional if self._ignores(name, probes)]
+        asked = self._probes(seed)
+        self.ignored = [name for name in optional if self._ignores(name, asked)]
         self.fixed |= dict.fromkeys(self.ignored)
         unknown = [name for name in (*self.assumed, *self.ignored) if name in _USUAL]
-        if self.own_constant or not unknown or self._agreement(probes, {}) > 0.9:
+        if self.own_constant or not unknown or self._agreement(asked, {}) > 0.9:
             return
         for values in product(*(_USUAL[name] for name in unknown)):
-            if self._agreement(probes, guess := dict(zip(unknown, values, strict=True))) > 0.97:
+            if self._agreement(asked, guess := dict(zip(unknown, values, strict=True))) > 0.97:
                 self.fixed |= guess
                 return
+
+    def _own_alpha(self) -> float:
+        """The usual level at which it agrees most with the definition."""
+
+        def agreement(alpha: float) -> float:
+            cases = probes.general(self.method.name, "alpha", 30, self.ns, self.adapt, alpha)
+            asked = [(case, self._ask(case)) for case in cases if not self.own_constant]
+            return round(self._agreement([(c, a) for c, a in asked if a is not None], {}), 1)
+
+        return next((x for x in (0.05, 0.1, 0.01, 0.2, 0.25) if agreement(x) == 1), 0.05)
 
     def _ask(self, case: Case) -> Answer | None:
         try:
@@ -152,14 +166,15 @@ class Fit:
             self.adapt,
             self.alpha,
             few_settings=self.own_constant,
+            large=False,
         )
         asked = ((case, self._ask(case)) for case in islice(cases, _PROBES) if len(case.p) <= 12)
         return [(case, answer) for case, answer in asked if answer is not None]
 
-    def _ignores(self, name: str, probes: list[tuple[Case, Answer]]) -> bool:
+    def _ignores(self, name: str, asked: list[tuple[Case, Answer]]) -> bool:
         """Whether its answers stay put in several cases where the right ones move."""
         rng, unmoved = Random(name), 0
-        for case, answer in probes * 3:
+        for case, answer in asked * 3:
             with suppress(InputError, KeyError):
                 value = sampling.fair_params(rng, case.method, case.n)[name]
                 other = replace(case, params={**case.params, name: value})
@@ -174,9 +189,9 @@ class Fit:
                 break
         return unmoved >= 4
 
-    def _agreement(self, probes: list[tuple[Case, Answer]], guess: dict[str, float]) -> float:
+    def _agreement(self, asked: list[tuple[Case, Answer]], guess: dict[str, float]) -> float:
         agreed = []
-        for case, answer in probes:
+        for case, answer in asked:
             with suppress(InputError):
                 question = self.question(case)
                 question = replace(
@@ -188,6 +203,8 @@ class Fit:
     def notes(self) -> list[str]:
         """What was assumed of the subject."""
         notes = []
+        if self.guesses_alpha and (self.returns == "rejected" or self.method.name == "bky"):
+            notes.append(f"It fixes alpha itself; that was taken to be {self.alpha}.")
         for name in (*self.assumed, *self.ignored):
             if name not in ("constant", "kappa") or self.fixed[name] is not None:
                 value = "our default" if self.fixed[name] is None else self.fixed[name]

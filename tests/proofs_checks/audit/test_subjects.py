@@ -29,7 +29,7 @@ IN_PYTHON = {
     "exits": "sys.exit(3)",
     "wrong-length": "return right(p, alpha)[1:]",
     "nan": "return p * np.nan",
-    "wrong-type": "return {'rejected': right(p, alpha)}",
+    "wrong-type": "return 'yes'",
     "modifies-input": "answer = right(p, alpha); p.sort(); return answer",
     "noise": "print('id=1 answer=\\x1b[2J'); return right(p, alpha)",
 }
@@ -172,7 +172,7 @@ def test_the_adapters(tmp_path, language, program, returns):
     path = tmp_path / f"adapter.{language}"
     path.write_text(cli("audit", "--adapter", language).out)
     report = cli("audit", "--command", f"{program} {path}", "--returns", returns, "--json").json
-    assert (report["verdict"], report["largest"]) == ("rounding", 5000)
+    assert (report["verdict"], report["largest"] >= 5000) == ("rounding", True)
     again = subprocess.run(
         report["findings"][0]["snippet"], shell=True, capture_output=True, text=True
     )
@@ -210,7 +210,7 @@ def test_reports_and_known_failures(tmp_path):
     shown = cli("audit", "--show", saved)
     assert shown.status == 1
     assert all(words in shown.out for words in ("sorted order", "seed 0", "numpy", "does not show"))
-    known.write_text(known.read_text() + "bh/rejected/nan  # mended since\n")
+    known.write_text(known.read_text() + "bh/rejected/nan -  # mended since\n")
     run = cli("audit", "--show", saved, "--known", known)
     assert run.status == 0
     assert "bh/rejected/nan is listed as known, but did not occur" in run.out

@@ -46,6 +46,7 @@ def test_each_modelled_mistake_has_a_case():
     assert set(CATALOGUE) - tags == {
         "fixed-parameters",
         "larger-constant",
+        "smoothed",
         "kappa-at-last-rejection",
     }
 

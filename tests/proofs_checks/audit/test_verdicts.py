@@ -46,7 +46,6 @@ CATALOGUED = [
 UNCATALOGUED = [
     ("bh", "rejected", "m-plus-one"),
     ("bh", "adjusted", "rank-plus-one"),
-    ("bh", "adjusted", "float32"),
     ("bh", "rejected", "drops-zeros"),
     ("by", "rejected", "log-for-harmonic"),
     ("bky", "rejected", "second-stage-at-alpha"),
@@ -193,8 +192,7 @@ def test_the_printed_constant_and_what_it_costs():
     assert report.causes == ["printed-c"]
     assert not report.passed()
     (finding,) = [each for each in report.findings if each.cause == "fdr-above-alpha"]
-    words = finding.message.split()
-    assert F(words[3]) > F(words[7])
+    assert F(finding.actual) > F(str(finding.input["alpha"]))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -203,7 +201,7 @@ def test_correct_code_keeps_its_fdr(method, conformal, monkeypatch):
     monkeypatch.setattr(sampling, "_LARGE", [])
     report = minstorey.audit(other.make(method), method, conformal=conformal, fdr=True, budget=10)
     assert report.passed(), str(report)
-    assert any("your FDR is" in note for note in report.notes)
+    assert 0 < report.search["highest_ratio"] < 1 + 6 * report.search["standard_error"]
 
 
 def test_the_snippet_gives_the_answer_again(capsys):

@@ -1,0 +1,25 @@
+"""A digest of how a subject fails, so that a known failure does not cover a new one."""
+
+import hashlib
+from collections.abc import Iterable
+
+import numpy as np
+
+from minstorey.proofs_checks.audit._judging.exchanges import Exchange
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
+def of_outcome(outcome: str, fixed: Iterable[Exchange | None], *more: object) -> str:
+    """Which of some fixed questions end so, and with what answers, to four digits."""
+    those = [(i, each) for i, each in enumerate(fixed) if each and each.outcome == outcome]
+    return digest([(i, _coarse(each)) for i, each in those], *more)
+
+
+def _coarse(exchange: Exchange) -> object:
+    if exchange.answer is None:
+        return exchange.message.partition(":")[0].rstrip("0123456789")
+    # The odd factor keeps short decimals away from the edges of the rounding.
+    return [f"{x:.3e}" for x in np.asarray(exchange.answer * 1.0123456789).tolist()]

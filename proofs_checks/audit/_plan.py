@@ -1,0 +1,90 @@
+"""What to audit a subject as, checked before the subject is started."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from minstorey.fast.numbers import to_count
+from minstorey.reference.errors import InputError
+from minstorey.reference.methods import METHODS
+
+RETURNS = {
+    **dict.fromkeys(METHODS, ("rejected", "adjusted", "pi0")),
+    "conformal": ("pvalues",),
+    "c": ("constant",),
+    "d": ("constant",),
+}
+"""What has a reference, and the kinds of answer that it is compared in."""
+BUDGET = 400
+_CHOICES = {
+    "takes": ("pvalues", "scores"),
+    "nulls": (None, "uniform", "conservative"),
+    "dependence": ("none", "positive"),
+    "nan": ("any", "refuses", "omits", "counts", "spreads", "skip"),
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The fields are the arguments of `minstorey.audit`."""
+
+    method: str
+    returns: str | None = None
+    params: Mapping[str, Any] = field(default_factory=dict)
+    conformal: bool | None = None
+    own_constant: bool = False
+    budget: int = BUDGET
+    seed: int = 0
+    fdr: bool = False
+    max_size: int | None = None
+    nan: str = "any"
+    takes: str = "pvalues"
+    nulls: str | None = None
+    ties: bool = True
+    min_size: int = 1
+    dependence: str = "none"
+    progress: Callable[[str, int, int], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in (*RETURNS, "any"):
+            raise InputError(
+                f"method = {self.method!r} is unknown; choose one of {', '.join(RETURNS)}, or any "
+                "to search for an FDR above alpha"
+            )
+        kinds = RETURNS.get(self.method, ("rejected", "adjusted"))
+        kinds += ("indices", "threshold") * ("rejected" in kinds)
+        if self.returns not in (None, *kinds):
+            raise InputError(
+                f"returns = {self.returns!r} does not fit {self.method}; choose "
+                f"{' or '.join(kinds)}"
+            )
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise InputError(
+                    f"{name} = {getattr(self, name)!r} is unknown; choose "
+                    f"{' or '.join(filter(None, choices))}"
+                )
+        if self.fdr and self.method not in (*METHODS, "any"):
+            raise InputError(f"an audit of {self.method} has no FDR; leave that option out")
+        if self.takes == "scores" and self.method not in ("any", "conformal"):
+            raise InputError(f"{self.method} takes p-values; for scores, audit it as any method")
+        limited = self.nulls or not self.ties or self.min_size != 1 or self.dependence != "none"
+        if limited and not (self.fdr or self.method == "any"):
+            raise InputError(
+                "nulls, ties, min_size and dependence limit a search for an FDR above alpha; "
+                "use them with the method any, or with fdr"
+            )
+        if self.own_constant and self.method not in ("ms", "ims"):
+            raise InputError(
+                f"{self.method} has no constant of its own to compute; leave that option out"
+            )
+        to_count("budget", self.budget, 10, 10**6)
+        to_count("seed", self.seed, 0, 2**64)
+        to_count("min_size", self.min_size, 1, 10**5)
+        if self.max_size is not None:
+            to_count("max_size", self.max_size, self.min_size, 10**8)
+
+    @property
+    def inputs(self) -> str:
+        """ "pvalues", "scores", or for a constant "sizes"."""
+        return {"conformal": "scores", "c": "sizes", "d": "sizes"}.get(self.method, self.takes)

@@ -1,0 +1,1 @@
+"""The search, without a reference, for a lawful distribution under which the FDR is above α."""

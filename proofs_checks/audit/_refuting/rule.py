@@ -1,0 +1,91 @@
+"""The subject as a procedure: from a scenario's inputs to its shares of false rejections."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minstorey.proofs_checks.audit._calling.subjects import Subject
+from minstorey.proofs_checks.audit._refuting.scenarios import Inputs, Scenario
+
+_Counts = NDArray[np.int64]
+_SECONDS_AT_ONCE = 0.25
+
+
+class Rule:
+    """`settings(m, n)` gives the parameters to send. A call that fails rejects nothing.
+
+    Attributes:
+        calls: How many it has had, and `failures` how many gave no answer, the first for `reason`.
+        setting_up: The seconds of its first call at each size, in which it may find a constant.
+    """
+
+    def __init__(
+        self,
+        subject: Subject,
+        method: str,
+        settings: Callable[[int, int | None], Mapping[str, Any]],
+        tick: Callable[[], None],
+    ) -> None:
+        self.subject, self.method, self.settings, self._tick = subject, method, settings, tick
+        self.calls, self.failures, self.reason, self.largest = 0, 0, "", 0
+        self.setting_up = 0.0
+        self._each: dict[tuple[int, int | None], float] = {}
+
+    def request(self, scenario: Scenario) -> dict[str, Any]:
+        """What every input of a scenario is sent with."""
+        start = {"method": self.method, "returns": self.subject.reading.kind}
+        n = None if scenario.scores else scenario.n
+        return {**start, "alpha": scenario.levels[0], **self.settings(scenario.m, n)}
+
+    def counts(
+        self, scenario: Scenario, inputs: Inputs, null: NDArray[np.bool_]
+    ) -> tuple[_Counts, _Counts]:
+        """For each level and each row: the false rejections, and all of them."""
+        request = self.request(scenario)
+        if "refused" in request:  # Our own method has no parameters for this scenario.
+            nothing = np.zeros((len(scenario.levels), len(null)), np.int64)
+            return nothing, nothing
+        answers, kind = self._answers(scenario, request, inputs), self.subject.reading.asks
+        if kind == "pi0":
+            answers = _adjusted(inputs["p"], answers, request.get("kappa", 1.0))
+        rejected = np.array(
+            [answers == 1 if kind == "rejected" else answers <= x for x in scenario.levels]
+        )
+        return (rejected & null).sum(axis=2), rejected.sum(axis=2)
+
+    def _answers(
+        self, scenario: Scenario, request: Mapping[str, Any], inputs: Inputs
+    ) -> NDArray[np.float64]:
+        """In batches that each take a moment, so that the time limit stays one for a hang."""
+        key, total, done = (scenario.m, scenario.n), len(next(iter(inputs.values()))), 0
+        pieces = []
+        while done < total:
+            size = min(total - done, max(1, int(_SECONDS_AT_ONCE / self._each.get(key, 1.0))), 4096)
+            start = time.monotonic()
+            batch = self.subject.many(
+                request, {k: rows[done : done + size] for k, rows in inputs.items()}
+            )
+            took = max(time.monotonic() - start, 1e-9)
+            self.setting_up += 0 if key in self._each else took
+            self._each[key] = max(took / size, self._each.get(key, 0.05) / 20)
+            self.calls, done = self.calls + size, done + size
+            self.failures, self.reason = self.failures + batch.failures, self.reason or batch.reason
+            if batch.failures < size:
+                self.largest = max(self.largest, scenario.m)
+            pieces.append(batch.answers)
+            self._tick()
+        return np.concatenate(pieces)
+
+
+def _adjusted(
+    p: NDArray[np.float64], pi0: NDArray[np.float64], kappa: float
+) -> NDArray[np.float64]:
+    order, m = np.argsort(p, axis=1), p.shape[1]
+    ordered = np.take_along_axis(p, order, 1)
+    with np.errstate(invalid="ignore"):
+        levels = np.where(ordered <= kappa, ordered * m * pi0 / np.arange(1, m + 1), np.inf)
+    levels = np.minimum.accumulate(levels[:, ::-1], axis=1)[:, ::-1]
+    return np.take_along_axis(levels, np.argsort(order, axis=1), 1)

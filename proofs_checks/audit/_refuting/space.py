@@ -1,0 +1,95 @@
+"""Which scenarios a search tries."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from random import Random
+
+from minstorey.proofs_checks.audit._refuting.scenarios import ORDERS, Scenario
+
+LEVELS = (0.5, 0.2, 0.1, 0.05)
+# A subject may work out a constant for each m and n, so there are few of those.
+_SIZES = (1, 2, 3, 4, 6, 10, 20, 50, 200)
+_NS = (1, 4, 9, 19, 99, 399)
+_SMALL_NS = (1, 2, 3, 4, 7, 9, 15)
+_MOST_OUTCOMES = 5040
+
+
+@dataclass(frozen=True)
+class Space:
+    """What the subject may be given. If `at_once`, one call answers every level."""
+
+    independent: bool
+    conformal: bool
+    scores: int
+    conservative: bool
+    ties: bool
+    dependent: bool
+    least: int
+    most: int | None
+    levels: tuple[float, ...]
+    at_once: bool
+
+    @property
+    def sizes(self) -> list[int]:
+        most = self.most or max(_SIZES[-1], 2 * self.least)
+        return sorted({self.least, most, *(m for m in _SIZES if self.least <= m <= most)})
+
+    def _variants(
+        self, law: str, m0: int, m1: int, where: str, order: str, n: int | None
+    ) -> Iterator[Scenario]:
+        if not m1:
+            where, order = "zero", "first"
+        if where == "zero" and n is None and not self.ties:
+            where = "tiny"
+        together = self.at_once and where not in ("line", "bunch")
+        for levels in [self.levels] if together else [(x,) for x in self.levels]:
+            yield Scenario(law, m0, m1, where, order, levels, n, self.scores if n else 0)
+
+    def to_sample(self, rng: Random, count: int) -> list[Scenario]:
+        """Plain scenarios at every size and share of nulls first, and then random others."""
+        settings: list[int | None] = [None] * self.independent
+        settings += [0] * (self.conformal or bool(self.scores))
+        plain: list[Scenario] = []
+        for m, share, setting in product(self.sizes, (1, 0.5, 0.8, 0.25), settings):
+            m0 = max(1, round(share * m))
+            n = None if setting is None else next((n for n in _NS if n >= 2 * m), _NS[-1])
+            plain += self._variants("distinct" if n else "uniform", m0, m - m0, "zero", "first", n)
+        # High levels and large families show an excess in the fewest draws.
+        plain = sorted(dict.fromkeys(plain), key=lambda x: (x.levels[0] < 0.2, rng.random()))
+        chosen = dict.fromkeys(plain[: max(1, count // 2)])
+        for _ in range(20 * count):
+            if len(chosen) >= count:
+                break
+            chosen[
+                rng.choice(list(self._random(rng, rng.choice(settings)))[:: rng.choice([1, 9])])
+            ] = None
+        return list(chosen)
+
+    def _random(self, rng: Random, setting: int | None) -> Iterator[Scenario]:
+        m = rng.choice(self.sizes)
+        m0 = max(1, round(m * rng.choice([1, 0.9, 0.8, 0.65, 0.5, 0.25])))
+        order = rng.choice(list(ORDERS))
+        if setting is None:
+            laws = ["uniform"] * 3 + ["correlated"] * 2 * self.dependent
+            laws += ["thinned", *["cut", "tenths"] * self.ties] * self.conservative
+            where = rng.choice(["zero", "zero", "line", "bunch", "one"])
+            return self._variants(rng.choice(laws), m0, m - m0, where, order, None)
+        law = rng.choice(["distinct"] * 2 + ["atom", "binary", "equal"] * self.ties)
+        where = rng.choice(["zero", "zero", "one", *["line"] * (law == "distinct")])
+        return self._variants(law, m0, m - m0, where, order, rng.choice(_NS))
+
+    def to_enumerate(self) -> list[Scenario]:
+        """The scenarios with few outcomes, the simplest first."""
+        found: list[Scenario] = []
+        laws = ["distinct", *["equal", "binary"] * self.ties] * (
+            self.conformal or bool(self.scores)
+        )
+        sizes = [m for m in self.sizes if m <= 4]
+        for law, n, m, where, order in product(
+            laws, _SMALL_NS, sizes, ("zero", "line"), ("first", "last")
+        ):
+            for m0 in range(1, m + 1) if where == "zero" or law == "distinct" else ():
+                found += self._variants(law, m0, m - m0, where, order, n)
+        few = [x for x in dict.fromkeys(found) if (x.outcomes or 0) <= _MOST_OUTCOMES]
+        return sorted(few, key=lambda each: (each.m + (each.n or 0), each.simplicity))
