@@ -7,7 +7,7 @@ SOURCES := $(shell find $(PACKAGES) -type f -not -path '*/__pycache__/*')
 # The development install is a tree of links, so it is redone whenever the list of files changes.
 LINKED := $(VENV)/linked-$(shell echo $(sort $(SOURCES)) | cksum | cut -d' ' -f1)
 
-.PHONY: demo test lint install docs bench deep mutants oldest
+.PHONY: demo test lint proofs install docs bench deep mutants oldest
 
 demo: install
 	$(BIN)/python examples/demo.py
@@ -21,6 +21,10 @@ lint: install
 	$(BIN)/mypy --strict -p minstorey
 	$(BIN)/lint-imports
 
+proofs: install
+	$(BIN)/python -m minstorey.proofs_checks.coq proofs_checks/coq/theories/Generated.v
+	$(BIN)/pytest --exitfirst tests/coq
+
 docs: install
 	$(BIN)/python docs/generate.py
 	$(BIN)/mkdocs build --strict
@@ -31,6 +35,7 @@ bench: install
 
 deep: install
 	$(BIN)/minstorey verify --deep
+	$(BIN)/minstorey verify --planted
 	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto --dist loadgroup tests/fast
 	$(BIN)/pytest -n auto tests/deep
 

@@ -12,12 +12,14 @@ from minstorey.reference.errors import InputError
 
 __all__ = ["Claim", "Entry", "Outcome", "Scope", "all_claims", "claim", "select", "verify"]
 
-Evidence = Literal["proved", "symbolic", "enumerated", "sampled"]
+Evidence = Literal["proved for all sizes", "proved", "symbolic", "enumerated", "sampled"]
 Verdict = Literal["holds", "refuted"]
 _F = TypeVar("_F", bound=Callable[..., "Outcome"])
 
 _TOPICS = [
+    "formal",
     "control",
+    "hypotheses",
     "structure",
     "chosen_cap",
     "algebra",
@@ -38,6 +40,7 @@ class Scope:
     max_n: int | None = None
     workers: Workers = field(default_factory=Workers)
     classifier: Any = None  # An `experiments.cifar.Classifier`, for the claims about CIFAR-10.
+    min_m: int = 1
 
     def __post_init__(self) -> None:
         for name in ("max_m", "max_n"):
@@ -50,7 +53,7 @@ class Scope:
         return [
             (size - m, m)
             for size in range(2, total + 1)
-            for m in range(1, size)
+            for m in range(self.min_m, size)
             if m <= (self.max_m or m) and size - m <= (self.max_n or size)
         ]
 
@@ -67,9 +70,9 @@ class Scope:
         return sum(comb(n + m, m) * (2**m - 1) for n, m in self.sizes())
 
     def up_to(self, quick: int, deep: int) -> range:
-        """1, …, m for a checker whose cost allows these two limits."""
+        """The sizes for a checker whose cost allows these two limits."""
         most = deep if self.deep else quick
-        return range(1, min(most, self.max_m or most) + 1)
+        return range(self.min_m, min(most, self.max_m or most) + 1)
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,7 @@ class Claim:
     checker: Callable[[Scope], Outcome]
     spreads: bool  # It hands chunks to the workers itself.
     needs_data: bool
+    against: str = "refuted"  # How a failure reads. Only "refuted" is an error of the paper.
 
 
 @dataclass(frozen=True)
@@ -120,7 +124,7 @@ class Entry:
     def reading(self) -> str:
         """The verdict, in words that claim no more than the evidence does."""
         if not self.outcome.holds:
-            return "refuted"
+            return self.claim.against
         if self.outcome.vacuous:
             return "vacuous in this range"
         return "consistent with the evidence" if self.claim.evidence == "sampled" else "holds"
@@ -137,6 +141,7 @@ def claim(
     recorded: Verdict = "holds",
     spreads: bool = False,
     needs_data: bool = False,
+    against: str = "refuted",
 ) -> Callable[[_F], _F]:
     """Enter a checker in the ledger. The first paragraph of its docstring is the statement."""
 
@@ -144,7 +149,7 @@ def claim(
         assert id not in _CLAIMS, id
         statement = " ".join((checker.__doc__ or "").split("\n\n")[0].split())
         _CLAIMS[id] = Claim(
-            id, number, label, statement, evidence, recorded, checker, spreads, needs_data
+            id, number, label, statement, evidence, recorded, checker, spreads, needs_data, against
         )
         return checker
 

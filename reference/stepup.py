@@ -1,7 +1,9 @@
 """The adaptive Benjamini-Hochberg step-up with capping (Gao and Roquain, Section 2.2)."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import accumulate
 
 from minstorey.reference.types import ONE, PValues
 
@@ -25,11 +27,11 @@ def adjust(p: PValues, pi0_at: Callable[[Fraction], Fraction], kappa: Fraction) 
     p(k) passes from the level m·p(k)·π̂0/k on, and takes every smaller p-value with it.
     `pi0_at` gives the estimate that p(k) is judged with; only IMS-κ̂ makes it vary.
     """
-    m = len(p)
-    adjusted = [ONE] * m
-    level = ONE
-    for k, i in reversed(list(enumerate(sorted(range(m), key=p.__getitem__), 1))):
-        if p[i] <= kappa:
-            level = min(level, m * p[i] * pi0_at(p[i]) / k)
-        adjusted[i] = level
-    return adjusted
+    m, ordered = len(p), sorted(p)
+    passes_from = [
+        min(ONE, m * p_k * pi0_at(p_k) / k) if p_k <= kappa else ONE
+        for k, p_k in enumerate(ordered, 1)
+    ]
+    from_the_right = accumulate(reversed(passes_from), min)
+    levels = list(reversed(list(from_the_right)))
+    return [levels[bisect_left(ordered, p_i)] for p_i in p]

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from fractions import Fraction
+from itertools import pairwise
 
 from minstorey.reference.types import Grid, PValues
 
@@ -28,9 +29,6 @@ def adaptive_storey(p: PValues, grid: Grid, conformal: bool = False) -> Fraction
     """
     m, ordered = len(p), sorted(p)
     not_above = bisect_left if conformal else bisect_right
-
-    def estimate(j: int) -> Fraction:
-        return (1 + m - not_above(ordered, grid[j])) / (m * (1 - grid[j]))
-
-    stops = (j for j in range(1, len(grid)) if estimate(j - 1) <= estimate(j))
-    return estimate(next(stops, len(grid) - 1))
+    estimates = [(1 + m - not_above(ordered, lam)) / (m * (1 - lam)) for lam in grid]
+    stops = (later for earlier, later in pairwise(estimates) if earlier <= later)
+    return next(stops, estimates[-1])

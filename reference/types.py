@@ -1,6 +1,6 @@
 """What both engines take and return."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias
@@ -61,6 +61,9 @@ class Grid:
 
     def __getitem__(self, j: int) -> Fraction:
         return Fraction(self.numerators[j], self.denominator)
+
+    def __iter__(self) -> Iterator[Fraction]:
+        return (self[j] for j in range(len(self)))
 
     def __str__(self) -> str:
         if len(self) <= 4:

@@ -1,6 +1,8 @@
 """The command `verify`."""
 
 from collections import Counter
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
@@ -9,12 +11,14 @@ from minstorey._cli import options as o
 from minstorey._cli.terminal import note, print_json, print_table
 
 if TYPE_CHECKING:
-    from minstorey.proofs_checks.ledger import Claim, Entry
+    from minstorey.proofs_checks.ledger import Claim, Entry, Scope
 
 _CASES_PER_SECOND = 8_000  # Of one core, through all the procedures that are enumerated.
 
 
 def _describe(claim: "Claim") -> dict[str, Any]:
+    from minstorey.proofs_checks.claims._planted import CHANGES
+
     return {
         "id": claim.id,
         "label": claim.label,
@@ -23,6 +27,7 @@ def _describe(claim: "Claim") -> dict[str, Any]:
         "evidence": claim.evidence,
         "recorded": claim.recorded,
         "checker": f"{claim.checker.__module__}.{claim.checker.__name__}",
+        "flips_under": CHANGES[claim.id].words if claim.id in CHANGES else None,
     }
 
 
@@ -39,6 +44,21 @@ def _describe_entry(entry: "Entry") -> dict[str, Any]:
 
 
 def _show(entries: list["Entry"]) -> None:
+    if len(entries) > 12:
+        from minstorey.proofs_checks._overview import HEADER, overview
+
+        print_table(overview(list(map(_describe_entry, entries))), HEADER)
+        print()
+    surprises = [each for each in entries if not each.as_recorded]
+    _show_entries(entries)
+    tally = ", ".join(f"{n} {what}" for what, n in Counter(e.reading for e in entries).items())
+    print(
+        f"\n{len(entries)} entries: {tally}. Verdicts that differ from the record: "
+        f"{len(surprises)}."
+    )
+
+
+def _show_entries(entries: list["Entry"]) -> None:
     print_table(
         [
             (
@@ -57,11 +77,37 @@ def _show(entries: list["Entry"]) -> None:
             print(f"\n{e.claim.id} ({e.reading}): {e.claim.statement}\n  range: {e.outcome.range}")
             if e.outcome.detail:
                 print(f"  {'found' if e.outcome.holds else 'witness'}: {e.outcome.detail}")
-    tally = ", ".join(
-        f"{count} {what}" for what, count in Counter(e.reading for e in entries).items()
-    )
-    changed = sum(not e.as_recorded for e in entries)
-    print(f"\n{len(entries)} entries: {tally}. Verdicts that differ from the record: {changed}.")
+            if (change := _describe(e.claim)["flips_under"]) is not None:
+                print(f"  flips under: {change}")
+
+
+def _flip(claims: list["Claim"], scope: "Scope") -> None:
+    """Run each checker under its planted change, and fail unless its verdict flips."""
+    from minstorey.proofs_checks.claims._planted import CHANGES
+
+    rows = []
+    for each in claims:
+        if each.id in CHANGES and (scope.classifier or not each.needs_data):
+            flipped = CHANGES[each.id].run(each, scope).holds != (each.recorded == "holds")
+            rows.append((each.id, CHANGES[each.id].words, "yes" if flipped else "NO"))
+    print_table(rows, ["id", "under", "flips"])
+    if any(row[-1] == "NO" for row in rows):
+        raise Exit(1)
+
+
+def _rerun_coq() -> None:
+    """Against a fresh translation of the installed reference."""
+    from minstorey.proofs_checks.coq import _build, _source, _terms, _translate
+
+    note("running Coq, which takes a minute or two")
+    try:
+        generated = _translate.translate(_source.installed())
+        with TemporaryDirectory() as folder:
+            _build.build(Path(folder), _build.theories() | {"Generated": generated})
+    except (_build.ProofError, _terms.UntranslatableError) as error:
+        note(str(error), "error")
+        raise Exit(1) from None
+    note("Coq accepted every proof, with no axiom and no admitted goal")
 
 
 def verify(
@@ -77,6 +123,10 @@ def verify(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     json: o.Json = False,
+    planted: Annotated[
+        bool, Option("--planted", help="Check that a planted change flips each verdict.")
+    ] = False,
+    proofs: Annotated[bool, Option("--proofs", help="Rerun the proofs in Coq too.")] = False,
 ) -> None:
     """Check the claims of the paper. Exits with 1 only if a verdict differs from the record."""
     from minstorey._files.classifier import read_classifier
@@ -92,8 +142,13 @@ def verify(
         print_table(rows, ["id", "in the paper", "label", "on record", "evidence", "statement"])
     if list_:
         return
+    if proofs:
+        _rerun_coq()
     with workers(jobs, scheduler, log=deep) as pool:
         scope = ledger.Scope(deep, max_m, max_n, pool, read_classifier(probabilities, labels))
+        if planted:
+            _flip(claims, scope)
+            return
         hours = scope.conformal_cases() / _CASES_PER_SECOND / 3600
         if hours > 0.1 and any(each.spreads for each in claims):
             note(
@@ -107,9 +162,15 @@ def verify(
             raise Exit(1) from None
     skipped = [each.id for each in claims if each.needs_data and scope.classifier is None]
     if json:
-        print_json({"claims": [_describe_entry(each) for each in entries], "skipped": skipped})
+        described = [_describe_entry(each) for each in entries]
+        print_json({"claims": described, "skipped": skipped, "coq_rerun": proofs})
     elif entries:
         _show(entries)
+    if not proofs and any(each.evidence == "proved for all sizes" for each in claims):
+        note(
+            "Coq was not rerun: the installed reference was compared with the one that was "
+            "proved. --proofs reruns it"
+        )
     if skipped:
         note(
             f"skipped {len(skipped)} claim(s) about CIFAR-10, which "

@@ -22,7 +22,8 @@ _WITNESSES = {
     ),
     "left-sorted": "9/10 at alpha = 1/5 for a uniform null followed by a p-value of 0",
     "no-floor": (
-        "NOFLOOR at alpha = 1/100 for MS on two uniform nulls and 18 zeros, with epsilon = 1/2"
+        "about 0.01123 at alpha = 1/100 for MS on two uniform nulls and 18 zeros, with epsilon = "
+        "1/2"
     ),
     "empty-count": "2/5 at alpha = 1/5 for MS on one uniform null",
     "look-ahead": (

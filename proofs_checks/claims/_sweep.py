@@ -13,6 +13,7 @@ from minstorey.reference.errors import InputError
 
 _ALTERNATIVES = [Fraction(0), Fraction(1, 10), Fraction(7, 10)]
 _STEPS = 6
+_RATIOS = {"alpha": "FDR/alpha", "bound": "FDR/bound", "both": "max(FDR, bound)/alpha"}
 
 
 @dataclass(frozen=True)
@@ -58,16 +59,23 @@ def _part(settings: Sequence[Setting], law: str, n: int | None, m: int, against:
     for setting in settings:
         for rates in _rates(setting, law, n, m):
             cases += rates.cases
-            limit = rates.alpha if against == "alpha" else rates.bound
-            if limit is not None and (ratio := rates.fdr / limit) > best.ratio:
-                best = _Part(ratio, f"{setting.title}: {rates}", 0)
+            value, limit = rates.fdr, rates.bound if against == "bound" else rates.alpha
+            if against == "both":
+                value = max(value, rates.bound or 0)
+            if limit is not None and (ratio := value / limit) > best.ratio:
+                bound = f"; the bound is {rates.bound}" * (value > rates.fdr)
+                best = _Part(ratio, f"{setting.title}: {rates}{bound}", 0)
     return best._replace(cases=cases)
 
 
 def sweep(
-    scope: Scope, settings: Sequence[Setting], laws: Sequence[str], against: str = "alpha"
+    scope: Scope, settings: Sequence[Setting], laws: Sequence[str], against: str = "both"
 ) -> Outcome:
-    """Whether the FDR stays within α, or within the bound of Theorem 3.1, and how near it comes."""
+    """Whether the FDR stays within "alpha", or the "bound" of Theorem 3.1, and how near it comes.
+
+    With "both", that bound must stay within α too. It can equal α, so a slightly wrong constant
+    shows in it, while the FDR itself has room to spare.
+    """
     sizes: dict[str, Sequence[tuple[int | None, int]]] = {
         "conformal": scope.sizes(),
         "grid": [(None, m) for m in scope.up_to(4, 6)],
@@ -75,20 +83,22 @@ def sweep(
     }
     ranges = {
         "conformal": f"conformal, {scope.sizes_text()}, every placing of the alternatives",
-        "grid": f"independent on multiples of 1/{_STEPS}, m <= {len(sizes['grid'])}",
+        "grid": f"independent on multiples of 1/{_STEPS}, m <= {sizes['grid'][-1][1]}",
         "continuous": (
-            f"independent uniform, m <= {len(sizes['continuous'])}, alternatives from 0, 1/10, 7/10"
+            f"independent uniform, m <= {sizes['continuous'][-1][1]}, alternatives from 0, 1/10, "
+            "7/10"
         ),
     }
     chunks = [(settings, law, n, m, against) for law in laws for n, m in sizes[law]]
     parts = scope.workers.map(_part, chunks, f"enumerating {settings[0].title.split(',')[0]}")
     # A failure is shown at its smallest, and otherwise the nearest miss.
     shown = next(
-        (part for part in parts if part.ratio > 1), max(parts, key=lambda part: part.ratio)
+        (part for part in parts if part.ratio > 1),
+        max(reversed(parts), key=lambda part: part.ratio),
     )
     return Outcome(
         0 <= shown.ratio <= 1,
         f"{len(settings)} setting(s); " + "; ".join(ranges[law] for law in laws),
         sum(part.cases for part in parts),
-        f"worst FDR/{against} = {float(shown.ratio):.4g}; {shown.text}",
+        f"worst {_RATIOS[against]} = {float(shown.ratio):.4g}; {shown.text}",
     )

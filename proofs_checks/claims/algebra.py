@@ -40,11 +40,13 @@ def binomial_identity(scope: Scope, shift: int = 1) -> Outcome:
 
 
 @claim("beta-identity", "Corollaries 3.2, 3.3", "secproofcorcontrolIStorey", "symbolic")
-def beta_identity(scope: Scope) -> Outcome:
+def beta_identity(scope: Scope, counted: int = 1) -> Outcome:
     """E[1/Beta(a, b)] = (a + b − 1)/(a − 1), which cancels the length in both conformal proofs."""
     a, b, n, r = sp.symbols("a b n r", positive=True)
     mean = sp.gammasimp((sp.beta(a - 1, b) / sp.beta(a, b)).rewrite(sp.gamma))
-    storey = (1 - r / (n + 1)) * mean.subs({a: n + 2 - r, b: r})  # λ = r/(n + 1)
+    storey = (1 - r / (n + 1)) * mean.subs(
+        {a: n + 1 + counted - r, b: r + 1 - counted}
+    )  # λ = r/(n + 1)
     interval = r / (n + 1) * mean.subs({a: r + 1, b: n + 1 - r})  # μ − λ = r/(n + 1)
     return _steps(
         "all a > 1, b > 0, n and ranks",
@@ -57,12 +59,12 @@ def beta_identity(scope: Scope) -> Outcome:
 
 
 @claim("thm-5.1-algebra", "Theorem 5.1", "genthoptimal", "symbolic")
-def reduced_level(scope: Scope) -> Outcome:
+def reduced_level(scope: Scope, sign: int = -1) -> Outcome:
     """The level α′ makes up for both errors: α′/π̃0 ≤ α/π̂0 when each estimate is within its η."""
     alpha, star, gap = sp.symbols("alpha star gap", positive=True)  # gap = π0* − η
     eta_star, eta, above = sp.symbols("eta_star eta above", nonnegative=True)
     rival = gap + above
-    first = alpha / (star + eta_star) - alpha * (1 - eta_star / star) / star
+    first = alpha / (star + eta_star) - alpha * (1 + sign * eta_star / star) / star
     second = 1 / (rival + eta) - (1 - eta / gap) / rival
     third = 1 / (gap + eta) - 1 / (rival + eta)
     return _steps(
@@ -105,11 +107,11 @@ def counting_ties_for_any_m(scope: Scope) -> Outcome:
 
 
 @claim("n-epsilon-rates", "Section 4.3", "sec:ghcomputing", "symbolic")
-def rates_of_n(scope: Scope) -> Outcome:
+def rates_of_n(scope: Scope, factor: int = 2) -> Outcome:
     """As ε → 0, N(ε) ~ (2/ε) log(1/ε) and N(exp(−ε²/8)) ~ (1/4) log(1/ε)."""
     e = sp.Symbol("epsilon", positive=True)
     steps = []
-    for x, rate in [(e, 2 * sp.log(1 / e) / e), (sp.exp(-(e**2) / 8), sp.log(1 / e) / 4)]:
+    for x, rate in [(e, factor * sp.log(1 / e) / e), (sp.exp(-(e**2) / 8), sp.log(1 / e) / 4)]:
         hazard = -sp.log(1 - x)
         branches = [1 + 2 * sp.log(1 / x) / hazard, 3 + hazard / 8]
         steps.append(max(sp.limit(branch / rate, e, 0, "+") for branch in branches) == 1)

@@ -31,6 +31,22 @@ def _for_all_settings(sizes: range, scalars: str, statement: Statement) -> Outco
     return for_all(sizes, "p", f"epsilon 1/floor {scalars}", with_setting, fixed)
 
 
+@claim("lem-C.6-steps-printed", "Proof of Lemma C.6", "lem:kappahat", "enumerated", "refuted")
+def steps_of_the_proof(scope: Scope, infimum: Callable[..., Any] = ims_infimum) -> Outcome:
+    """In κ, the IMS infimum is constant just left of a p-value, and continuous between p-values."""
+    half, quarter, fifth, step = Fraction(1, 2), Fraction(1, 4), Fraction(1, 5), Fraction(1, 10**9)
+    at, left = (infimum([half], quarter, kappa) for kappa in (half, half - step))
+    p = [Fraction(x, 10) for x in (7, 7, 7, 8)]
+    before, after = (infimum(p, half, kappa) for kappa in (fifth, fifth + step))
+    return Outcome(
+        at == left or after - before < 1000 * step,
+        "two families, steps of 1e-9",
+        2,
+        f"for p = (1/2), epsilon = 1/4 it is {at} at kappa = 1/2 and {left} just before; for "
+        f"p = (0.7, 0.7, 0.7, 0.8), epsilon = 1/2 it jumps from {before} to {after} at kappa = 1/5",
+    )
+
+
 @claim("lem-C.6-i", "Lemma C.6 (i)", "lem:kappahat", "proved")
 def estimate_rises_with_kappa(scope: Scope, infimum: Callable[..., Any] = ims_infimum) -> Outcome:
     """The IMS estimate is non-decreasing and left-continuous in κ."""

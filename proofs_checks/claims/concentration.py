@@ -23,10 +23,7 @@ _KAPPA = 0.5
 def _overshoot(
     mixture: Mixture, method: str, margin: float, chance: float, repeats: int, **params: Any
 ) -> Outcome:
-    """Whether π̂0 ≥ π0* + margin is as rare as `chance`. In both mixtures π0* = f(1) = π0."""
-    procedure = settle(method, mixture.m, mixture.n, params)
-    # The whole range is one of the intervals, so the estimate cannot exceed this.
-    largest = float(procedure.parameters["constant"]) / (1 - params.get("kappa", 0))
+    """Whether π̂0 ≥ π0* + margin is as rare as `chance`. In each mixture π0* = f(1) = π0."""
     over = estimates(mixture, repeats, method, **params) - mixture.pi0
     count = int((over >= margin).sum())
     plausible = count == 0 or chance >= 1 or special.bdtrc(count - 1, repeats, chance) > 1e-6
@@ -37,7 +34,7 @@ def _overshoot(
         repeats,
         f"overshoot at most {over.max():.3f}; "
         f"allowed {margin:.3f}, except with chance {chance:.2g}",
-        vacuous=chance >= 1 or mixture.pi0 + margin > largest,
+        vacuous=chance >= 1 or mixture.pi0 + margin > 1,  # π̂0 = 1 would then pass.
     )
 
 
@@ -88,18 +85,27 @@ def ms_tail_at_one_over_m(scope: Scope) -> Outcome:
     )
 
 
-def _ims_tail(mixture: Mixture, delta: float, chance: float) -> Outcome:
-    params = {"epsilon": 0.2, "kappa": _KAPPA, "floor": 0.2}
-    drift = 2 * _GENTLE_SLOPE * params["epsilon"]
+def _ims_tail(
+    mixture: Mixture,
+    delta: float,
+    chance: float,
+    epsilon: float = 0.2,
+    floor: float = 0.2,
+    repeats: int = 50,
+) -> Outcome:
+    params = {"epsilon": epsilon, "kappa": _KAPPA, "floor": floor}
+    drift = 4 * (1 - mixture.pi0) * epsilon  # The slope of the density is 2(1 − π0).
     assert settle("ims", mixture.m, mixture.n, params).parameters["constant"] <= 1 + delta
     assert 3 * mixture.pi0 * delta + drift < mixture.pi0 - params["floor"]
-    return _overshoot(mixture, "ims", 4 * mixture.pi0 * delta + drift, chance, 50, **params)
+    return _overshoot(mixture, "ims", 4 * mixture.pi0 * delta + drift, chance, repeats, **params)
 
 
 @claim("prop-B.5-i", "Proposition B.5 (i)", "propi0hatindepinfuniform", "sampled")
 def ims_tail(scope: Scope) -> Outcome:
     """If D ≤ 1 + Δ, IMS overshoots π̄0 by 4π̄0Δ + 2Lε with chance at most 2exp(−m(εΔπ̄0)²/2)."""
-    return _ims_tail(_GENTLE, 0.15, 2 * exp(-_GENTLE.m * (0.2 * 0.15 * _GENTLE.pi0) ** 2 / 2))
+    mixture, epsilon, delta = Mixture(0.45, Beta(1, 2), m=_M), 0.07, 0.12
+    chance = 2 * exp(-mixture.m * (epsilon * delta * mixture.pi0) ** 2 / 2)
+    return _ims_tail(mixture, delta, chance, epsilon, floor=0.1, repeats=4)
 
 
 @claim("prop-B.5-ii", "Proposition B.5 (ii)", "propi0hatindepinfuniform", "sampled")

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise
 
 from minstorey.proofs_checks import exact_fdr
 from minstorey.proofs_checks.claims._sweep import Setting, ours, sweep
@@ -17,6 +16,7 @@ from minstorey.reference.types import Decision
 F = Fraction
 SUPER_UNIFORM = ["conformal", "grid", "continuous"]
 UNIFORM = ["conformal", "continuous"]
+NEEDED = "shows a condition is needed"
 
 _MONOTONE = [ours("storey", "1/2"), ours("ms", "1/4", constant=1, floor="1/10")]
 _CAPPED = [
@@ -31,16 +31,22 @@ _INTERVAL = [
     ours("interval-storey", "1/4", lam="1/2", mu="9/10"),
     ours("interval-storey", "3/4", lam="2/5", mu="3/5"),
 ]
+# Under a floor that never binds, and with no cap to shorten an interval, the bound equals α.
 _MS = [
     ours("ms", "1/5"),
-    ours("ms", "1/2", epsilon="1/2"),
+    ours("ms", "1/2", epsilon="1/2", floor="1/20"),
     ours("ms", "3/4", epsilon="3/4", floor="1/4"),
 ]
 _IMS = [
+    ours("ims", "1/2", epsilon="1/2", kappa=0, floor="1/20"),
     ours("ims", "1/2", epsilon="1/2", kappa="1/2"),
     ours("ims", "3/4", epsilon="3/4", kappa="1/4", floor="1/4"),
 ]
-_IMS_HAT = [ours("ims", "1/2"), ours("ims", "3/4", epsilon="3/4", floor="1/4")]
+_IMS_HAT = [
+    ours("ims", "1/10000", epsilon="1/2", floor="1/20"),
+    ours("ims", "1/2"),
+    ours("ims", "3/4", epsilon="3/4", floor="1/4"),
+]
 _STOPPED = [
     ours("adaptive-storey", "1/2", grid=["1/5", "2/5", "3/5", "4/5"]),
     ours("adaptive-storey", "3/4", grid=["2/5", "1/2", "3/5"], kappa="2/5"),
@@ -59,10 +65,12 @@ def general_bound_capped(scope: Scope, settings: Sequence[Setting] = _CAPPED) ->
     return sweep(scope, settings, SUPER_UNIFORM, against="bound")
 
 
-@claim("cor-3.2-printed", "Corollary 3.2", "corcontrolStorey", "enumerated", "refuted")
+@claim(
+    "cor-3.2-printed", "Corollary 3.2", "corcontrolStorey", "enumerated", "refuted", against=NEEDED
+)
 def storey_with_strict_count(scope: Scope) -> Outcome:
-    """Storey's procedure with eq. (1), which counts p > λ, controls the FDR of conformal
-    p-values.
+    """Storey's procedure controls the FDR of conformal p-values even if it counts p > λ. The paper
+    does not claim so: beside eq. (1), to which the corollary refers, it asks for p ≥ λ.
     """
     cases = 0
     for n in range(4, 17):
@@ -149,21 +157,21 @@ def ims_kappa_hat_controls(scope: Scope, settings: Sequence[Setting] = _IMS_HAT)
 
 
 @claim("right-boundary-printed", "Eq. (2)", "equ:rightboundary", "enumerated", "refuted")
-def looking_ahead(scope: Scope) -> Outcome:
+def looking_ahead(scope: Scope, step: int = 0) -> Outcome:
     """Storey at the first λj whose estimate is no larger than the next one controls the FDR."""
 
-    def procedure(p: list[Fraction], alpha: Fraction) -> Decision:
-        estimates = [storey(p, lam) for lam in (F(1, 5), F(1, 2))]
-        pi0 = next((a for a, b in pairwise(estimates) if a <= b), estimates[-1])
-        return procedures.oracle(p, alpha, pi0, F(1, 5))
+    def procedure(p: list[Fraction], alpha: Fraction, if_none: int) -> Decision:
+        estimates = [storey(p, lam) for lam in (F(1, 5), F(1, 2), F(9, 10))]
+        stops = (j + step for j in range(2) if estimates[j] <= estimates[j + 1])
+        return procedures.oracle(p, alpha, estimates[next(stops, if_none)], F(19, 100))
 
-    tried = [exact_fdr.continuous(procedure, m, [], "1/20") for m in range(1, 5)]
-    first = next((each for each in tried if each.ratio > 1), tried[-1])
+    # The paper leaves open which point is taken if the estimate never stops falling.
+    tried = [exact_fdr.continuous(partial(procedure, if_none=j), 2, [], "1/20") for j in (1, 2)]
     return Outcome(
-        first.ratio <= 1,
-        "grid 1/5, 1/2; kappa = 1/5; m <= 4, all null",
+        any(each.ratio <= 1 for each in tried),
+        "grid 1/5, 1/2, 9/10; kappa = 19/100; m = 2, all null; both readings of an empty set",
         sum(each.cases for each in tried),
-        str(first) if first is tried[-1] else f"{first}; {tried[-1]}",
+        "; ".join(dict.fromkeys(map(str, tried))),
     )
 
 

@@ -73,7 +73,8 @@ def _on_polynomials(valid: Callable[[Any, Any], bool], target: Callable[[Any], A
         not failures,
         f"{len(_DENSITIES)} polynomial densities, exactly",
         len(_DENSITIES),
-        "; ".join(failures),
+        "; ".join(failures) or "this only restates a minimum, and does not test identifiability",
+        vacuous=True,
     )
 
 
@@ -183,7 +184,9 @@ def _dominates(
                 theirs = procedures.rejected(family, procedures.decide(family, reduced, rival))
                 worst = max(worst, (int(theirs[mixture.m0 :].sum()) - int(found.sum())) / mixture.m)
     detail = f"a rival's power at alpha' exceeds ours by at most {worst:.3f}"
-    return Outcome(worst <= 1 / mixture.m, covered, 4 * repeats, detail)
+    # Plain BH at α is then the oracle at a level above α′, and would pass too.
+    vacuous = 1 - eta_star / star <= star
+    return Outcome(worst <= 1 / mixture.m, covered, 4 * repeats, detail, vacuous)
 
 
 def _strong(m: int, n: int | None = None) -> Mixture:
@@ -217,7 +220,7 @@ def ims_is_optimal(scope: Scope) -> Outcome:
     return _dominates(_strong(m), 3, "ims", 5 * sqrt(2 * log(2 * m)) / m**0.25)
 
 
-def _right_boundary_limit(choose: Callable[[Any], int]) -> Outcome:
+def _right_boundary_limit(choose: Callable[[Any], int], above: bool) -> Outcome:
     bumpy = Blend((0.7, Beta(1, 30)), (0.25, Beta(30, 30)), (0.05, Beta(30, 1)))
     mixture, grid = Mixture(0.4, bumpy, m=200_000), [k / 20 for k in range(1, 19)]
     curve = (1 - mixture.cdf(np.array(grid))) / (1 - np.array(grid))
@@ -228,7 +231,7 @@ def _right_boundary_limit(choose: Callable[[Any], int]) -> Outcome:
         f"the formula gives {predicted:.3f}, and pi0* = {best:.3f}"
     )
     return Outcome(
-        abs(seen - predicted) < 0.02 and seen > best + 0.02,
+        abs(seen - predicted) < 0.02 and (seen > best + 0.02 or not above),
         "two local minima, m = 200,000",
         10,
         detail,
@@ -240,13 +243,13 @@ def right_boundary_reaches_the_last_record(scope: Scope) -> Outcome:
     """The right boundary settles at the last λ where the Storey curve is below all its earlier
     values.
     """
-    return _right_boundary_limit(lambda curve: int(np.argmin(curve)))
+    return _right_boundary_limit(lambda curve: int(np.argmin(curve)), above=False)
 
 
 @claim("rem-5.1", "Remark 5.1", "rem:RBsuboptimal", "sampled")
 def right_boundary_stops_early(scope: Scope) -> Outcome:
     """It settles at the first local minimum of that curve, which can be above π0*."""
-    return _right_boundary_limit(lambda curve: int(np.argmax(np.diff(curve) >= 0)))
+    return _right_boundary_limit(lambda curve: int(np.argmax(np.diff(curve) >= 0)), above=True)
 
 
 @claim("rem-5.3", "Remark 5.3", "sec:applisettings", "sampled")

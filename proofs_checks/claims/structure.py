@@ -59,11 +59,11 @@ def _is_ms_infimum(finite_form: Callable[..., Any]) -> Statement:
 
 
 @claim("ms-finite-form-printed", "Section 4.1", "equ:simplifyinfMS", "proved", "refuted")
-def printed_finite_form(scope: Scope) -> Outcome:
+def printed_finite_form(scope: Scope, with_zero: bool = False) -> Outcome:
     """The infimum of MS is the least of 1 and the ratios just above the p-values in (0, 1 − ε)."""
 
     def printed(p: list[Any], epsilon: Any) -> Any:
-        inside = [a for a in p if 0 < a < 1 - epsilon]
+        inside = [a for a in p if (with_zero or a > 0) and a < 1 - epsilon]
         return min([Fraction(1), *(_ratio(sum(x > a for x in p), len(p), 1 - a) for a in inside)])
 
     return for_all(range(1, 4), "p", "epsilon lam", _is_ms_infimum(printed))

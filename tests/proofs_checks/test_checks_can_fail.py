@@ -2,27 +2,25 @@
 
 from dataclasses import replace
 from fractions import Fraction as F
+from itertools import product
 
 import pytest
 from support import cli
 
-from minstorey.proofs_checks import ledger
+from minstorey.fast.constants.lookup import factor
+from minstorey.proofs_checks import cases, ledger
 from minstorey.proofs_checks.claims import (
-    algebra,
     chosen_cap,
     concentration,
-    constants,
     control,
-    laws,
     optimality,
     structure,
 )
+from minstorey.proofs_checks.claims._planted import CHANGES, Change
 from minstorey.proofs_checks.claims._sweep import Setting, ours
 from minstorey.proofs_checks.exact_fdr import rule
 from minstorey.reference import procedures
-from minstorey.reference.conformal import conformal_pvalues
-from minstorey.reference.interval_min_storey import ims_infimum, interval_min_storey, kappa_hat
-from minstorey.reference.min_storey import ms_infimum
+from minstorey.reference.interval_min_storey import kappa_hat
 
 SCOPE = ledger.Scope(max_m=4, max_n=7)
 
@@ -69,55 +67,7 @@ BROKEN = {
         control.general_bound_monotone,
         altered("bh", lambda d, p: (F(1) if min(p) > 0 else F(4), 1)),
     ),
-    "step-down": (
-        structure.step_up_ignores_lowering,
-        lambda p, tau: next((k for k in range(len(p)) if p[k] > tau(k + 1)), len(p)),
-    ),
-    "an infimum that is too low": (structure.ms_finite_form, lambda p, e: ms_infimum(p, e / 2)),
-    "intervals that ignore κ": (
-        structure.ims_finite_form,
-        lambda p, e, kappa: ims_infimum(p, e, F(0)),
-    ),
-    "a count below λ": (structure.storey_is_monotone, lambda p, lam, c: sum(x < lam for x in p)),
-    "IMS as monotone": (structure.ms_is_monotone, lambda p, e, *rest: ims_infimum(p, e, F(0))),
-    "IMS from 0": (
-        structure.ims_ignores_small_values,
-        lambda p, e, f, d, kappa: interval_min_storey(p, e, f, d, F(0)),
-    ),
-    "an estimate that falls with κ": (
-        chosen_cap.estimate_rises_with_kappa,
-        lambda p, e, kappa: ims_infimum(p, e, 1 - e - kappa),
-    ),
-    "a κ̂ that ignores the floor": (
-        chosen_cap.kappa_hat_is_a_maximum,
-        lambda p, a, e, f, d: kappa_hat(p, a, e, F(1, 100), d),
-    ),
     "half of κ̂": (chosen_cap.kappa_hat_is_a_maximum, lambda *x: kappa_hat(*x) / 2),
-    "a cap that is not reached": (
-        chosen_cap.threshold_is_kappa_hat,
-        lambda p, a, e, f, d: procedures.ims(p, a, e, f, d, 1 - e),
-    ),
-    "a fixed cap as the best": (
-        chosen_cap.kappa_hat_rejects_the_most,
-        lambda *x: procedures.ims(*x, F(0)),
-    ),
-    "a cap at the least p-value": (
-        chosen_cap.kappa_hat_ignores_lowering,
-        lambda p, a, e, f, d: procedures.ims(p, a, e, f, d, min(p[0], 1 - e)),
-    ),
-    "a wrong binomial": (algebra.binomial_identity, 2),
-    "c falling from the start": (constants.c_decreases, lambda s, e: True),
-    "a tenth of the bound": (constants.bound_on_the_constants, F(1, 10)),
-    "p for p̃": (
-        laws.law_of_p_tilde,
-        lambda calibration, test, i: conformal_pvalues(calibration, test),
-    ),
-    "an increasing g": (laws.superuniform_lemma, False),
-    "no +1 in a conformal p-value": (
-        laws.given_the_rest,
-        lambda c, t: [x - F(1, len(c) + 1) for x in conformal_pvalues(c, t)],
-    ),
-    "a sharper DKW": (laws.classical_dkw, 3),
     "min f for super-uniform nulls": (
         optimality.identifiable_part_superuniform,
         optimality._minimum,
@@ -126,7 +76,6 @@ BROKEN = {
         optimality.identifiable_part_uniform,
         optimality._storey_target,
     ),
-    "an estimate at π0*": (optimality.no_estimate_can_be_lower, F(3, 5)),
     "a wasteful constant": (optimality.optimal_without_a_cap, 2),
 }
 
@@ -139,6 +88,35 @@ def test_a_broken_thing_is_refuted(name):
     outcome = checker(replace(scope, workers=ledger.Workers(1)), broken)
     assert not outcome.holds, outcome
     assert outcome.detail
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        each
+        for each in ledger.all_claims()
+        if each.id in CHANGES and each.evidence in ("proved", "symbolic", "enumerated")
+    ],
+    ids=lambda each: each.id,
+)
+def test_the_planted_change_flips_the_verdict(claim):
+    """`make deep` runs those of the sampled entries too."""
+    assert CHANGES[claim.id].run(claim, ledger.Scope()).holds == (claim.recorded == "refuted")
+
+
+WRONG_FACTORS = {
+    "independent": lambda name, m, epsilon, floor, n, *x: factor(name, m, epsilon, floor, None, *x),
+    "C for D": lambda name, *x: factor("c", *x),
+}
+
+
+@pytest.mark.parametrize(
+    ("id", "wrong"),
+    [("thm-4.1", "independent"), *product(["thm-4.2", "thm-4.3"], WRONG_FACTORS)],
+)
+def test_another_constant_flips_the_theorem(id, wrong):
+    change = Change(wrong, (), ((cases, "factor", WRONG_FACTORS[wrong]),))
+    assert not change.run(ledger.select([id])[-1], ledger.Scope()).holds
 
 
 def test_an_overshoot_is_noticed():

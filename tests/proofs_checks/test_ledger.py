@@ -5,6 +5,7 @@ import runpy
 import pytest
 from support import ROOT, cli, data_file
 
+from minstorey import constant
 from minstorey.proofs_checks import ledger
 
 # Each theorem, proposition, corollary, lemma and labelled remark of the paper, and four identities.
@@ -22,7 +23,8 @@ def test_every_statement_has_an_entry():
     assert set(LABELS.split()) <= {each["label"] for each in listed}
     for each, following in zip(listed, [*listed[1:], None], strict=True):
         assert each["statement"]
-        if each["recorded"] == "refuted":  # Its correction comes next.
+        if each["recorded"] == "refuted" and each["number"] != "Beyond the paper":
+            # Its correction comes next.
             assert each["id"].endswith("-printed")
             assert following["recorded"] == "holds"
 
@@ -32,6 +34,10 @@ def test_all_verdicts_are_as_recorded_and_the_page_is_current():
     assert run.status == 0, [
         each for each in run.json["claims"] if each["verdict"] != each["recorded"]
     ]
+    for each in run.json["claims"]:
+        assert each["vacuous"] == (each["flips_under"] is None), each["id"]
+        if each["checker"].endswith("conclusions.experiment"):
+            assert each["reading"] != "refuted"
     page = runpy.run_path(str(ROOT / "docs" / "generate.py"))["claims_page"](run.json["claims"])
     assert page == (ROOT / "docs" / "claims.md").read_text("utf-8"), "run `make docs`"
 
@@ -50,6 +56,14 @@ def test_the_claims_about_cifar():
         1,
     )
     assert (run.status, len(run.json["claims"]), run.json["skipped"]) == (0, 6, [])
+
+
+def test_the_printed_c_stays_apart_at_a_small_n():
+    def both(n):
+        exact = (constant(name, 1000, "1/2", n, exact=True) for name in ("c-printed", "c"))
+        return [round(float(each.value), 3) for each in exact]
+
+    assert (both(1), both(9)) == ([1, 2.013], [1.327, 1.341])
 
 
 def test_ranges():

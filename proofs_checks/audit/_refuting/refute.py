@@ -45,6 +45,7 @@ def refute(
     space = _space(subject, plan, params, fit, mirrored)
     assumed = "alpha" not in params and len(space.levels) == 1 and fit is None
     calls, seconds, start = plan.budget * _CALLS, plan.budget * _SECONDS, time.monotonic()
+    shown = -1
 
     def spent() -> float:
         return time.monotonic() - start - min(rule.setting_up, 3 * seconds)
@@ -56,13 +57,15 @@ def refute(
         return int(min(calls - rule.calls, by_time if elapsed > seconds / 20 else calls))
 
     def tick() -> None:
-        if plan.progress is not None:
-            done = max(rule.calls / calls, spent() / seconds)
-            plan.progress("searching for an FDR above alpha (%)", min(100, int(100 * done)), 100)
+        nonlocal shown
+        done = min(100, int(100 * max(rule.calls / calls, spent() / seconds)))
+        if plan.progress is not None and done > shown:
+            plan.progress("searching for an FDR above alpha (%)", shown := done, 100)
 
     rule = Rule(subject, plan.method, cache(lambda m, n: _settings(subject, fit, m, n)), tick)
     search, rng = Search(rule, plan.seed, left), Random(plan.seed)
     affordable = min(calls, _affordable(rule, space, search, seconds))
+    calls = min(calls, 4 * affordable)
     found = search.enumerate(space.to_enumerate(), affordable // 10)
     found = found or search.race(space.to_sample(rng, min(450, max(12, affordable // 800))))
     if rule.failures == rule.calls:

@@ -129,7 +129,9 @@ class Search:
             for arm in running:
                 if self.left() > 0:
                     arm.add(self._shares(arm.scenario, each))
-            running = sorted((arm for arm in running if arm.draws), key=lambda x: -x.best()[0])
+                elif not arm.draws:  # However short the time, each scenario is seen.
+                    arm.add(self._shares(arm.scenario, 10))
+            running = sorted(running, key=lambda arm: -arm.best()[0])
             if not running:
                 return None
             clear = running[0].best()[0] * sqrt(running[0].draws) > _CLEAR

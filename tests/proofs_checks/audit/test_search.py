@@ -1,5 +1,6 @@
 """The search for an FDR above α. `make deep` runs every subject at the default budget."""
 
+import math
 import shutil
 from fractions import Fraction
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 from subjects import REFUTED, SOUND, bh, counts
-from support import cli
+from support import cli, python
 
 from minstorey import InputError, audit
 from minstorey.proofs_checks.audit._refuting import evidence
@@ -19,6 +20,7 @@ from minstorey.proofs_checks.audit._refuting.scenarios import (
     Scenario,
 )
 
+pytestmark = pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
 RNG = np.random.default_rng(0)
 
 
@@ -104,9 +106,8 @@ def test_from_the_command_line_and_over_the_line_protocol(tmp_path):
         script = cli("audit", "--adapter", "js").out.replace("(i + 1)", "(i + 2)")
         (tmp_path / "a.js").write_text(script)
         run = cli("audit", "--command", f"node {tmp_path}/a.js", "--method", "any", "--json")
-        finding, shown = run.json["findings"][0], []
-        exec(finding["snippet"], {"print": shown.append})
-        assert shown[0] > finding["input"]["alpha"]
+        finding = run.json["findings"][0]
+        assert float(python("-c", finding["snippet"]).out) > finding["input"]["alpha"]
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,7 @@ def test_from_the_command_line_and_over_the_line_protocol(tmp_path):
 def test_a_scenario_is_lawful_and_is_what_its_snippet_draws(scenario):
     draws, name = 4000, "test" if scenario.scores else "p"
     inputs, null = scenario.draw(np.random.RandomState(0), draws)
-    scope = {"np": np, "math": __import__("math"), "rng": np.random.RandomState(1)}
+    scope = {"np": np, "math": math, "rng": np.random.RandomState(1)}
     scope |= {"m": scenario.m, "alpha": scenario.levels[0], "k": np.arange(1.0, scenario.m1 + 1)}
     code, theirs = compile("\n".join(scenario.code()), "snippet", "exec"), []
     for _ in range(draws):

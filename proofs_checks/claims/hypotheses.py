@@ -1,0 +1,87 @@
+"""What happens without a hypothesis of the theorems: the cap, untied scores, fixed novelties."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import combinations
+from math import comb
+
+from minstorey.proofs_checks import exact_fdr
+from minstorey.proofs_checks.claims._sweep import Setting, sweep
+from minstorey.proofs_checks.claims.control import NEEDED, UNIFORM
+from minstorey.proofs_checks.ledger import Outcome, Scope, claim
+from minstorey.reference import procedures
+from minstorey.reference.conformal import conformal_pvalues
+from minstorey.reference.types import Decision
+
+F = Fraction
+
+
+def _fdp(rule: exact_fdr.Rule, p: list[Fraction], nulls: int, alpha: Fraction) -> Fraction:
+    decision = rule(p, alpha)
+    assert isinstance(decision, Decision)
+    return F(sum(procedures.rejected(p, decision)[:nulls]), max(1, decision.n_rejected))
+
+
+@claim(
+    "ties-ims", "Beyond the paper", "thcontrolIMSkappahat", "enumerated", "refuted", against=NEEDED
+)
+def ims_on_tied_scores(scope: Scope, method: str = "ims") -> Outcome:
+    """IMS-κ̂ controls the FDR on tied scores too, which the paper excludes."""
+    n, m, ones, half = 4, 20, 9, F(1, 2)
+    rule, fdr = exact_fdr.rule(method, n, epsilon=half, floor=half), F(0)
+    for k in range(n + 1):  # The ones among the calibration scores.
+        p = conformal_pvalues([1] * k + [0] * (n - k), [1] * (ones - k) + [0] * (m - ones + k))
+        chance = F(comb(ones, k) * comb(n + m - ones, n - k), comb(n + m, n))
+        fdr += chance * _fdp(rule, p, m, half)
+    covered = "n = 4, m = 20, all null; nine scores of 1 and fifteen of 0; epsilon = floor = 1/2"
+    return Outcome(fdr <= half, covered, comb(n + m, n), f"FDR = {fdr} at alpha = 1/2")
+
+
+@claim("dependent-novelties", "Beyond the paper", "th-gen", "enumerated", "refuted", against=NEEDED)
+def novelties_that_watch(scope: Scope, watching: bool = True) -> Outcome:
+    """It is enough that the null scores are exchangeable, whatever the novelties do. The paper
+    rightly asks for more: that they are so given the novelties' scores.
+    """
+    n, m0, m1, alpha = 19, 4, 1, F(1, 4)
+    rule, size = exact_fdr.rule("bh", n), n + m0
+    shares = []
+    for test in combinations(range(size), m0):
+        calibration = [score for score in range(size) if score not in test]
+        # Of the novelties, k score above all others and the rest below.
+        placings = ([size] * k + [-1] * (m1 - k) for k in range(m1 + 1))
+        families = (conformal_pvalues(calibration, [*test, *each]) for each in placings)
+        shares.append([_fdp(rule, p, m0, alpha) for p in families])
+    fixed = max(sum(column) for column in zip(*shares, strict=True))
+    fdr = F(sum(map(max, shares)) if watching else fixed, len(shares))
+    covered = "BH, n = 19, four nulls, one novelty placed after seeing the null scores"
+    return Outcome(fdr <= alpha, covered, len(shares), f"FDR = {fdr} at alpha = {alpha}")
+
+
+def _uncapped(epsilon: str, floor: str, n: int | None) -> exact_fdr.Rule:
+    capped = exact_fdr.rule("ims", n, epsilon=epsilon, floor=floor, kappa=0)
+
+    def decide(p: list[Fraction], alpha: Fraction) -> Sequence[bool]:
+        decision = capped(p, alpha)
+        assert isinstance(decision, Decision)
+        return procedures.rejected(p, procedures.oracle(p, alpha, decision.pi0))
+
+    return decide
+
+
+_UNCAPPED = [
+    Setting(
+        f"ims without a cap, epsilon = {epsilon}, floor = {floor}",
+        alpha,
+        partial(_uncapped, epsilon, floor),
+    )
+    for alpha, epsilon, floor in [("1/2", "3/4", "1/10"), ("9/10", "9/10", "9/10")]
+]
+
+
+@claim("ims-no-cap", "Discussion", "thcontrolIMS", "enumerated", spreads=True)
+def ims_without_a_cap(scope: Scope) -> Outcome:
+    """IMS controls the FDR without its cap. The paper leaves this open, and so do we: the bound of
+    Theorem 3.1 fails there, but no FDR above α has been found.
+    """
+    return sweep(scope, _UNCAPPED, UNIFORM, against="alpha")

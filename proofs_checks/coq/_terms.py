@@ -1,0 +1,93 @@
+"""Coq terms, with what is known of the Python values that they stand for."""
+
+import ast
+from typing import NamedTuple
+
+
+class UntranslatableError(Exception):
+    """Python that the translator cannot render faithfully."""
+
+    def __init__(self, node: ast.AST, why: str) -> None:
+        text = ast.unparse(node).partition("\n")[0]
+        super().__init__(f"line {getattr(node, 'lineno', '?')}: cannot translate `{text}`: {why}")
+
+
+class Type(NamedTuple):
+    """A "sorted" list is also a "list". An "iterator" can be read only once."""
+
+    name: str
+    parts: tuple["Type", ...] = ()
+
+    def within(self, other: "Type") -> bool:
+        if self.name == other.name == "function":
+            return self.parts[:-1] == other.parts[:-1] and self.parts[-1].within(other.parts[-1])
+        wider = other.name == self.name or other.name in _WIDER.get(self.name, ())
+        return wider and all(a.within(b) for a, b in zip(self.parts, other.parts, strict=True))
+
+    @property
+    def coq(self) -> str:
+        if self.name == "function":
+            return " -> ".join(part.coq for part in self.parts)
+        if self.parts:
+            return f"{'option' if self.name == 'optional' else 'seq'} {self.parts[0].coq}"
+        return {"bool": "bool", "decision": "Decision"}.get(self.name, "F")
+
+
+_WIDER = {
+    "natural": ("int", "number"),
+    "int": ("number",),
+    "fraction": ("number",),
+    "sorted": ("list",),
+}
+NATURAL, INT, FRACTION, NUMBER = map(Type, ["natural", "int", "fraction", "number"])
+BOOL, DECISION = Type("bool"), Type("decision")
+
+
+def of(name: str, *parts: Type) -> Type:
+    return Type(name, parts)
+
+
+ANNOTATIONS = {
+    "Fraction": FRACTION,
+    "int": INT,
+    "bool": BOOL,
+    "Decision": DECISION,
+    "PValues": of("list", FRACTION),
+    "Grid": of("list", FRACTION),
+    "_Scores": of("list", NUMBER),
+    "Fraction | None": of("optional", FRACTION),
+    "Callable[[int], Fraction]": of("function", INT, FRACTION),
+    "Callable[[Fraction], Fraction]": of("function", FRACTION, FRACTION),
+}
+
+
+class Term(NamedTuple):
+    """Numbers are terms of the field F. `nat` is the same number as a Coq `nat`, if it has one."""
+
+    text: str
+    type: Type
+    nat: str | None = None
+
+
+def natural(nat: str) -> Term:
+    return Term(f"(of_nat F {nat})", NATURAL, nat)
+
+
+def either(node: ast.AST, *types: Type) -> Type:
+    """The narrowest type that covers them all."""
+    for candidate in (*types, INT, NUMBER):
+        if all(each.within(candidate) for each in types):
+            return candidate
+    raise UntranslatableError(node, "its values differ in type")
+
+
+def demand(node: ast.AST, term: Term, wanted: Type) -> Term:
+    if not term.type.within(wanted):
+        raise UntranslatableError(node, f"{wanted.name} is needed, and it is {term.type.name}")
+    return term
+
+
+def element(node: ast.AST, term: Term, indexed: bool = False) -> Type:
+    if term.type.name not in ("list", "sorted", *["iterator"] * (not indexed)):
+        raise UntranslatableError(node, f"a list is needed, and it is {term.type.name}")
+    return term.type.parts[0]

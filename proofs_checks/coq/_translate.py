@@ -1,0 +1,182 @@
+"""The reference's procedures, and all that they call, as Coq definitions.
+
+The promise: whenever the Python returns a value, the Coq definition has that value. Where Python
+raises (1/0, the minimum of nothing, a size limit), Coq goes on with some value; nothing catches
+an exception, so such a call rejects nothing. What cannot keep that promise is refused.
+"""
+
+import ast
+from collections.abc import Mapping
+
+from minstorey.proofs_checks.coq import _builtins
+from minstorey.proofs_checks.coq._expressions import Scope
+from minstorey.proofs_checks.coq._source import Global, Source
+from minstorey.proofs_checks.coq._statements import Body, parameters
+from minstorey.proofs_checks.coq._terms import (
+    ANNOTATIONS,
+    DECISION,
+    FRACTION,
+    NATURAL,
+    Term,
+    Type,
+    UntranslatableError,
+    natural,
+)
+
+_METHODS = "oracle bh by bky storey interval_storey adaptive_storey ms ims rejected"
+ENTRIES = [
+    *(("procedures", name) for name in _METHODS.split()),
+    ("stepup", "adjust"),
+    ("conformal", "conformal_pvalues"),
+]
+_IN_NATURALS = "harmonic"
+_START = """(* Generated from reference/ by `make proofs`. Do not edit. *)
+From MinStorey Require Export Python.
+
+Section Generated.
+Variable F : arithmetic.
+"""
+
+
+def translate(texts: Mapping[str, str], entries: list[tuple[str, str]] = ENTRIES) -> str:
+    """The text of Generated.v, from that of the reference's modules."""
+    translator = _Translator(Source(texts))
+    for module, name in entries:
+        translator.define(translator.source.find(module, name))
+    return "\n".join([_START, *translator.definitions, "End Generated.\n"])
+
+
+class _Translator:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.definitions: list[str] = []
+        self._results: dict[str, Type | None] = {}  # None while its body is being translated.
+        self._recursive: set[str] = set()
+        self._fields: dict[str, Type] = {}
+
+    def define(self, found: Global) -> str:
+        """Translate a function, after those that it calls, and give its name in Coq."""
+        node, name = found.node, found.name.lstrip("_")
+        name = f"{'run' if found.module == 'procedures' else 'py'}_{name}"
+        assert isinstance(node, ast.FunctionDef), found
+        if name in self._results:
+            return name
+        for each in node.decorator_list:
+            if ast.unparse(each).partition("(")[0] not in ("property", "lru_cache"):
+                raise UntranslatableError(each, "a decorator could change the function")
+        self._results[name], whole = None, found.module == _IN_NATURALS
+        taken = parameters(node)
+        if DECISION in taken.values():
+            self._decision()
+        names = {k: natural(f"{k}_") if whole else Term(f"{k}_", t) for k, t in taken.items()}
+        body = Body(Scope(dict(names), lambda *x: self._outside(found, *x)), node.body, whole)
+        result = body.term()
+        typed = " ".join(f"({k}_ : {'nat' if whole else t.coq})" for k, t in taken.items())
+        self.definitions += [f"Definition {name}_refuses {typed} :=\n  {x}.\n" for x in body.guards]
+        if name in self._recursive:
+            if result.type != FRACTION:
+                raise UntranslatableError(node, "a recursive function must return a Fraction")
+            head = (
+                f"Fixpoint {name} (depth : nat) {typed} :=\n  if depth isn't depth.+1 then raised "
+                "F else"
+            )
+        else:
+            head = f"Definition {name} {typed} :="
+        self.definitions.append(f"{head}\n  {result.text}.\n")
+        self._results[name] = result.type
+        return name
+
+    def _decision(self) -> dict[str, ast.FunctionDef]:
+        """Declare the record, and give the properties of the class."""
+        node = self.source.find("types", "Decision").node
+        assert isinstance(node, ast.ClassDef)
+        methods = [each for each in node.body if isinstance(each, ast.FunctionDef)]
+        decorators = [[*map(ast.unparse, each.decorator_list)] for each in (node, *methods)]
+        if node.bases or decorators != [["dataclass(frozen=True)"], *[["property"]] * len(methods)]:
+            raise UntranslatableError(node, "it must be a frozen dataclass with only properties")
+        if not self._fields:
+            for each in node.body:
+                if isinstance(each, ast.AnnAssign):
+                    self._fields[ast.unparse(each.target)] = ANNOTATIONS[
+                        ast.unparse(each.annotation)
+                    ]
+            fields = "; ".join(f"its_{name} : F" for name in self._fields)
+            self.definitions.append(f"Record Decision := decision {{ {fields} }}.\n")
+        return {each.name: each for each in methods}
+
+    def _global(self, module: str, node: ast.expr, scope: Scope) -> Global:
+        match node:
+            case ast.Name(name) if name not in scope.names:
+                return self.source.find(module, name)
+            case ast.Attribute(ast.Name(alias), name) if alias not in scope.names:
+                home = self.source.find(module, alias)
+                if home.module == "minstorey.reference":
+                    return self.source.find(home.name, name)
+        raise UntranslatableError(node, "what it refers to is not known")
+
+    def _outside(self, within: Global, node: ast.expr, scope: Scope) -> Term:
+        if isinstance(node, ast.Attribute) and scope.is_decision(node.value):
+            owner, properties = scope.term(node.value).text, self._decision()
+            if node.attr in properties:
+                name = self.define(Global("types", node.attr, properties[node.attr]))
+                return Term(f"({name} {owner})", self._result(node, name))
+            if node.attr in self._fields:
+                return Term(f"(its_{node.attr} {owner})", self._fields[node.attr])
+        found = self._global(
+            within.module, node.func if isinstance(node, ast.Call) else node, scope
+        )
+        dotted = f"{found.module}.{found.name}"
+        if isinstance(node, ast.Call):
+            if found.node is not None:
+                return self._call(within, node, found, scope)
+            given = [scope.term(each) for each in node.args]
+            named = {str(each.arg): scope.term(each.value) for each in node.keywords}
+            return _builtins.call(node, dotted, given, named)
+        match found.node:
+            case None if dotted in _builtins.VALUES:
+                return _builtins.VALUES[dotted]
+            case ast.Assign(_, ast.Constant(int(value))):
+                return natural(str(value))
+            case ast.Assign(_, ast.Call(ast.Name(maker), [ast.Constant(int(value))], [])):
+                if self.source.find(found.module, maker)[:2] == ("fractions", "Fraction"):
+                    return Term(f"(of_nat F {value})", FRACTION)
+        raise UntranslatableError(node, "it is not a constant that can be translated")
+
+    def _result(self, node: ast.expr, name: str) -> Type:
+        if (kind := self._results[name]) is None:
+            raise UntranslatableError(node, "it is recursive")
+        return kind
+
+    def _call(self, within: Global, node: ast.Call, found: Global, scope: Scope) -> Term:
+        defaults: dict[str, ast.expr] = {}
+        if found[:2] == ("types", "Decision"):
+            self._decision()
+            name, taken = "decision", self._fields
+        elif isinstance(found.node, ast.FunctionDef):
+            name, taken = self.define(found), parameters(found.node)
+            defaults = dict(zip(reversed(taken), reversed(found.node.args.defaults), strict=False))
+        else:
+            raise UntranslatableError(node, "it is not a function")
+        given = dict(zip(taken, node.args, strict=False)) | {x.arg: x.value for x in node.keywords}
+        if (
+            len(given) != len(node.args) + len(node.keywords)
+            or (given | defaults).keys() != taken.keys()
+        ):
+            raise UntranslatableError(node, "its arguments do not fit")
+        home = Scope({}, lambda *x: self._outside(found, *x))
+        terms = [
+            scope.term(given[k], t) if k in given else home.term(defaults[k], t)
+            for k, t in taken.items()
+        ]
+        if found.module != _IN_NATURALS:
+            kind = DECISION if name == "decision" else self._result(node, name)
+            return Term(f"({name} {' '.join(each.text for each in terms)})", kind)
+        nats = [each.nat for each in terms if each.nat and each.type == NATURAL]
+        if len(nats) != len(terms):
+            raise UntranslatableError(node, "its arguments must be sizes")
+        if found == within:
+            self._recursive.add(name)
+            return Term(f"({name} depth {' '.join(nats)})", FRACTION)
+        # The proofs show that this depth is never reached.
+        depth = [f"({' + '.join(nats)})"] * (name in self._recursive)
+        return Term(f"({' '.join([name, *depth, *nats])})", self._result(node, name))

@@ -1,0 +1,75 @@
+"""The translation, extracted and run, against both engines: a check of the translator."""
+
+import subprocess
+from fractions import Fraction as F
+from random import Random
+
+import numpy as np
+import pytest
+
+from minstorey.fast import procedures as fast
+from minstorey.fast.family import Family
+from minstorey.proofs_checks.coq._build import shipped
+from minstorey.proofs_checks.trouble import draw_case
+from minstorey.reference import procedures as reference
+from minstorey.reference.conformal import conformal_pvalues
+from minstorey.reference.constants.exact import exact_constant
+from minstorey.reference.methods import METHODS
+
+ORDER = "pi0 lam mu epsilon floor constant kappa conformal grid".split()  # noqa: SIM905
+
+
+@pytest.fixture(scope="module")
+def ask(built):
+    (built / "driver.ml").write_text(shipped("driver.ml"))
+    command = "ocamlfind ocamlopt -w -a -package zarith -linkpkg extracted.mli extracted.ml"
+    subprocess.run([*command.split(), "driver.ml", "-o", "driver"], cwd=built, check=True)
+
+    def run(requests):
+        lines = "".join(" ".join(map(str, [*head, "|", *p])) + "\n" for head, p in requests)
+        out = subprocess.check_output([built / "driver"], input=lines, text=True)
+        return [list(map(F, line.split())) for line in out.splitlines()]
+
+    return run
+
+
+def request(case):
+    given = dict(case.procedure.arguments)
+    numbers = [F(given[name]) for name in ORDER[:-1] if name in given] + [*given.get("grid", [])]
+    return [case.procedure.method.function, case.decision.alpha, *numbers], case.fractions
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_it_agrees_with_both_engines(ask, method):
+    rng = Random(method)
+    settings = [None, None, 4, 19, 99] if METHODS[method].conformal else [None]
+    sizes = [*(rng.randint(1, 14) for _ in range(1200)), *[60] * 10]
+    cases = [draw_case(rng, method, m, rng.choice(settings)) for m in sizes]
+    for case, answer in zip(cases, ask(map(request, cases)), strict=True):
+        family, alpha = Family(np.array(case.p), case.grid), case.decision.alpha
+        for decision in (case.decision, fast.decide(family, alpha, case.procedure)):
+            found = [decision.pi0, decision.kappa, decision.n_rejected, decision.threshold]
+            assert answer == [*found, *reference.rejected(case.fractions, decision)], case
+    fixed = [case for case in cases if not case.procedure.chooses_kappa]
+    asked = [(["adjust", x.decision.scale, x.decision.kappa], x.fractions) for x in fixed]
+    assert ask(asked) == [reference.adjusted(x.fractions, x.decision, x.procedure) for x in fixed]
+
+
+def test_conformal_pvalues(ask):
+    rng = Random(0)
+    draws = [[rng.choices(range(8), k=rng.randint(1, 9)) for _ in "ct"] for _ in range(500)]
+    answers = ask((["conformal_pvalues", *calibration], test) for calibration, test in draws)
+    assert answers == [conformal_pvalues(*each) for each in draws]
+
+
+def test_the_constants_of_the_theorems_are_the_references(ask):
+    """For every n + s ≤ 10, with ε on each multiple of 1/(n + 1) and between each two."""
+    asked = [
+        (name, n, s, F(k, 2 * n + 2))
+        for name in "cd"
+        for n in range(1, 10)
+        for s in range(1, 11 - n)
+        for k in range(1, 2 * n + 2)
+    ]
+    answers = ask((each, []) for each in asked)
+    assert answers == [[exact_constant(name, s, e, n).value] for name, n, s, e in asked]

@@ -1,0 +1,58 @@
+"""The proofs go through, and they stop when they should."""
+
+import contextlib
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from support import cli
+
+from minstorey._cli import verify
+from minstorey.proofs_checks.coq import _build, _source
+from minstorey.proofs_checks.coq._edits import EDITS
+from minstorey.proofs_checks.coq._translate import translate
+
+
+def test_verify_reruns_them(built, tmp_path, monkeypatch):
+    folder = shutil.copytree(built, tmp_path / "copy")
+    monkeypatch.setattr(verify, "TemporaryDirectory", lambda: contextlib.nullcontext(folder))
+    run = cli("verify", "coq", "--proofs", "--json", "--jobs", 1)
+    assert (run.status, run.json["coq_rerun"]) == (0, True)
+    assert "Coq accepted" in run.err
+    broken = EDITS["no cap"].texts()
+    monkeypatch.setattr(_source, "installed", lambda: broken)
+    run = cli("verify", "coq", "--proofs", "--jobs", 1)
+    assert (run.status, "Coq rejects Shipped.v" in run.err) == (1, True)
+
+
+def test_each_planted_fault_stops_the_build(built, tmp_path):
+    def outcome(name):
+        folder = shutil.copytree(built, tmp_path / name)
+        try:
+            _build.build(folder, _build.theories() | {"Generated": translate(EDITS[name].texts())})
+        except _build.ProofError as error:
+            return str(error).splitlines()[0]
+        return "accepted"
+
+    with ThreadPoolExecutor(2) as pool:
+        outcomes = dict(zip(EDITS, pool.map(outcome, EDITS), strict=True))
+    # The faulty code is valid Coq: it is a proof about it that fails.
+    proofs = [f"Coq rejects {name}.v:" for name in ("Shipped", "KappaHat", "Adjust", "Procedures")]
+    assert {name: found for name, found in outcomes.items() if found not in proofs} == {}
+
+
+@pytest.mark.parametrize(
+    ("proof", "before", "message"),
+    [
+        ("Admitted.", "", "unproved"),
+        ("Proof. by case: cheat. Qed.", "Axiom cheat : False.", "unproved"),
+        ("Proof. by case: cheat. Qed.", "Hypothesis cheat : False.", "assumptions"),
+    ],
+)
+def test_nothing_may_be_assumed(built, tmp_path, proof, before, message):
+    texts = _build.theories()
+    cheating = texts["Results"].replace("Proof. exact: bky_bound. Qed.", proof)
+    texts["Results"] = cheating.replace("Section Results.", f"{before}\nSection Results.")
+    texts["Instances"] = "From MinStorey Require Export Results.\nDefinition attained := 0."
+    with pytest.raises(_build.ProofError, match=message):
+        _build.build(shutil.copytree(built, tmp_path / "copy"), texts)

@@ -1,0 +1,100 @@
+"""What can be checked of the proofs without Coq. `make proofs` runs the rest."""
+
+import shutil
+import textwrap
+
+import pytest
+from support import ROOT, cli
+
+from minstorey.proofs_checks.claims import formal
+from minstorey.proofs_checks.coq import _build
+from minstorey.proofs_checks.coq._edits import EDITS
+from minstorey.proofs_checks.coq._source import installed
+from minstorey.proofs_checks.coq._terms import UntranslatableError
+from minstorey.proofs_checks.coq._translate import translate
+
+START = "from bisect import bisect_left\nfrom fractions import Fraction\n"
+
+
+def translated(body, before=""):
+    head = "def f(p: PValues, x: Fraction, k: int):\n"
+    text = f"{START}{before}\n{head}{textwrap.indent(body, '    ')}"
+    return translate({"mine": text}, [("mine", "f")])
+
+
+def test_the_generated_definitions_are_current():
+    assert translate(installed()) == _build.shipped("Generated.v"), "run `make proofs`"
+
+
+def test_a_translation():
+    assert "(count_true F (map (fun y_ => (ltb x_ y_)) p_))" in translated(
+        "return sum(y > x for y in p)"
+    )
+
+
+@pytest.mark.parametrize(
+    ("body", "why"),
+    [
+        ("return bisect_left(p, x)", "sorted is needed"),
+        ("return bisect_left([-1 * y for y in sorted(p)], x)", "cannot translate"),
+        ("return bisect_left([1 - y for y in sorted(p)], x)", "sorted is needed"),
+        ("return k / len(p)", "is a float"),
+        ("return max(1, x) / k", "is a float"),
+        ("return x * 0.5", "outside"),
+        ("return x**2", "no counterpart"),
+        ("return p[k - 1]", "natural is needed"),
+        ("return p[1:]", "outside"),
+        ("y = x\ny = y + 1\nreturn y", "bound twice"),
+        ("x = x + 1\nreturn x", "bound twice"),
+        ("g = (y for y in p)\nreturn min(g) + max(g)", "read already"),
+        ("g = (y for y in p)\nreturn [min(g) for y in p]", "read already"),
+        ("y = len(p)\nlen = x\nreturn y", "not bound"),
+        ("p.sort()\nreturn p", "outside"),
+        ("q = p\nif x < 1:\n    q.append(x)\nreturn p", "outside"),
+        ("for y in p:\n    pass\nreturn x", "outside"),
+        ("if x < 1:\n    return x", "without a value"),
+        ("if x:\n    return x\nreturn x", "bool is needed"),
+        ("try:\n    return 1 / x\nexcept Exception:\n    return x", "outside"),
+        ("if x < 0:\n    raise ValueError()\nreturn x", "outside"),
+        ("return sorted(p, reverse=True)", "no counterpart"),
+        ("return sum(p)", "no counterpart"),
+        ("return f(p, x, k)", "recursive"),
+    ],
+)
+def test_what_cannot_be_rendered_faithfully_is_refused(body, why):
+    with pytest.raises(UntranslatableError, match=why):
+        translated(body)
+
+
+@pytest.mark.parametrize(
+    "before", ["from math import *", "if True:\n    min = max", "f = 1", "min = max", "@print"]
+)
+def test_a_module_cannot_change_what_a_name_means(before):
+    with pytest.raises(UntranslatableError):
+        translated("return min(x, x)", before)
+
+
+@pytest.mark.parametrize("name", EDITS)
+def test_each_planted_fault_changes_the_translation(name):
+    assert translate(EDITS[name].texts()) != _build.shipped("Generated.v")
+
+
+def test_each_result_has_an_instance_an_entry_and_a_line_in_the_manual():
+    starts = tuple(start for entry in formal.ENTRIES for start in entry[3].split())
+    manual = (ROOT / "docs" / "proofs.md").read_text("utf-8")
+    for name in _build.results(_build.shipped("Results.v")):
+        assert name.startswith(starts)
+        assert f"{name} " in _build.shipped("Instances.v")
+        assert f"`{name}`" in manual
+
+
+def test_verify_says_what_it_did(monkeypatch):
+    run = cli("verify", "coq-4.1", "--jobs", 1)
+    assert (run.status, "Coq was not rerun" in run.err) == (0, True)
+    changed = formal._difference(EDITS["clipping at 1"].texts())
+    monkeypatch.setattr(formal, "_installed_difference", lambda: changed)
+    run = cli("verify", "coq-4.1", "--jobs", 1)
+    assert (run.status, "not the one that was proved" in run.out) == (1, True)
+    monkeypatch.setattr(shutil, "which", lambda _: None)
+    run = cli("verify", "--proofs")
+    assert (run.status, "apt-get install coq" in run.err) == (2, True)
