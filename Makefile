@@ -7,7 +7,7 @@ SOURCES := $(shell find $(PACKAGES) -type f -not -path '*/__pycache__/*')
 # The development install is a tree of links, so it is redone whenever the list of files changes.
 LINKED := $(VENV)/linked-$(shell echo $(sort $(SOURCES)) | cksum | cut -d' ' -f1)
 
-.PHONY: demo test lint proofs install docs bench deep mutants oldest
+.PHONY: demo test lint proofs install docs bench deep table mutants fast-mutants oldest
 
 demo: install
 	$(BIN)/python examples/demo.py
@@ -39,9 +39,15 @@ deep: install
 	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto --dist loadgroup tests/fast
 	$(BIN)/pytest -n auto tests/deep
 
+table: install
+	$(BIN)/python tests/table.py fast/constants/defaults.tsv
+
 mutants: install
 	$(BIN)/pip install --quiet 'mutmut>=3.10,<4'
 	$(BIN)/python tests/mutation/run.py
+
+fast-mutants: install
+	$(BIN)/python tests/mutation/fast.py
 
 # A plain install, in an environment of its own, with every dependency at its declared floor.
 oldest:

@@ -1,4 +1,4 @@
-"""minstorey beside scipy, statsmodels, numpy.sort and one pass over the data, all in one run.
+"""minstorey beside scipy, statsmodels, plain numpy and one pass over the data, all in one run.
 
 Each figure is the best of a few calls, after one that warms the caches. Run `make bench`, or
 `python benchmarks/speed.py [SECTION ...]`. The output is Markdown.
@@ -13,6 +13,7 @@ import tracemalloc
 import warnings
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from scipy.stats import false_discovery_control
@@ -73,12 +74,60 @@ def shapes():
     yield "evenly spaced", rng.permutation(np.arange(1, M + 1) / M), None
 
 
+def three_lines(p, alpha=0.05):
+    """BH in plain numpy: the quickest peer for a decision."""
+    small = np.sort(p[p <= alpha])
+    passing = small[small <= alpha * np.arange(1, small.size + 1) / p.size]
+    return p <= (passing[-1] if passing.size else -1)
+
+
+def everyday():
+    """Each timing loops over many families, so that no branch predictor learns one."""
+    table("Times faster", "m", "ms", "ims", "ms adjusted", "ims adjusted")
+    lines = []
+    for m in (10**3, 10**4, 10**5, M):
+        families = [mixture("a1", m) for _ in range(max(1, 300_000 // m))]
+        calls = [
+            false_discovery_control,
+            three_lines,
+            *(lambda p, k=k: minstorey.fdr(p, method=k).rejected for k in ("ms", "ims")),
+            *(lambda p, k=k: minstorey.fdr(p, method=k).adjusted for k in ("ms", "ims")),
+        ]
+        loops = (partial(over, families, call) for call in calls)
+        scipy, numpy, *times = best_of_each(*loops, repeats=3 if m == M else 12)
+        row("than scipy", f"{m:,}", *(f"{scipy / each:.1f}" for each in times))
+        lines.append((f"{m:,}", *(f"{numpy / each:.2f}" for each in times[:2]), "", ""))
+    for line in lines:
+        row("than three lines of numpy", *line)
+
+
+def over(families, call):
+    for p in families:
+        call(p)
+
+
+def first_calls():
+    """Each size is new to the process, and the cache of constants starts empty."""
+    table("300 families of 2 to 20,000 values", "Times faster than scipy")
+    for method, n in [("ms", None), ("ims", None), ("ms", 1000)]:
+        families = [mixture("a1", m) for m in rng.integers(2, 20_001, 300)]
+        if n is not None:
+            families = [np.ceil(p * (n + 1)).clip(1) / (n + 1) for p in families]
+        call = partial(minstorey.fdr, method=method, n=n)
+        with tempfile.TemporaryDirectory() as empty, patch.dict(os.environ, MINSTOREY_CACHE=empty):
+            call(families[0], epsilon=0.4)  # Loads the kernels.
+            ours = seconds(partial(over, families, call))
+        scipy = best(partial(over, families, false_discovery_control), 2)
+        row(method + f", conformal with n = {n}" * bool(n), f"{scipy / ours:.2f}")
+
+
 def peers():
     p = rng.random(M)
     table("On 10^7 uniform values", "Seconds")
     for name, call, repeats in [
         ("scipy `false_discovery_control`", lambda: false_discovery_control(p), 2),
         ("statsmodels `multipletests`", lambda: multipletests(p, method="fdr_bh"), 2),
+        ("three lines of numpy", lambda: three_lines(p), 5),
         ("`numpy.sort`", lambda: np.sort(p), 2),
         ("`minstorey.fdr`, ms", lambda: minstorey.fdr(p), 5),
         ("one pass (`p <= 0.05`)", lambda: p <= 0.05, 5),
@@ -99,20 +148,12 @@ def large():
 
 
 def other():
-    small, rows, scores = (
-        mixture("a1", 1000),
+    rows, scores = (
         mixture("a1", M).reshape(-1, 1000),
         rng.normal(size=(2, 10**6)),
     )
     table("Work", "Peer", "Times faster")
     for work, peer, ours, theirs, repeats in [
-        (
-            "ms, m = 1,000",
-            "scipy",
-            lambda: minstorey.fdr(small),
-            lambda: false_discovery_control(small),
-            3000,
-        ),
         *(
             (
                 f"{k}, 10^4 families of 1,000",
@@ -122,6 +163,17 @@ def other():
                 3,
             )
             for k in ("bh", "storey", "bky", "ms", "ims")
+        ),
+        *(
+            (
+                f"{k} `{name}`, 10^4 families of 1,000",
+                "scipy with `axis`",
+                lambda k=k, name=name: getattr(minstorey.fdr(rows, method=k, axis=1), name),
+                lambda: false_discovery_control(rows, axis=1),
+                3,
+            )
+            for k in ("ms", "ims")
+            for name in ("adjusted", "pi0")
         ),
         *(
             (
@@ -196,6 +248,9 @@ def commands():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", minstorey.AssumptionWarning)
-    sections = {each.__name__: each for each in (peers, large, other, scaling, commands)}
+    sections = {
+        each.__name__: each
+        for each in (first_calls, everyday, peers, large, other, scaling, commands)
+    }
     for section in sys.argv[1:] or sections:
         sections[section]()

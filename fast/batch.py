@@ -1,22 +1,12 @@
-"""Many small families at once, without a round trip through rationals for each.
+"""Many families of one size at once, without a round trip through rationals for each."""
 
-A screen bounds a row's estimate in floats. When the step-up stops at the same place for both
-bounds, that is the exact decision. Other rows take the ordinary path.
-"""
-
-import sys
+from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
-from minstorey.fast import procedures
-from minstorey.fast._kernels.compare import FIRST_MARGIN
-from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
-from minstorey.fast._kernels.radix import sorted_rows
-from minstorey.fast._kernels.screens import SCREENS, last_rejected
-from minstorey.fast.family import Family
-from minstorey.fast.meaning import last_at_most
-from minstorey.fast.stepup import Steps, running_minimum
+from minstorey.fast._kernels.compile import Bools, Floats
+from minstorey.fast._rows import Rows
+from minstorey.fast._screen import Screen
+from minstorey.fast.family import Family, all_valid
 from minstorey.fast.tuning import DEFAULT, Tuning
 from minstorey.reference.methods import Procedure
 
@@ -30,26 +20,7 @@ def rejected_rows(
     rows: Floats, alpha: Fraction, procedure: Procedure, grid: int = 0, tuning: Tuning = DEFAULT
 ) -> Bools:
     """The rejections in each row of a 2-D array of valid p-values."""
-    rejected = np.empty(rows.shape, np.bool_)
-    unsure = np.ones(len(rows), np.bool_)
-    m, screen = rows.shape[1], SCREENS.get(procedure.method.name)
-    if screen is not None and m < 16 * tuning.sort_below:
-        at_once = max(1, 2 * tuning.buffer // m)
-
-        def screen_rows(_: int, start: int, stop: int) -> None:
-            for first in range(start, stop, at_once):
-                block = slice(first, min(stop, first + at_once))
-                ordered = sorted_rows(rows[block], tuning.insertion)
-                fewest, most = screen(ordered, float(alpha), procedure.arguments, grid)
-                last = last_rejected(ordered, fewest)
-                np.less_equal(rows[block], last[:, None], out=rejected[block])
-                unsure[block] = fewest != most
-
-        tuning.spread(screen_rows, len(rows), m)
-    for i in np.flatnonzero(unsure):
-        family = Family(rows[i], grid, tuning)
-        rejected[i] = procedures.rejected(family, procedures.decide(family, alpha, procedure))
-    return rejected
+    return _decided(rows, alpha, procedure, grid, tuning).rejected
 
 
 def adjusted_rows(
@@ -59,37 +30,13 @@ def adjusted_rows(
     grid: int = 0,
     tuning: Tuning = DEFAULT,
 ) -> Floats:
-    """The adjusted p-values of a method in `FIXED_SCALE`, bit for bit those of each row alone."""
-    m, levels = rows.shape[1], np.empty(rows.shape)
-    low, high = float(alpha) * (1 - 2 * FIRST_MARGIN), float(alpha) * (1 + 2 * FIRST_MARGIN)
-    first = procedures.decide(Family(rows[0], grid, tuning), alpha, procedure)
-    scale, cap = Steps.constant(m, first.scale), last_at_most(first.kappa, grid)
-    at_once = max(1, tuning.buffer // m)
-    alone = np.ones(len(rows), np.bool_)
-
-    def adjust_rows(_: int, start: int, stop: int) -> None:
-        for top in range(start, stop, at_once):
-            block = slice(top, min(stop, top + at_once))
-            out, places = levels[block], np.arange(rows[block].size)
-            ordered = sorted_rows(rows[block], tuning.insertion, places)
-            subnormal = ((ordered > 0) & (ordered < sys.float_info.min)).any(axis=1)
-            _running_minima(ordered, *scale, cap)
-            out.reshape(-1)[places] = ordered.reshape(-1)
-            alone[block] = subnormal | ((out >= low) & (out <= high)).any(axis=1)
-
-    if m < 16 * tuning.sort_below:
-        tuning.spread(adjust_rows, len(rows), m)
-    # Subnormals need their decimals, and a level next to α needs the exact decision.
-    for i in np.flatnonzero(alone):
-        family = Family(rows[i], grid, tuning)
-        levels[i] = procedures.adjusted(
-            family, procedures.decide(family, alpha, procedure), procedure
-        )
-    return levels
+    """The adjusted p-values, bit for bit those of each row alone."""
+    return _decided(rows, alpha, procedure, grid, tuning).adjusted()
 
 
-@kernel
-def _running_minima(ordered: Floats, upto: Ints, scale: Floats, cap: float) -> None:
-    no_subnormals = np.empty(0)
-    for row in range(ordered.shape[0]):
-        running_minimum(ordered[row], 0, ordered.shape[1], upto, scale, cap, 0, no_subnormals)
+def _decided(
+    rows: Floats, alpha: Fraction, procedure: Procedure, grid: int, tuning: Tuning
+) -> Rows:
+    if not all_valid(rows):  # The kernels would read out of bounds. A family names the value.
+        Family(rows.reshape(-1))
+    return Rows(rows, Screen(replace(procedure, m=rows.shape[1]), alpha, grid, tuning))

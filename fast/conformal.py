@@ -20,7 +20,8 @@ def pvalues_and_ties(
     calibration: Floats, test: Floats, tuning: Tuning = DEFAULT
 ) -> tuple[Floats, int]:
     """The p-values, and the number of test scores that equal a calibration score."""
-    ordered, scores = np.sort(calibration), read_only(test)
+    in_order = bool(np.all(calibration[:-1] <= calibration[1:]))
+    ordered, scores = read_only(calibration if in_order else np.sort(calibration)), read_only(test)
     p = np.empty(scores.size)
     ties = tuning.spread(lambda _, i, j: _search(ordered, scores[i:j], p[i:j]), scores.size, 4)
     return p, sum(ties)

@@ -90,9 +90,11 @@ PValues: TypeAlias = Family | Floats
 
 def all_valid(values: Floats) -> bool:
     """Whether an array of any shape lies in [0, 1]."""
-    if values.size <= DEFAULT.per_thread or not values.flags.c_contiguous:
+    if not values.flags.c_contiguous:
         return bool(values.size == 0 or (values.min() >= 0 and values.max() <= 1))
     flat = read_only(values).reshape(-1)
+    if flat.size <= DEFAULT.per_thread:
+        return _count_valid(flat) == flat.size
     return sum(DEFAULT.spread(lambda _, i, j: _count_valid(flat[i:j]), flat.size)) == flat.size
 
 
@@ -112,5 +114,5 @@ def as_family(p: PValues) -> Family:
 def read_only(values: Floats) -> Floats:
     """A contiguous, aligned view that cannot be written, so that kernels compile only once."""
     view = (values if values.flags.c_contiguous and values.flags.aligned else values.copy()).view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view

@@ -111,7 +111,7 @@ def _reach(x: Floats, below: Ints, k: int, epsilon: float, share: float) -> tupl
     """The largest κ that each right end can allow, and one that some end surely allows."""
     assured, best_case = -np.inf, np.empty(x.size)
     for j in range(x.size):
-        by_length, by_count = x[j] - epsilon, x[j] / (1 + max(1, below[j] - k) / share)
+        by_length, by_count = x[j] - epsilon, x[j] * share / (share + max(1, below[j] - k))
         margin = FIRST_MARGIN * by_count + UNDERFLOW
         assured = max(assured, min(by_length - FIRST_MARGIN, by_count - margin))
         best_case[j] = min(by_length + FIRST_MARGIN, by_count + margin)

@@ -18,7 +18,12 @@ MAX_GRID = 1 << 36
 
 def exact(x: float, grid: int = 0) -> Fraction:
     """What `x` means."""
-    return Fraction(round(x * grid), grid) if grid else Fraction(*_shortest(float(x)))
+    return Fraction(*ratio_of(x, grid))
+
+
+def ratio_of(x: float, grid: int) -> tuple[int, int]:
+    """The same, as a numerator and a denominator."""
+    return (round(x * grid), grid) if grid else _shortest(float(x))
 
 
 def _shortest(x: float) -> tuple[int, int]:

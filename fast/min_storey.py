@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from minstorey.fast._kernels.compare import SLACK, sparser
-from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
+from minstorey.fast._kernels.compile import Bools
 from minstorey.fast._kernels.histogram import Histogram
+from minstorey.fast._kernels.minimum import best_lambda, mark_minimum
 from minstorey.fast.family import PValues, as_family
 from minstorey.fast.meaning import last_below
 from minstorey.reference.types import ONE, ZERO
@@ -19,7 +19,7 @@ def ms_minimiser(p: PValues, epsilon: Fraction) -> tuple[Fraction, Fraction]:
     family = as_family(p)
     cut = last_below(1 - epsilon, family.grid)
     points = family.points(lambda histogram: _may_hold_minimum(histogram, cut))
-    x, above = _best_lambda(points.x, points.upto, cut, family.grid)
+    x, above = best_lambda(points.x, points.upto, cut, family.grid)
     if above == 0:
         return ONE, ZERO
     lam = family.exact(x)
@@ -38,24 +38,6 @@ def min_storey(p: PValues, epsilon: Fraction, floor: Fraction, constant: Fractio
 
 
 def _may_hold_minimum(histogram: Histogram, cut: float) -> Bools:
-    """The buckets whose best case is no worse than some bucket's worst case."""
-    m, low, high = histogram.cum[-1], histogram.edges[:-1], histogram.edges[1:]
-    above = np.maximum(1, m - histogram.cum[1:])
-    whole = (high <= cut) & (high < 1)
-    assured = np.min(above[whole] / (1 - high[whole]), initial=m)
-    wanted: Bools = (low <= cut) & (above <= assured * (1 + SLACK) * (1 - low))
+    wanted = np.zeros(histogram.counts.size, np.bool_)
+    mark_minimum(histogram.edges, histogram.cum, cut, wanted)
     return wanted
-
-
-@kernel
-def _best_lambda(x: Floats, upto: Ints, cut: float, grid: int) -> tuple[float, int]:
-    """The best value up to `cut` and the count above it, or a count of 0 if λ = 0 is as good."""
-    m = upto[-1]
-    best, best_above, found = 0.0, m, False
-    for i in range(x.size):
-        if x[i] > cut:
-            break
-        above = max(1, m - upto[i])
-        if sparser((x[i], 1.0, above, np.nan), (best, 1.0, best_above, np.nan), grid):
-            best, best_above, found = x[i], above, True
-    return best, best_above if found else 0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minstorey.fast._kernels.compare import FIRST_MARGIN, SECOND_MARGIN, SLACK, UNDERFLOW
-from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf
 from minstorey.fast._kernels.histogram import Points
 from minstorey.fast._kernels.ordering import map_sorted
 from minstorey.fast.family import Family, PValues, as_family
@@ -153,7 +153,7 @@ def _magnified(subnormals: Floats) -> Floats:
     return np.array([float(Decimal(repr(x)).scaleb(100)) for x in distinct.tolist()])[place]
 
 
-@kernel
+@leaf
 def running_minimum(
     ordered: Floats,
     start: int,

@@ -37,6 +37,8 @@ class Tuning:
         per_partition: Values in each part of a full sort, which should fit in the cache.
         insertion: Runs up to this length are sorted by insertion.
         buffer: Values collected from chosen buckets at a time.
+        screen_up_to: Families up to this size are first tried in floats, by one kernel.
+        finer: How many times that kernel's buckets are halved beyond their usual width.
     """
 
     sort_below: int = 1 << 13
@@ -47,14 +49,15 @@ class Tuning:
     per_partition: int = 1 << 14
     insertion: int = 24
     buffer: int = 1 << 16
+    screen_up_to: int = 1 << 20
+    finer: int = 0
 
     def spread(self, task: Callable[[int, int, int], _T], size: int, weight: int = 1) -> list[_T]:
         """Run `task(part, start, stop)` over consecutive parts of `range(size)`.
 
         Threads live for one call, so that forking and calls from several threads are safe.
         """
-        parts = self.parts(size, weight)
-        if parts == 1:
+        if size == 1 or (parts := self.parts(size, weight)) == 1:
             return [task(0, 0, size)]
         bounds = [size * part // parts for part in range(parts + 1)]
         with ThreadPoolExecutor(parts) as pool:

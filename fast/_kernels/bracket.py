@@ -77,7 +77,7 @@ class Bracket:
         def mark(part: int, _start: int, _stop: int) -> Bools:
             wanted = np.zeros(self.most.size, np.bool_)
             for start, stop, density in bands[part::parts]:  # Early bands have the most ends.
-                _mark_ends(self.edges, self.cum, start, stop, density, self.epsilon - SLACK, wanted)
+                mark_ends(self.edges, self.cum, start, stop, density, self.epsilon - SLACK, wanted)
             return wanted
 
         marked: Bools = np.logical_or.reduce(self.tuning.spread(mark, len(bands), self.equal))
@@ -93,7 +93,7 @@ def bracket_of(histogram: Histogram, epsilon: Fraction) -> Bracket:
 
 
 @kernel
-def _mark_ends(
+def mark_ends(
     edges: Floats, cum: Ints, start: int, stop: int, density: float, span: float, wanted: Bools
 ) -> None:
     """From bucket i to bucket j, an interval holds at least cum[j] − cum[i+1] points in a length

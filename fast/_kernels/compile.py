@@ -34,13 +34,19 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(*arguments)
 
 
-def kernel(function: _F, nogil: bool = True) -> _F:
+def kernel(function: _F, nogil: bool = True, **options: bool) -> _F:
     """Compile on first use. `fastmath` stays off: the error analysis needs IEEE arithmetic."""
-    compiled = numba.njit(nogil=nogil, error_model="numpy")(function)
+    compiled = numba.njit(nogil=nogil, error_model="numpy", **options)(function)
     if compiled is not function:
         with suppress(RuntimeError):  # No folder is writable, so each process compiles for itself.
             compiled._cache = _ForgivingCache(function)
     return cast(_F, compiled)
+
+
+def leaf(function: _F) -> _F:
+    """A kernel that allocates nothing, and so need not count references to its arrays. On a short
+    row, that counting takes as long as the work."""
+    return kernel(function, _nrt=False)
 
 
 def calls_python(function: _F) -> _F:

@@ -36,23 +36,26 @@ class Records(NamedTuple):
 
 def sweep(points: Points, epsilon: Fraction, grid: int) -> Records:
     """The records among intervals between `points` of length at least ε. They are exact."""
-    return Records(*_sweep(*points, Length.of(epsilon, grid), grid))
+    # When few of many values could be left out they are evenly spaced, and every call is close.
+    even = 2 * points.x.size > points.upto[-1]
+    return Records(*sweep_points(*points, Length.of(epsilon, grid), grid, even))
 
 
 def infima(points: Points, records: Records, grid: int) -> Floats:
     """For each point, the least count per length from there on, to 3 ulps; ∞ if there is none."""
-    return _infima(*points, *records, grid)
+    return infima_at(*points, *records, grid)
 
 
 @kernel
-def _sweep(x: Floats, below: Ints, upto: Ints, epsilon: Length, grid: int) -> tuple[Ints, Ints]:
+def sweep_points(
+    x: Floats, below: Ints, upto: Ints, epsilon: Length, grid: int, even: bool
+) -> tuple[Ints, Ints]:
     size = x.size
     left, right = np.empty(size, np.int64), np.empty(size, np.int64)
     hull = np.empty(size, np.int64)  # hull[far:near], from the largest right end down.
     far = near = found = 0
     reach = added = size  # The first right end that is far enough, and the first in the hull.
-    # When few values could be left out they are evenly spaced, and every comparison is close.
-    shifts = known_residuals(x, grid) if 2 * size > upto[-1] else np.full(size, np.nan)
+    shifts = known_residuals(x, grid) if even else np.full(size, np.nan)
 
     def span(i: int, j: int, count: int) -> Span:
         return x[i], x[j], count, shifts[j] - shifts[i]
@@ -99,7 +102,7 @@ def _sweep(x: Floats, below: Ints, upto: Ints, epsilon: Length, grid: int) -> tu
 
 
 @kernel
-def _infima(x: Floats, below: Ints, upto: Ints, left: Ints, right: Ints, grid: int) -> Floats:
+def infima_at(x: Floats, below: Ints, upto: Ints, left: Ints, right: Ints, grid: int) -> Floats:
     out = np.empty(x.size)
     record, least = 0, np.inf
     for i in range(x.size - 1, -1, -1):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minstorey.fast._kernels.compile import Floats, Ints, kernel
+from minstorey.fast._kernels.compile import Floats, Ints, kernel, leaf
 
 _MAX_BITS = 14
 
@@ -18,7 +18,7 @@ def sort_runs(keys: Ints, tags: Ints, bounds: Ints, insertion: int) -> None:
     for i in range(bounds.size - 1):
         longest = max(longest, bounds[i + 1] - bounds[i])
     spare = np.empty((2, longest), np.int64)
-    ends = np.empty(1 << _MAX_BITS, np.int64)
+    ends = np.empty(min(2 * longest, 1 << _MAX_BITS), np.int64)
     pending = np.empty((longest // (insertion + 1) + 1, 2), np.int64)
     for i in range(bounds.size - 1):
         run, run_tags = keys[bounds[i] : bounds[i + 1]], tags[bounds[i] : bounds[i + 1]]
@@ -33,7 +33,7 @@ def sort_runs(keys: Ints, tags: Ints, bounds: Ints, insertion: int) -> None:
                     pending[waiting, 0], pending[waiting, 1] = start + previous, start + ends[b]
                     waiting += 1
                 previous = ends[b]
-        _insertion_sort(run, run_tags)
+        insertion_sort(run, run_tags)
 
 
 @kernel
@@ -63,8 +63,8 @@ def _spread(keys: Ints, tags: Ints, spare: Ints, ends: Ints) -> int:
     return bins
 
 
-@kernel
-def _insertion_sort(keys: Ints, tags: Ints) -> None:
+@leaf
+def insertion_sort(keys: Ints, tags: Ints) -> None:
     for i in range(1, keys.size):
         key = keys[i]
         if key < keys[i - 1]:
@@ -87,12 +87,3 @@ def direction(values: Floats) -> int:
         if rises and falls:
             return 0
     return -1 if falls else 1
-
-
-def sorted_rows(rows: Floats, insertion: int, tags: Ints | None = None) -> Floats:
-    """A copy of a 2-D array of p-values with each row sorted. Flat `tags` move with the values."""
-    ordered = np.abs(rows, order="C")
-    keys = ordered.reshape(-1).view(np.int64)
-    tags = np.empty_like(keys) if tags is None else tags
-    sort_runs(keys, tags, np.arange(len(rows) + 1) * rows.shape[1], insertion)
-    return ordered

@@ -1,186 +1,109 @@
-"""Bounds, in floats, on the rejections of many sorted families at once."""
+"""Decisions on rows of p-values, each from two bounds in floats on the slope of its step-up.
 
-from collections.abc import Callable, Mapping
-from typing import Any
+A kernel fills in `rejected`, and for each row the fields of `found`. Where the bounds stop at
+different places, the count is `UNSURE`, and the row needs rationals. A kernel returns the
+number of such rows.
+"""
 
 import numpy as np
 
-from minstorey.fast._kernels.compare import FIRST_MARGIN, UNDERFLOW
-from minstorey.fast._kernels.compile import Floats, Ints, kernel
-from minstorey.fast.harmonic import enclosure
-from minstorey.fast.meaning import last_at_most, last_below
-from minstorey.reference.types import ONE
+from minstorey.fast._kernels.buckets import gather, mark_crossing, rank, tally
+from minstorey.fast._kernels.compare import SLACK
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf
+from minstorey.fast._kernels.minimum import best_lambda, mark_minimum
 
-_Arguments = Mapping[str, Any]
-_Counts = tuple[Ints, Ints]
-"""The fewest and the most rejections that each row can have."""
-
-
-def _oracle(rows: Floats, alpha: float, given: _Arguments, grid: int) -> _Counts:
-    pi0 = float(given.get("pi0", ONE))
-    return _step_up(rows, alpha, pi0, pi0, last_at_most(given.get("kappa", ONE), grid))
-
-
-def _by(rows: Floats, alpha: float, given: _Arguments, grid: int) -> _Counts:
-    low, high = enclosure(rows.shape[1])
-    return _step_up(rows, alpha, float(low), float(high))
-
-
-def _bky(rows: Floats, alpha: float, given: _Arguments, grid: int) -> _Counts:
-    m = rows.shape[1]
-    fewest, most = _step_up(rows, alpha, 1 + alpha, 1 + alpha)
-    return _step_up(rows, alpha, (1 + alpha) * (m - most) / m, (1 + alpha) * (m - fewest) / m)
-
-
-def _storey(rows: Floats, alpha: float, given: _Arguments, grid: int) -> _Counts:
-    cut = (last_below if given["conformal"] else last_at_most)(given["lam"], grid)
-    pi0 = (1 + (rows > cut).sum(axis=1)) / float(rows.shape[1] * (1 - given["lam"]))
-    return _step_up(rows, alpha, pi0, pi0)
-
-
-def _ms(rows: Floats, alpha: float, given: _Arguments, grid: int) -> _Counts:
-    cut = last_below(1 - given["epsilon"], grid)
-    error = min(1.0, FIRST_MARGIN / float(given["epsilon"]))  # 1 − λ > ε is off by at most 2u.
-    return _with_floor(rows, alpha, given, _ms_infima(rows, cut), error)
-
-
-def _ims(rows: Floats, alpha: float, given: _Arguments, grid: int) -> _Counts:
-    m, epsilon, fixed = rows.shape[1], float(given["epsilon"]), "kappa" in given
-    cap = last_at_most(given["kappa"] if fixed else 1 - given["epsilon"], grid)
-    kappas = np.full(len(rows), float(given["kappa"]) if fixed else 0.0)
-    cuts = np.full(len(rows), cap if fixed else 0.0)
-    error = min(1.0, 4 * FIRST_MARGIN * (m + 2) / epsilon)
-
-    def counts(ratios: Floats) -> _Counts:
-        return _with_floor(rows, alpha, given, 1 / np.maximum(1e-100, m * ratios), error, cap)
-
-    # Intervals a little too short, from the lowest κ, put the estimate no higher than it is.
-    ratios, starts, stops = _sparsest(rows, kappas, cuts, epsilon - FIRST_MARGIN)
-    _, most = counts(ratios)
-    if not fixed:
-        kappas = cuts = last_rejected(rows, most).clip(0)
-    # The same interval bounds it from above, if it is surely long enough and past every rejection.
-    again = (stops - starts < epsilon + FIRST_MARGIN) | (starts < kappas)
-    ratios[again] = _sparsest(rows[again], kappas[again], cuts[again], epsilon + FIRST_MARGIN)[0]
-    return counts(ratios)[0], most
-
-
-def _with_floor(
-    rows: Floats, alpha: float, given: _Arguments, infima: Floats, error: float, cap: float = 1.0
-) -> _Counts:
-    """For infima with this relative error."""
-    pi0, floor = float(given["constant"]) * infima, float(given["floor"])
-    low, high = pi0 * (1 - error), pi0 / max(1e-100, 1 - error)
-    return _step_up(rows, alpha, np.maximum(floor, low), np.maximum(floor, high), cap)
-
-
-def last_rejected(rows: Floats, counts: Ints) -> Floats:
-    """−1 where there is none."""
-    return np.where(counts > 0, rows[np.arange(counts.size), counts - 1], -1.0)
-
-
-SCREENS: dict[str, Callable[[Floats, float, _Arguments, int], _Counts]] = {
-    "bh": _oracle,
-    "oracle": _oracle,
-    "by": _by,
-    "bky": _bky,
-    "storey": _storey,
-    "ms": _ms,
-    "ims": _ims,
-}
-
-
-def _step_up(
-    rows: Floats, alpha: float, low: Floats | float, high: Floats | float, cap: float = 1.0
-) -> _Counts:
-    """For bounds, up to a few roundings, on what the step-up divides α by."""
-    per_rank = np.full(len(rows), alpha / rows.shape[1])
-    gentle = per_rank / np.maximum(high, UNDERFLOW) * (1 - 4 * FIRST_MARGIN)
-    steep = per_rank / np.maximum(low, UNDERFLOW) * (1 + 4 * FIRST_MARGIN)
-    return _last_under(rows, gentle, -UNDERFLOW, cap), _last_under(rows, steep, UNDERFLOW, cap)
+UNSURE = -1
+REJECTIONS, INSIDE, LEFT, RIGHT = range(4)
+"""The count of rejections; and the count in the interval that gives the estimate, and its ends."""
 
 
 @kernel
-def _last_under(rows: Floats, slopes: Floats, offset: float, cap: float) -> Ints:
-    counts = np.zeros(slopes.size, np.int64)
-    for row in range(slopes.size):
-        last = 0
-        for i in range(rows.shape[1]):
-            if rows[row, i] <= min(cap, slopes[row] * (i + 1) + offset):
-                last = i + 1
-        counts[row] = last
-    return counts
+def slopes(alpha: float, least: float, most: float) -> tuple[float, float]:
+    """Below and above α/(mπ̂0), from rough bounds on mπ̂0. No p-value is near a slope of 2."""
+    return alpha / max(most, alpha / 2) * (1 - SLACK), alpha / max(least, alpha / 2) * (1 + SLACK)
+
+
+@leaf
+def last_under(x: Floats, upto: Ints, slope: float, cap: float) -> int:
+    """The last of the points under the line, or −1."""
+    i = np.searchsorted(x, min(cap, slope * upto[-1]), side="right") - 1
+    while i >= 0 and x[i] > slope * upto[i]:
+        i -= 1
+    return int(i)
+
+
+@leaf
+def reject(
+    row: Floats, x: Floats, upto: Ints, fewest: int, most: int, edge: float, sure: int, out: Bools
+) -> int:
+    """The count, if the last point rejected is known. The `sure` values below `edge` all are."""
+    count, cut = sure, np.nextafter(edge, -1.0)
+    if most >= 0 and upto[most] > sure:
+        count, cut = upto[most] if fewest == most else UNSURE, x[most]
+    for i in range(row.size):
+        out[i] = row[i] <= cut
+    return int(count)
 
 
 @kernel
-def _ms_infima(rows: Floats, cut: float) -> Floats:
+def how_many_unsure(found: Floats) -> int:
+    return int(np.sum(found[:, REJECTIONS] == UNSURE))
+
+
+@kernel
+def counted_rows(
+    rows: Floats, rejected: Bools, found: Floats, edges: Floats, insertion: int, given: Floats
+) -> int:
+    """For mπ̂0 = base + weight·N. N counts the values in (low, high]; or, with two stages, those
+    that a first one leaves."""
+    alpha, cap, base, weight, low, high, two_stages = given
     m = rows.shape[1]
-    infima = np.empty(rows.shape[0])
-    for row in range(infima.size):
-        least = 1.0
-        for i in range(m):  # Within ties the last has the true count, and the least ratio.
-            if rows[row, i] > cut:
+    cum, wanted = np.empty(edges.size, np.int64), np.empty(edges.size - 1, np.bool_)
+    x, below, upto = np.empty(m + 1), np.empty(m + 1, np.int64), np.empty(m + 1, np.int64)
+    for r in range(len(rows)):
+        row, inside, count = rows[r], m if two_stages else 0, 0
+        tally(row, cum)
+        for i in range(m if low < high else 0):
+            inside += (row[i] > low) & (row[i] <= high)
+        for _ in range(2 if two_stages else 1):
+            found[r, INSIDE], wanted[:] = inside, False
+            gentle, steep = slopes(alpha, base + weight * inside, base + weight * inside)
+            first, _last = mark_crossing(edges, cum, gentle, steep, cap, wanted)
+            size = rank(x, gather(row, cum, wanted, x, below, insertion), cum, below, upto)
+            fewest = last_under(x[:size], upto[:size], gentle, cap)
+            most = last_under(x[:size], upto[:size], steep, cap)
+            count = reject(row, x, upto, fewest, most, edges[first], cum[first], rejected[r])
+            if count == UNSURE:
                 break
-            least = min(least, max(1, m - i - 1) / (m * (1 - rows[row, i])))
-        infima[row] = least
-    return infima
+            inside = m - count
+        found[r, REJECTIONS] = count
+    return how_many_unsure(found)
 
 
 @kernel
-def _sparsest(
-    rows: Floats, kappas: Floats, cuts: Floats, span: float
-) -> tuple[Floats, Floats, Floats]:
-    """For each row, the most length per point of an interval in [κ, 1] at least `span` long, and
-    its ends. Values up to the cut count as being at most κ. (κ, 1) is always allowed."""
-    ratios, starts, stops = np.zeros(kappas.size), np.zeros(kappas.size), np.zeros(kappas.size)
-    ends = np.empty(rows.shape[1] + 2)
-    for row in range(kappas.size):
-        first = np.searchsorted(rows[row], cuts[row], side="right")
-        later = rows[row, first:]
-        y = ends[: later.size + 2]
-        y[0], y[-1] = kappas[row], 1.0
-        for i in range(later.size):
-            y[i + 1] = later[i]
-        i, j = _sparsest_among(y, _fewest_inside(y, span)) if later.size else (0, 1)
-        ratios[row], starts[row], stops[row] = (y[j] - y[i]) / max(1, j - i - 1), y[i], y[j]
-    return ratios, starts, stops
+def ms_rows(
+    rows: Floats, rejected: Bools, found: Floats, edges: Floats, insertion: int, given: Floats
+) -> int:
+    alpha, floor, constant, cut, grid = given
+    m = rows.shape[1]
+    cum, wanted = np.empty(edges.size, np.int64), np.empty(edges.size - 1, np.bool_)
+    x, below, upto = np.empty(m + 1), np.empty(m + 1, np.int64), np.empty(m + 1, np.int64)
+    for r in range(len(rows)):
+        row, wanted[:] = rows[r], False
+        tally(row, cum)
+        low, high = mark_minimum(edges, cum, cut, wanted)
+        gentle, steep = slopes(
+            alpha, max(m * floor, constant * low), max(m * floor, constant * high)
+        )
+        first, _ = mark_crossing(edges, cum, gentle, steep, 1.0, wanted)
+        size = rank(x, gather(row, cum, wanted, x, below, insertion), cum, below, upto)
 
-
-@kernel
-def _fewest_inside(y: Floats, span: float) -> int:
-    """The fewest points, from 1 up, between two that are at least `span` apart; or else all."""
-    fewest, enough = 1, y.size - 2
-    while fewest < enough:
-        middle = (fewest + enough) // 2
-        right, reaching = y[middle + 1 :], 0
-        for i in range(right.size):
-            reaching += right[i] - y[i] >= span
-        fewest, enough = (fewest, middle) if reaching else (middle + 1, enough)
-    return int(fewest)
-
-
-@kernel
-def _sparsest_among(y: Floats, inside: int) -> tuple[int, int]:
-    """The ends of the most length per point, with at least `inside` points between them.
-
-    The search starts from the longest interval with exactly that many. Any that beats it is longer
-    still, so lengths need no further check. Each round takes the one that most exceeds the ratio.
-    """
-    right = y[inside + 1 :]
-    start, longest = 0, 0.0
-    for i in range(right.size):
-        if right[i] - y[i] > longest:
-            start, longest = i, right[i] - y[i]
-    stop, ratio = start + inside + 1, longest / inside
-    while True:
-        low, gain = np.inf, -np.inf
-        low_at = i = j = 0
-        for k in range(right.size):
-            drift = ratio * k
-            if y[k] - drift < low:
-                low, low_at = y[k] - drift, k
-            if right[k] - drift - low > gain:
-                gain, i, j = right[k] - drift - low, low_at, k + inside + 1
-        if (y[j] - y[i]) / (j - i - 1) <= ratio:
-            return start, stop
-        start, stop, ratio = i, j, (y[j] - y[i]) / (j - i - 1)
+        lam, above = best_lambda(x[:size], upto[:size], cut, int(grid))
+        found[r, INSIDE], found[r, LEFT], found[r, RIGHT] = above or m, lam, 1.0
+        nulls = max(m * floor, constant * (above or m) / (1 - lam))
+        gentle, steep = slopes(alpha, nulls, nulls)
+        fewest = last_under(x[:size], upto[:size], gentle, 1.0)
+        most = last_under(x[:size], upto[:size], steep, 1.0)
+        count = reject(row, x, upto, fewest, most, edges[first], cum[first], rejected[r])
+        found[r, REJECTIONS] = count
+    return how_many_unsure(found)

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+from minstorey.fast.constants._direct import direct_bound
 from minstorey.fast.constants.confidence import Estimate, upper_bound
 from minstorey.fast.constants.law import Law
 from minstorey.fast.constants.tails import carry_forward
@@ -14,6 +15,7 @@ __all__ = ["FAILURE", "bound_over"]
 
 FAILURE = 1e-9
 _MAX_ANCHORS = 32
+_MAX_PROVEN_ANCHORS = 1024  # Those of independent c have no chance of failure to share.
 _WORK = 40_000_000
 _QUICK_ANCHOR = Fraction(1, 200)
 _DECIMALS = 10**4
@@ -28,37 +30,33 @@ def bound_over(
     """
     two_sided, last = name == "d", sizes[-1]
     tolerance = 0.003 if min(last, n or last) >= 200 else 0.007
+    most = _MAX_ANCHORS if two_sided or n else _MAX_PROVEN_ANCHORS
     best, s = Fraction(0), sizes[0]
-    anchors: list[tuple[int, Estimate]] = []
+    anchors: list[Estimate] = []
     while s <= last:
         law, stronger = Law(two_sided, s, epsilon, n), "d" if two_sided else "c"
-        if use_exact and effort(stronger, s, n) <= _QUICK_ANCHOR:
+        if (direct := direct_bound(law)) is not None:
+            estimate = Estimate(direct, 0, 2 * tolerance)
+        elif use_exact and effort(stronger, s, n) <= _QUICK_ANCHOR:
             estimate = Estimate(exact_constant(stronger, s, epsilon, n).value, 0, 0.0)
         else:
-            work = _WORK // (1 + sum(each.draws > 0 for _, each in anchors))
+            work = _WORK // (1 + sum(each.draws > 0 for each in anchors))
             estimate = upper_bound(
                 law, tolerance, float(best) * (1 - tolerance), FAILURE / _MAX_ANCHORS, work, workers
             )
         room = max(estimate.slack, tolerance) / 2
         # Each anchor covers its share of what is left, so the last one allowed reaches the end.
-        left = _MAX_ANCHORS - len(anchors)
+        left = most - len(anchors)
         at_least = last if left == 1 else int(s * (last / s) ** (1 / left))
-        anchors.append((s, estimate))
+        anchors.append(estimate)
         ceiling = max(best, estimate.value * (1 + Fraction(room)))
         covered, value = carry_forward(law, estimate.value, last, ceiling, at_least)
         best, s = max(best, value), covered + 1
     value = min(Fraction(last), Fraction(math.ceil(best * _DECIMALS), _DECIMALS))
-    draws = sum(each.draws for _, each in anchors)
-    return Constant(name, value, "confidence" if draws else "bound", _how(anchors, sizes, draws))
+    draws = sum(each.draws for each in anchors)
+    return Constant(name, value, "confidence" if draws else "bound", _how(sizes, draws))
 
 
-def _how(anchors: list[tuple[int, Estimate]], sizes: range, draws: int) -> str:
-    where = f"s = {anchors[0][0]:,}" if len(anchors) == 1 else f"{len(anchors)} values of s"
-    how = f"proven bound at {where}"
-    if draws:
-        how = f"{draws:,} seeded draws at {where}, with a proven tail bound"
-    if len(sizes) > 1:
-        how += (
-            f", carried to every s from {sizes[0]:,} to {sizes[-1]:,} by a proven bound on growth"
-        )
-    return how + ("; below the truth with probability at most 1e-9" if draws else "")
+def _how(sizes: range, draws: int) -> str:
+    how = f"{draws:,} seeded draws and a proven tail bound" if draws else "a proven bound"
+    return how + f", for s from {sizes[0]:,} to {sizes[-1]:,}" * (len(sizes) > 1)

@@ -1,9 +1,11 @@
-"""A constant or a factor on request: from the cache, exactly, or as an upper bound."""
+"""A constant or a factor on request: from the table or the cache, exactly, or as an upper bound."""
 
 from collections.abc import Callable
 from fractions import Fraction
 
-from minstorey.fast.constants import cache
+from minstorey.fast.constants import _table, cache
+from minstorey.fast.constants._ladder import rung
+from minstorey.fast.constants.law import Law
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.exact import (
     check_name,
@@ -18,6 +20,7 @@ __all__ = ["constant", "factor"]
 
 _QUICK = Fraction(1, 30)
 _LOCAL = Workers()
+_ROUTE = 2  # Part of each bound's key. Raise it with any change that can move a bound.
 
 
 def constant(
@@ -29,15 +32,12 @@ def constant(
     workers: Workers = _LOCAL,
 ) -> Constant:
     """c(s, ε) or d(s, ε). With `exact=None` it is exact when that takes about a second or less."""
-    return _find(
-        name,
-        range(s, s + 1),
-        epsilon,
-        n,
-        exact,
-        workers,
-        lambda: exact_constant(name, s, epsilon, n),
-    )
+    every = range(s, s + 1)
+    if _wants_exact(name, every, n, exact):
+        return _stored(
+            _key(name, every, epsilon, n, True), lambda: exact_constant(name, s, epsilon, n)
+        )
+    return _bound(name, every, epsilon, n, exact, workers)
 
 
 def factor(
@@ -53,32 +53,41 @@ def factor(
     every = sizes(m, floor)
     if len(every) == 1:
         return constant(name, m, epsilon, n, exact, workers)
-    return _find(
-        name, every, epsilon, n, exact, workers, lambda: exact_factor(name, m, epsilon, floor, n)
-    )
+    if _wants_exact(name, every, n, exact):
+        return _stored(
+            _key(name, every, epsilon, n, True), lambda: exact_factor(name, m, epsilon, floor, n)
+        )
+    law, last = rung(Law(name == "d", every[0], epsilon, n), m)
+    return _bound(name, range(law.s, last + 1), law.epsilon, n, exact, workers)
 
 
-def _find(
-    name: str,
-    every: range,
-    epsilon: Fraction,
-    n: int | None,
-    exact: bool | None,
-    workers: Workers,
-    compute_exactly: Callable[[], Constant],
-) -> Constant:
+def _wants_exact(name: str, every: range, n: int | None, exact: bool | None) -> bool:
     check_name(name)
-    if exact is None and effort(name, every[-1], n) <= _QUICK:
-        exact = sum(effort(name, s, n) for s in every) <= _QUICK or None
-    ratio = f"{epsilon.numerator:#x}/{epsilon.denominator:#x}"
-    key = f"{name} s={every[0]}..{every[-1]} epsilon={ratio} n={n} exact={exact}"
-    found = cache.load(key)
-    if found is None:
-        if exact:
-            found = compute_exactly()
-        else:
-            from minstorey.fast.constants.bounds import bound_over
+    if exact is not None:
+        return exact
+    return effort(name, every[-1], n) <= _QUICK and sum(effort(name, s, n) for s in every) <= _QUICK
 
-            found = bound_over(name, every, epsilon, n, workers, use_exact=exact is None)
+
+def _bound(
+    name: str, every: range, epsilon: Fraction, n: int | None, exact: bool | None, workers: Workers
+) -> Constant:
+    def compute() -> Constant:
+        from minstorey.fast.constants.bounds import bound_over
+
+        return bound_over(name, every, epsilon, n, workers, use_exact=exact is None)
+
+    return _stored(f"{_key(name, every, epsilon, n, exact)} route={_ROUTE}", compute)
+
+
+def _key(name: str, every: range, epsilon: Fraction, n: int | None, exact: bool | None) -> str:
+    ratio = f"{epsilon.numerator:#x}/{epsilon.denominator:#x}"
+    return f"{name} s={every[0]}..{every[-1]} epsilon={ratio} n={n} exact={exact}"
+
+
+def _stored(key: str, compute: Callable[[], Constant]) -> Constant:
+    """The table and the cache hold only what `compute` would give."""
+    found = _table.load(key) or cache.load(key)
+    if found is None:
+        found = compute()
         cache.store(key, found)
     return found

@@ -7,7 +7,7 @@ given the most length and the fewest points that the corners allow.
 
 import numpy as np
 
-from minstorey.fast._kernels.compile import Floats, kernel
+from minstorey.fast._kernels.compile import Floats, Ints, kernel
 from minstorey.fast.constants.law import Law
 
 __all__ = ["corners", "draw", "stride_for"]
@@ -36,7 +36,7 @@ def corners(law: Law, stride: int) -> int:
 
 def draw(law: Law, stride: int, count: int, seed: tuple[int, ...]) -> Floats:
     """`count` independent draws. With a stride of 1 they are draws of T itself."""
-    rng = np.random.default_rng(seed)
+    rng = _random_state(seed)
     marks = np.append(np.arange(0.0, _size(law), stride), _size(law))
     shape = (count, marks.size - 1)
     steps = (
@@ -49,9 +49,26 @@ def draw(law: Law, stride: int, count: int, seed: tuple[int, ...]) -> Floats:
         top, shortest = 1, float(law.epsilon) * (1 - 1e-9)
     else:  # Both staircases have Dirichlet-multinomial steps.
         top, shortest = law.n + 1, float(law.shortest)
-        steps = rng.multinomial(law.s - 1 if _by_rank(law) else top, steps).astype(np.float64)
+        steps = _multinomial(rng, law.s - 1 if _by_rank(law) else top, steps).astype(np.float64)
     ratios = _largest_ratios(steps, marks, _by_rank(law), law.two_sided, shortest)
     return ratios * (law.s / top * (1 + 1e-9 + law.s * 2.0**-46))  # Above every rounding error.
+
+
+def _random_state(seed: tuple[int, ...]) -> np.random.RandomState:
+    """Unlike Generator, it has the same streams in every version of numpy."""
+    return np.random.RandomState([word for each in seed for word in divmod(each, 1 << 32)])
+
+
+def _multinomial(rng: np.random.RandomState, total: int, weights: Floats) -> Ints:
+    """A draw for each row of weights: first for pairs of columns, and then within each pair."""
+    count, width = weights.shape
+    if width == 1:
+        return np.full((count, 1), total)
+    padded = np.pad(weights, [(0, 0), (0, width % 2)])
+    pairs = padded[:, 0::2] + padded[:, 1::2]
+    both = _multinomial(rng, total, pairs)
+    first = rng.binomial(both, padded[:, 0::2] / np.where(pairs > 0, pairs, 1))
+    return np.stack([first, both - first], axis=2).reshape(count, -1)[:, :width]
 
 
 @kernel

@@ -149,8 +149,8 @@ def conformal_pvalues(
     shape, known, unknown = unknown.shape, known.reshape(-1), unknown.reshape(-1)
     if not larger_is_novel:
         known, unknown = -known, -unknown
-    p, n_tied = pvalues_and_ties(known, unknown)
     ordered = np.sort(known)
+    p, n_tied = pvalues_and_ties(ordered, unknown)
     digest = hashlib.sha256((ordered + 0.0).data)
     glimpse = np.sort(unknown[:: 1 + unknown.size // _GLIMPSE])
     n_repeated = sum(int(np.count_nonzero(x[1:] == x[:-1])) for x in (ordered, glimpse))

@@ -18,7 +18,6 @@ from minstorey.fast.meaning import exact
 from minstorey.fast.numbers import Number, to_count
 from minstorey.reference.errors import InputError
 from minstorey.reference.interval_min_storey import MAX_M
-from minstorey.reference.parameters import default_epsilon
 
 _MOST_ONES = 10**6
 
@@ -159,5 +158,5 @@ def _check_uniform(p: Any, request: Request, data: PValues) -> list[Doubt]:
         return next(filter(None, found), [])
     values = blocks[0].reshape(-1) if len(blocks) == 1 else np.concatenate(blocks, axis=None)
     m = values.size // sum(map(len, blocks))
-    width = dict(request.given).get("epsilon") or default_epsilon(m)
+    width = dict(request.given).get("epsilon") or min(0.5, m**-0.25)
     return doubts.not_uniform(name, float(width), values)

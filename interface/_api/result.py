@@ -79,6 +79,10 @@ class Result:
     def _each(self, value: Callable[[Outcome], object], dtype: type) -> Any:
         return self._families.each(value, dtype)
 
+    @cached_property
+    def _pi0(self) -> list[Any]:
+        return self._families.pi0()
+
     def _setting(self, value: Callable[[Procedure], object]) -> Any:
         """One value, unless the families differ in size."""
         procedures = self._families.procedures or [procedure_for(self._request, 1)]
@@ -113,7 +117,7 @@ class Result:
     @property
     def pi0(self) -> Any:
         """The estimate of the null proportion: 1 for `bh` and `by`, and never clipped at 1."""
-        return self._each(lambda outcome: float(outcome.decision.pi0), float)
+        return self._data.each_family(self._pi0, float)
 
     @property
     def threshold(self) -> Any:
@@ -188,9 +192,10 @@ class Result:
 
     def _floor_binds(self) -> bool:
         return self._request.method.factor is not None and any(
-            each.values.size and each.decision.pi0 == procedure.parameters["floor"]
-            for b, procedure in enumerate(self._families.procedures)
-            for each in self._families.outcomes(b)
+            block.rows.size and float(procedure.parameters["floor"]) in pi0
+            for block, procedure, pi0 in zip(
+                self._data.blocks, self._families.procedures, self._pi0, strict=True
+            )
         )
 
     def plot(self) -> "Figure":

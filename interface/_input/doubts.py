@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey._input.pvalues import PValues
+from minstorey.fast._kernels.repeats import repeats
+from minstorey.fast.family import read_only
 
 _Floats = NDArray[np.float64]
 
@@ -66,17 +68,16 @@ def symmetric(data: PValues) -> list[Doubt]:
 
 def not_uniform(method: str, width: float, p: _Floats) -> list[Doubt]:
     """Signs, in an even sample, that the null p-values are not uniform at the scale `width`."""
-    sample = np.sort(p[:: 1 + p.size // _SAMPLE])
-    found = []
+    stride, found = 1 + p.size // _SAMPLE, []
 
     # The chance that two values coincide estimates the spacing of the values possible.
-    large = sample[sample > 0.01]
-    repeats = np.unique(large, return_counts=True)[1]
-    pairs = int((repeats * (repeats - 1)).sum()) // 2
-    if pairs >= 5 and pairs > 0.02 * width * large.size * (large.size - 1) / 2:
+    size, pairs, _, _ = repeats(read_only(p), stride, 0.01)
+    if pairs >= 5 and pairs > 0.02 * width * size * (size - 1) / 2:
         found.append(_needs_ms("the p-values look discrete (many are tied)", method))
 
-    low, _, high = np.diff(sample.searchsorted([0.2, 0.5, 0.7, 1.0], side="right")).tolist()
+    sample = np.ascontiguousarray(p[::stride])
+    low = int(np.count_nonzero(sample > 0.2)) - int(np.count_nonzero(sample > 0.5))
+    high = int(np.count_nonzero(sample > 0.7))
     if high - low > 3.5 * (high + low) ** 0.5:
         found.append(_needs_ms("the p-values pile up towards 1, as conservative nulls do", method))
     return found
@@ -90,15 +91,14 @@ def tied_ranks(method: str, p: _Floats, n: int) -> list[Doubt]:
     C(m − c + r − 1, m − c) / C(m + r − 1, m).
     """
     lowest = (n + 1) // 10 + 1
-    ranks = np.rint(p[:: 1 + p.size // _SAMPLE] * (n + 1))
-    distinct, counts = np.unique(ranks[ranks > lowest], return_counts=True)
-    m, c, r = int(counts.sum()), int(counts.max(initial=0)), n + 1 - lowest
+    m, _, c, commonest = repeats(read_only(p), 1 + p.size // _SAMPLE, lowest / (n + 1))
+    r = n + 1 - lowest
     if c < 2:
         return []
     chance = lgamma(m - c + r) - lgamma(m - c + 1) - lgamma(m + r) + lgamma(m + 1)
     if chance + log(r) > log(1e-3):
         return []
-    crowded = f"{int(distinct[counts.argmax()])}/{n + 1}"
+    crowded = f"{round(commonest * (n + 1))}/{n + 1}"
     return [_needs_ms(f"so many p-values are {crowded} that the scores look tied", method)]
 
 

@@ -15,10 +15,11 @@ from minstorey.fast.conformal import snap
 from minstorey.fast.family import all_valid
 from minstorey.fast.fingerprint import fingerprint
 from minstorey.fast.meaning import MAX_GRID, exact
+from minstorey.fast.tuning import DEFAULT
 from minstorey.reference.display import number_text
 from minstorey.reference.errors import InputError
 
-_COPY_UP_TO = 1 << 18
+_COPY_UP_TO = DEFAULT.screen_up_to
 
 
 @dataclass(slots=True)

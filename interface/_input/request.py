@@ -13,7 +13,7 @@ from minstorey.reference.parameters import check_proportion
 from minstorey.reference.types import Constant
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Request:
     """Everything about a call but the p-values."""
 
@@ -27,7 +27,7 @@ class Request:
 def read_request(method: str, alpha: object, n: int | None, params: Mapping[str, Any]) -> Request:
     """Check what can be checked before m is known. A parameter set to None is left out."""
     # Loops over many small families repeat one request, and would spend much of their time here.
-    simple = all(type(value) in (float, str) for value in (method, alpha, *params.values()))
+    simple = {type(method), type(alpha), *map(type, params.values())} <= {float, str}
     return (_read_again if simple else _read)(method, alpha, n, *params.items())
 
 

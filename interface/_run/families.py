@@ -10,8 +10,9 @@ from minstorey._input.logarithms import Scale
 from minstorey._input.pvalues import PValues
 from minstorey._input.request import Request
 from minstorey._run.outcome import Outcome
-from minstorey._run.settling import procedure_for
-from minstorey.fast.batch import FIXED_SCALE, adjusted_rows, rejected_rows
+from minstorey._run.settling import procedure_for, screen_for
+from minstorey.fast._rows import Rows
+from minstorey.reference.methods import Procedure
 
 
 class Families:
@@ -19,22 +20,34 @@ class Families:
 
     def __init__(self, request: Request, data: PValues, engine: str) -> None:
         self.request, self.data, self.engine = request, data, engine
-        self.procedures = [procedure_for(request, data.m_of(block)) for block in data.blocks]
+        self.procedures: list[Procedure] = []
+        self._rows: list[Rows | None] = []  # None for the reference, and for empty families.
         self._outcomes: dict[int, list[Outcome]] = {}
+        for block in data.blocks:
+            if engine == "fast" and block.rows.size:
+                screen = screen_for(request, data.m_of(block), data.grid)
+                self.procedures.append(screen.procedure)
+                self._rows.append(Rows(block.rows, screen))
+            else:
+                self.procedures.append(procedure_for(request, data.m_of(block)))
+                self._rows.append(None)
 
     def outcomes(self, b: int) -> list[Outcome]:
         """The whole decision on each family of block `b`."""
         if b not in self._outcomes:
-            data, block = self.data, self.data.blocks[b]
-            if self._at_once(b):
-                data.check_unchanged()
+            data, block, rows = self.data, self.data.blocks[b], self._rows[b]
+            self._check_unchanged(rows)
             exact = data.fractions(block) if self.engine == "reference" else None
             settings = data.grid, data.m_of(block), self.request.alpha, self.procedures[b]
             self._outcomes[b] = [
-                Outcome(row, *settings, exact[i] if exact else None)
+                Outcome(row, *settings, exact[i] if exact else None, rows and rows.exact(i))
                 for i, row in enumerate(block.rows)
             ]
         return self._outcomes[b]
+
+    def _check_unchanged(self, rows: Rows | None) -> None:
+        if rows is not None and rows.screened:  # Others were decided in full at once.
+            self.data.check_unchanged()
 
     def each(self, value: Callable[[Outcome], object], dtype: type) -> Any:
         """Something from every decision."""
@@ -45,17 +58,25 @@ class Families:
     def rejected(self) -> list[NDArray[np.bool_]]:
         """The rejections in each block."""
         return [
-            self._answers(b, rejected_rows, Outcome.rejected, np.bool_)
-            for b in range(len(self.procedures))
+            rows.rejected if rows else self._one_by_one(b, Outcome.rejected, np.bool_)
+            for b, rows in enumerate(self._rows)
+        ]
+
+    def pi0(self) -> list[Any]:
+        """The estimates in each block."""
+        for rows in self._rows:
+            self._check_unchanged(rows)
+        return [
+            rows.pi0() if rows else [float(each.decision.pi0) for each in self.outcomes(b)]
+            for b, rows in enumerate(self._rows)
         ]
 
     def adjusted(self) -> NDArray[np.float64]:
         """Adjusted values on the scale of p."""
         self.data.check_unchanged()
-        together = adjusted_rows if self.request.method.name in FIXED_SCALE else None
         parts = [
-            self._answers(b, together, Outcome.adjusted, np.float64)
-            for b in range(len(self.procedures))
+            rows.adjusted() if rows else self._one_by_one(b, Outcome.adjusted, np.float64)
+            for b, rows in enumerate(self._rows)
         ]
         return self.data.each_value(parts, np.nan)
 
@@ -82,19 +103,6 @@ class Families:
         logs[(logs == edge) & (levels.reshape(-1) > alpha)] = np.nextafter(edge, 0.0)
         return logs.reshape(levels.shape)
 
-    def _at_once(self, b: int) -> bool:
-        rows = self.data.blocks[b].rows
-        return len(rows) > 1 and rows.size > 0 and self.engine == "fast" and not self.data.n_tests
-
-    def _answers(
-        self,
-        b: int,
-        together: Callable[..., NDArray[Any]] | None,
-        alone: Callable[[Outcome], NDArray[Any]],
-        dtype: type,
-    ) -> NDArray[Any]:
-        rows = self.data.blocks[b].rows
-        if together is not None and self._at_once(b):
-            return together(rows, self.request.alpha, self.procedures[b], self.data.grid)
-        answers = [alone(outcome) for outcome in self.outcomes(b)]
-        return answers[0][None] if len(rows) == 1 else np.array(answers, dtype).reshape(rows.shape)
+    def _one_by_one(self, b: int, answer: Callable[[Outcome], object], dtype: type) -> NDArray[Any]:
+        answers = [answer(outcome) for outcome in self.outcomes(b)]
+        return np.array(answers, dtype).reshape(self.data.blocks[b].rows.shape)

@@ -10,7 +10,6 @@ from minstorey.fast import procedures as fast
 from minstorey.fast.family import Family
 from minstorey.fast.interval_min_storey import interval_min_storey
 from minstorey.fast.meaning import exact
-from minstorey.fast.tuning import tuning_for
 from minstorey.reference import procedures as reference
 from minstorey.reference.methods import Procedure
 from minstorey.reference.types import ONE, Decision
@@ -19,7 +18,8 @@ from minstorey.reference.types import ONE, Decision
 class Outcome:
     """The decision on `values`, and on as many ones as make up m.
 
-    The reference decides if it is given the `fractions` that the values mean.
+    The reference decides if it is given the `fractions` that the values mean, and it gives
+    the rejections and adjusted values. The fast engine has `decided` any values already.
     """
 
     def __init__(
@@ -30,6 +30,7 @@ class Outcome:
         alpha: Fraction,
         procedure: Procedure,
         fractions: list[Fraction] | None = None,
+        decided: tuple[Family, Decision] | None = None,
     ) -> None:
         self.values, self.grid, self.procedure = values, grid, procedure
         self._family: Family | None = None
@@ -38,22 +39,18 @@ class Outcome:
             self.decision = Decision(alpha, 0, 0, ONE, ONE, ONE)
         elif fractions is not None:
             self.decision = reference.decide(self._fractions, alpha, procedure)
+        elif decided is not None:
+            self._family, self.decision = decided
         else:
-            held = values if values.size else np.ones(1)
-            self._family = Family(held, grid, tuning_for(procedure.method.name), m - held.size)
-            self.decision = fast.decide(self._family, alpha, procedure)
+            self.decision = fast.decide(Family(np.ones(1), grid, ones=m - 1), alpha, procedure)
 
     def rejected(self) -> NDArray[np.bool_]:
-        if self._family is not None:
-            return fast.rejected(self._family, self.decision)[: self.values.size]
         given = self._fractions[: self.values.size]
         return np.array(reference.rejected(given, self.decision), np.bool_)
 
     def adjusted(self) -> NDArray[np.float64]:
         if self.values.size == 0:
             return np.empty(0)
-        if self._family is not None:
-            return fast.adjusted(self._family, self.decision, self.procedure)
         fractions = reference.adjusted(self._fractions, self.decision, self.procedure)
         levels = np.array([float(level) for level in fractions[: self.values.size]])
         alpha = float(self.decision.alpha)  # A level just above α can round to it.

@@ -7,7 +7,9 @@ from typing import Any
 
 from minstorey._input.request import Request
 from minstorey._run.progress import workers
+from minstorey.fast._screen import Screen
 from minstorey.fast.constants import lookup
+from minstorey.fast.tuning import tuning_for
 from minstorey.reference.methods import Procedure, prepare
 from minstorey.reference.types import Constant
 
@@ -19,6 +21,12 @@ def procedure_for(request: Request, m: int) -> Procedure:
         return procedure
     # Nothing says that it was computed for this m and ε, so it counts as the caller's own.
     return replace(procedure, constant=replace(request.constant, kind="given"))
+
+
+@lru_cache(maxsize=1024)
+def screen_for(request: Request, m: int, grid: int) -> Screen:
+    """The same, made ready for the fast engine."""
+    return Screen(procedure_for(request, m), request.alpha, grid, tuning_for(request.method.name))
 
 
 @lru_cache(maxsize=1024)

@@ -1,16 +1,15 @@
 """The fast engine equals the reference, on every path. Also run with the JIT off."""
 
 import math
-from fractions import Fraction as F
 
 import numpy as np
 import pytest
+from fast.agreement import check
 from hypothesis import given
 from hypothesis import strategies as st
 
 from minstorey.fast import conformal, procedures
-from minstorey.fast._kernels.screens import _sparsest
-from minstorey.fast.batch import FIXED_SCALE, adjusted_rows, rejected_rows
+from minstorey.fast.batch import adjusted_rows, rejected_rows
 from minstorey.fast.family import Family
 from minstorey.fast.fingerprint import fingerprint
 from minstorey.fast.meaning import exact
@@ -19,7 +18,6 @@ from minstorey.proofs_checks import strategies
 from minstorey.proofs_checks.cases import Case
 from minstorey.proofs_checks.trouble import draw_params
 from minstorey.reference import conformal as reference_conformal
-from minstorey.reference import procedures as reference
 from minstorey.reference.methods import METHODS
 
 shrunk = st.builds(
@@ -32,26 +30,10 @@ shrunk = st.builds(
     per_partition=st.integers(1, 20),
     insertion=st.integers(1, 4),
     buffer=st.integers(1, 40),
+    finer=st.integers(0, 4),
 )
 every_method = pytest.mark.parametrize("method", METHODS)
 both_settings = pytest.mark.parametrize("is_conformal", [False, True])
-
-
-def check(case, *tunings):
-    alpha = exact(case.alpha)
-    expected = reference.decide(case.fractions, alpha, case.procedure)
-    levels = reference.adjusted(case.fractions, expected, case.procedure)
-    for tuning in (DEFAULT, *tunings):
-        family = Family(np.array(case.p), case.grid, tuning)
-        got = procedures.decide(family, alpha, case.procedure)
-        for name in ("n_rejected", "pi0", "threshold", "kappa"):
-            assert getattr(got, name) == getattr(expected, name), name
-        rejected = procedures.rejected(family, got).tolist()
-        assert rejected == reference.rejected(case.fractions, expected)
-        adjusted = procedures.adjusted(family, got, case.procedure)
-        assert (adjusted <= case.alpha).tolist() == rejected
-        for value, level in zip(adjusted.tolist(), levels, strict=True):
-            assert abs(F(value) - level) <= 8 * F(math.ulp(value))
 
 
 @every_method
@@ -118,21 +100,6 @@ def test_two_right_ends_that_tie_to_within_rounding(kappa):
         check(Case("ims", (0.001, *(0.52,) * 4, b1, *(b2,) * 10), 0.3, params))
 
 
-def test_the_screen_finds_the_sparsest_interval_of_a_row():
-    rng = np.random.default_rng(0)
-    for _ in range(300):
-        row = np.sort(rng.random(rng.integers(1, 150)) ** rng.choice([0.5, 1, 1, 4]))
-        row = row.round(rng.choice([1, 2, 9, 9]))
-        kappa, span = rng.choice([0, 0.1, 0.3]), rng.choice([1e-9, 0.051, 0.21, 0.41, 0.69])
-        ends = np.array([kappa, *row[row > kappa], 1.0])
-        lengths = ends - ends[:, None]
-        inside = row.searchsorted(ends) - row.searchsorted(ends, side="right")[:, None]
-        expected = (lengths / np.maximum(1, inside))[lengths >= span].max()
-        (ratio,), (a,), (b,) = _sparsest(row[None], np.array([kappa]), np.array([kappa]), span)
-        assert ratio == pytest.approx(expected, rel=1e-12)
-        assert a >= kappa and b - a >= span
-
-
 @every_method
 @both_settings
 @given(data=st.data(), tuning=shrunk)
@@ -143,13 +110,12 @@ def test_rows_at_once(method, is_conformal, data, tuning):
     for each in (DEFAULT, tuning):
         got = rejected_rows(np.array(rows), exact(case.alpha), case.procedure, case.grid, each)
         assert got.tolist() == expected
-        if method in FIXED_SCALE:
-            alpha, procedure = exact(case.alpha), case.procedure
-            levels = adjusted_rows(np.array(rows), alpha, procedure, case.grid, each)
-            for row, found in zip(rows, levels, strict=True):
-                family = Family(np.array(row), case.grid)
-                decision = procedures.decide(family, alpha, procedure)
-                assert found.tolist() == procedures.adjusted(family, decision, procedure).tolist()
+        alpha, procedure = exact(case.alpha), case.procedure
+        levels = adjusted_rows(np.array(rows), alpha, procedure, case.grid, each)
+        for row, found in zip(rows, levels, strict=True):
+            family = Family(np.array(row), case.grid)
+            decision = procedures.decide(family, alpha, procedure)
+            assert found.tolist() == procedures.adjusted(family, decision, procedure).tolist()
 
 
 @given(strategies.scores(70), strategies.scores(70), shrunk)

@@ -8,12 +8,12 @@ from random import Random
 
 import numpy as np
 import pytest
-from fast.test_differential import check
+from fast.agreement import check
 
 import minstorey
 from minstorey.fast import procedures
-from minstorey.fast._kernels.screens import SCREENS
-from minstorey.fast.batch import rejected_rows
+from minstorey.fast._rows import Rows
+from minstorey.fast._screen import Screen
 from minstorey.fast.family import Family
 from minstorey.fast.meaning import exact
 from minstorey.fast.tuning import Tuning, tuning_for
@@ -74,26 +74,29 @@ def test_the_histogram_equals_the_sorted_path(shape, m):
         family = Family(p, plain.grid, tuning)
         assert procedures.decide(family, alpha, procedure) == expected
         assert procedures.rejected(family, expected).sum() == expected.n_rejected
+        rows = Rows(p[None], Screen(procedure, alpha, plain.grid, tuning))
+        assert (rows.rejected.sum(), *rows.pi0()) == (expected.n_rejected, float(expected.pi0))
         if method in ("bh", "ims"):
             levels = [procedures.adjusted(each, expected, procedure) for each in (plain, family)]
             assert np.array_equal(*levels)
+            assert np.array_equal(rows.adjusted()[0], levels[0])
 
 
-@pytest.mark.parametrize("method", SCREENS)
+@pytest.mark.parametrize("method", sorted(set(METHODS) - {"adaptive-storey"}))
 def test_rows_at_once_equal_rows_one_by_one(method):
     rng, m = Random(method), 150
     rows = np.concatenate(
         [p.reshape(-1, m) for seed in range(2) for p in shapes(5 * m, seed).values()]
     )
     for _ in range(12):
-        procedure, alpha = (
-            Case(method, (0.0,) * m, 0.05, draw_params(rng, method)).procedure,
-            F(rng.choice([1, 4, 10]), 20),
-        )
-        expected = [procedures.rejected(p, procedures.decide(p, alpha, procedure)) for p in rows]
-        assert np.array_equal(rejected_rows(rows, alpha, procedure), expected)
-        fewest, most = SCREENS[method](np.sort(rows), float(alpha), procedure.arguments, 0)
-        assert np.mean(fewest == most) > 0.3  # The screen does decide.
+        procedure = Case(method, (0.0,) * m, 0.05, draw_params(rng, method)).procedure
+        alpha = F(rng.choice([1, 4, 10]), 20)
+        decisions = [procedures.decide(p, alpha, procedure) for p in rows]
+        tuning = Tuning(finer=rng.choice([0, 2]))
+        found = Rows(rows, Screen(procedure, alpha, 0, tuning))
+        assert np.array_equal(found.rejected, list(map(procedures.rejected, rows, decisions)))
+        assert found.pi0().tolist() == [float(each.pi0) for each in decisions]
+        assert len(found._exact) < len(rows) / 2  # The screen does decide.
 
 
 def test_by_falls_back_on_the_exact_harmonic_number():
@@ -104,7 +107,7 @@ def test_by_falls_back_on_the_exact_harmonic_number():
 
 
 def decide(seed):
-    result = minstorey.fdr(shapes(600_000, seed)["mixed"], method="ims", constant=1.1)
+    result = minstorey.fdr(shapes(1_100_000, seed)["mixed"], method="ims", constant=1.1)
     return result.n_rejected, result.exact.pi0, float(result.adjusted.sum())
 
 

@@ -13,7 +13,8 @@ from minstorey import AssumptionWarning, InputError, conformal_pvalues, fdr
 
 def test_guarantees_say_what_is_assumed():
     assert "constant given" in fdr([0.1], constant=1).guarantee
-    assert "1e-9" in fdr(MIXED).guarantee
+    assert "1e-9" not in fdr(MIXED).guarantee
+    assert "1e-9" in fdr(MIXED, method="ims").guarantee
     assert fdr([0.1], constant=minstorey.factor("c-printed", 1, 0.2)).guarantee.startswith(
         "No guarantee"
     )

@@ -1,0 +1,169 @@
+"""Mutation testing of `fast/`, with the JIT off: `make fast-mutants`.
+
+mutmut cannot remove a margin, and picks tests by function, which is too slow here. This runs each
+test once to learn its lines, and then forks for each mutant. It fails if a mutant survives that
+`fast-equivalent.txt` does not list, or if a listed one is gone. Arguments, if any, are regular
+expressions that select mutants by name.
+"""
+
+import ast
+import inspect
+import os
+import re
+import resource
+import signal
+import sys
+import threading
+import time
+from collections import Counter, defaultdict
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from _pytest.runner import runtestprotocol
+from mutants import functions, mutants
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent.parent
+# One drives other processes, and the other does nothing with the JIT off.
+LEFT_OUT = {"_cluster", "_kernels.compile"}
+TESTS = [
+    *(f"fast/test_{name}.py" for name in ("boundaries", "comparisons", "meaning", "differential")),
+    *(
+        f"fast/test_{name}.py"
+        for name in ("direct", "bounds", "simulation", "cache", "surroundings")
+    ),
+]
+ENVIRONMENT = {"NUMBA_DISABLE_JIT": "1", "HYPOTHESIS_PROFILE": "interpreted"}
+
+
+def modules():
+    for path in sorted((ROOT / "fast").rglob("*.py")):
+        name = ".".join(path.relative_to(ROOT / "fast").with_suffix("").parts)
+        if name not in LEFT_OUT and path.stem != "__init__":
+            yield name, import_module(f"minstorey.fast.{name}")
+
+
+def install(module, name, source):
+    """Swap the function's code, so that every module that imported it sees the change."""
+    target = module
+    for part in name.split("."):
+        target = vars(target)[part]
+    target = inspect.unwrap(getattr(target, "fget", None) or getattr(target, "func", target))
+    (function,) = ast.parse(source).body
+    function.decorator_list = []
+    code = compile(ast.Module([function], []), module.__file__, "exec")
+    target.__code__ = next(each for each in code.co_consts if inspect.iscode(each))
+
+
+class Runner:
+    def __init__(self):
+        self.modules = dict(modules())
+        self.covering, self.seconds = defaultdict(set), {}
+        self.kills = defaultdict(Counter)
+
+    def passes(self, item):
+        for module in self.modules.values():
+            for each in vars(module).values():
+                if hasattr(each, "cache_clear") and each.__module__ == module.__name__:
+                    each.cache_clear()
+        reports = runtestprotocol(item, log=False)
+        return all(not report.failed for report in reports)
+
+    def learn(self, items):
+        files = {module.__file__ for module in self.modules.values()}
+        for i, item in enumerate(items):
+            seen = set()
+
+            def trace(frame, event, _, seen=seen):
+                seen.add((frame.f_code.co_filename, frame.f_lineno))
+                return trace if frame.f_code.co_filename in files else None
+
+            threading.settrace(trace)
+            sys.settrace(trace)
+            passed = self.passes(item)
+            sys.settrace(None)
+            threading.settrace(None)
+            start = time.process_time()
+            assert passed and self.passes(item), f"{item.nodeid} fails with no mutant"
+            self.seconds[i] = time.process_time() - start
+            for line in seen:
+                self.covering[line].add(i)
+
+    def attempt(self, items, module, name, source, order, pipe):
+        """In a child. It writes the number of each test, before it runs it."""
+        resource.setrlimit(resource.RLIMIT_AS, (6 << 30, 6 << 30))
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
+        install(module, name, source)
+        for item in items:
+            item.repr_failure = item._repr_failure_py = lambda *_, **__: ""
+        for i in order:
+            os.write(pipe, f"{i} ".encode())
+            signal.setitimer(signal.ITIMER_PROF, 1 + 6 * self.seconds[i])
+            if not self.passes(items[i]):
+                os._exit(1)
+        os._exit(0)
+
+    def run(self, items, chosen):
+        running, alive = {}, []
+
+        def finish():
+            child, status = os.wait()
+            label, name, pipe = running.pop(child)
+            with open(pipe) as tried:
+                last = tried.read().split()[-1:]
+            if status == 0:
+                alive.append(label)
+                print(f"alive: {label}", file=sys.stderr, flush=True)
+            else:
+                self.kills[name][int(last[0])] += 1
+
+        for label, module, name, lines, source in chosen:
+            if len(running) == os.cpu_count():
+                finish()
+            tests = set().union(*(self.covering[module.__file__, line] for line in lines))
+            order = sorted(
+                tests, key=lambda i: (self.seconds[i] + 0.02) / (1 + 9 * self.kills[name][i])
+            )
+            read, write = os.pipe()
+            if (child := os.fork()) == 0:
+                try:
+                    self.attempt(items, module, name, source, order, write)
+                finally:
+                    os._exit(0)  # A fault of this harness must not count as a kill.
+            os.close(write)
+            running[child] = label, name, read
+        while running:
+            finish()
+        return alive
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtestloop(self, session):
+        chosen, margins = [], set()
+        for short, module in self.modules.items():
+            for name, function in functions(ast.parse(Path(module.__file__).read_text("utf-8"))):
+                for line, lines, source, is_margin in mutants(function):
+                    label = f"{short}.{name}: {line}"
+                    if any(re.search(each, label) for each in sys.argv[1:] or [""]):
+                        chosen.append((label, module, name, lines, source))
+                        margins |= {label} if is_margin else set()
+        self.learn(session.items)
+        alive = set(self.run(session.items, chosen))
+        lines = (HERE / "fast-equivalent.txt").read_text("utf-8").splitlines()
+        listed = set(lines) & {each[0] for each in chosen}
+        print(f"\n{len(chosen) - len(alive)} of {len(chosen)} mutants were killed.")
+        print(f"So were {len(margins - alive)} of the {len(margins)} that remove a margin.")
+        for title, those in [("survived", alive - listed), ("no longer survives", listed - alive)]:
+            for each in sorted(those):
+                print(f"{title}: {each}")
+        self.status = int(alive != listed)
+        return True
+
+
+if __name__ == "__main__":
+    os.environ.update(ENVIRONMENT)
+    sys.path.remove(str(HERE))
+    runner = Runner()
+    options = ["-qs", "-p", "no:cacheprovider", "-p", "no:xdist", "-m", "not compiled"]
+    pytest.main([*options, *(str(ROOT / "tests" / name) for name in TESTS)], [runner])
+    sys.exit(runner.status)
