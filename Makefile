@@ -48,6 +48,7 @@ mutants: install
 
 fast-mutants: install
 	$(BIN)/python tests/mutation/fast.py
+	NUMBA_DISABLE_JIT=1 $(BIN)/python tests/mutation/fast.py
 
 # A plain install, in an environment of its own, with every dependency at its declared floor.
 oldest:

@@ -23,21 +23,43 @@ class Expected:
         self.rejected = reference.rejected(case.fractions, self.decision)
         self.levels = reference.adjusted(case.fractions, self.decision, case.procedure)
 
-    def check(self, tuning):
-        case, expected = self.case, self.decision
-        family = Family(np.array(case.p), case.grid, tuning)
-        got = procedures.decide(family, self.alpha, case.procedure)
+    def family(self, tuning):
+        return Family(np.array(self.case.p), self.case.grid, tuning)
+
+    def rows(self, tuning):
+        screen = Screen(self.case.procedure, self.alpha, self.case.grid, tuning)
+        return Rows(np.array([self.case.p]), screen)
+
+    def check_decision(self, tuning):
+        family = self.family(tuning)
+        got = procedures.decide(family, self.alpha, self.case.procedure)
         for name in ("n_rejected", "pi0", "threshold", "kappa"):
-            assert getattr(got, name) == getattr(expected, name), name
+            assert getattr(got, name) == getattr(self.decision, name), name
         assert procedures.rejected(family, got).tolist() == self.rejected
-        adjusted = procedures.adjusted(family, got, case.procedure)
+
+    def check_levels(self, tuning):
+        return self._near(
+            procedures.adjusted(self.family(tuning), self.decision, self.case.procedure)
+        )
+
+    def check_rows(self, tuning):
+        rows = self.rows(tuning)
+        assert rows.rejected.tolist() == [self.rejected]
+        assert rows.pi0().tolist() == [float(self.decision.pi0)]
+
+    def check_row_levels(self, tuning):
+        return self._near(self.rows(tuning).adjusted()[0])
+
+    def _near(self, adjusted):
         assert (adjusted <= float(self.alpha)).tolist() == self.rejected
         for value, level in zip(adjusted.tolist(), self.levels, strict=True):
             assert abs(F(value) - level) <= 8 * F(math.ulp(value))
-        rows = Rows(np.array([case.p]), Screen(case.procedure, self.alpha, case.grid, tuning))
-        assert rows.rejected.tolist() == [self.rejected]
-        assert rows.pi0().tolist() == [float(expected.pi0)]
-        assert rows.adjusted().tolist() == [adjusted.tolist()]
+        return adjusted.tolist()
+
+    def check(self, tuning):
+        self.check_decision(tuning)
+        self.check_rows(tuning)
+        assert self.check_levels(tuning) == self.check_row_levels(tuning)
 
 
 def check(case, *tunings):

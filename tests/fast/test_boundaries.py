@@ -64,7 +64,7 @@ def troublesome(rng, method):
 @cache
 def cases(draw, method, seed):
     rng, found = Random(f"{draw.__name__} {method} {seed}"), []
-    for _ in range(2 if draw is smooth else 5):
+    for _ in range(6 if draw is smooth else 25):
         expected = Expected(draw(rng, method))
         levels = [x for x in expected.levels if 0 < x < 1]
         if levels and rng.random() < 0.7:
@@ -78,20 +78,21 @@ BATCHES = [
     (draw, method, seed)
     for method in METHODS
     for draw in (on_edges, smooth, troublesome)
-    for seed in range({"ims": 40, "ms": 10}.get(method, 3))
+    for seed in range({"ims": 12, "ms": 3}.get(method, 1))
 ]
 
 
+@pytest.mark.parametrize("part", ["decision", "levels", "rows", "row_levels"])
 @pytest.mark.parametrize(("draw", "method", "seed"), BATCHES)
-def test_every_path_agrees(draw, method, seed):
-    for expected, tuning in cases(draw, method, seed):
-        expected.check(DEFAULT)
-        expected.check(tuning)
+def test_every_path_agrees(draw, method, seed, part):
+    for i, (expected, tuning) in enumerate(cases(draw, method, seed)):
+        if "levels" not in part or i % 2 == 0:
+            getattr(expected, f"check_{part}")(tuning if i % 5 else DEFAULT)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_several_rows(method):
-    for expected, tuning in cases(troublesome, method, 0):
+    for expected, tuning in cases(troublesome, method, 0)[:4]:
         case = expected.case
         others = [case.p, (1.0,) * len(case.p), case.p[::-1], (1.0, *case.p[1:])]
         each = [Expected(replace(case, p=p), expected.alpha) for p in others]
@@ -103,7 +104,7 @@ def test_several_rows(method):
 
 @pytest.mark.parametrize("method", ["bh", "storey", "ms"])
 def test_ones_that_are_not_written_out(method):
-    for expected, tuning in cases(troublesome, method, 1):
+    for expected, tuning in cases(troublesome, method, 0)[4:12]:
         case = expected.case
         whole = Expected(replace(case, p=(*case.p, 1.0, 1.0, 1.0)))
         for each in (DEFAULT, tuning):

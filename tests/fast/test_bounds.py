@@ -69,7 +69,7 @@ def test_the_tail_bound_against_enumeration(s, n, epsilon):
 
 @pytest.mark.parametrize("two_sided", [False, True])
 @pytest.mark.parametrize(("s", "n"), [(300, None), (300, 500), (500, 100), (10**6, 20)])
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_the_tail_bound_against_sampling(two_sided, s, n):
     law = Law(two_sided, s, F(1, 3), n)
     draws = simulate.draw(law, 1, 5000, (s,))
@@ -79,7 +79,7 @@ def test_the_tail_bound_against_sampling(two_sided, s, n):
 
 
 @pytest.mark.parametrize(("name", "n", "s"), RANGES)
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_the_simulation_has_the_exact_mean(name, n, s):
     law = Law(name == "d", s, F(1, 5), n)
     draws = simulate.draw(law, 1, 100_000, (1,))
@@ -117,7 +117,7 @@ def test_the_confidence_bound_keeps_its_level():
         ("c", 30, F(1, 5), 10),
     ],
 )
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_a_factor_is_just_above_the_exact_one(name, m, epsilon, n):
     truth = exact_factor(name, m, epsilon, F(1, 2), n).value
     found = factor(name, m, epsilon, F(1, 2), n, exact=False)
@@ -125,7 +125,7 @@ def test_a_factor_is_just_above_the_exact_one(name, m, epsilon, n):
     assert truth <= found.value <= truth * F(103, 100)
 
 
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_a_constant_that_grows_without_end():
     # With n = 2 an interval can hold a single rank. The targets of tightness start at n = 10.
     truth = exact_factor("c", 120, F(1, 5), F(1, 2), 2)
@@ -135,7 +135,7 @@ def test_a_constant_that_grows_without_end():
     )
 
 
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_small_n_with_large_s():
     truth = exact_constant("c", 600, F(1, 5), 10).value
     assert truth <= constant("c", 600, F(1, 5), 10, exact=False).value <= truth * F(102, 100)
@@ -145,14 +145,14 @@ def test_small_n_with_large_s():
     ("name", "n", "simulated"),
     [("c", None, 1.081), ("d", None, 1.246), ("c", 1000, 1.099), ("d", 1000, 1.312)],
 )
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_values_simulated_elsewhere(name, n, simulated):
     found = constant(name, 500, F(1, 5), n)
     assert found.kind == ("confidence" if name == "d" else "bound")
     assert simulated - 0.001 < found.value < simulated * 1.01
 
 
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_kinds_tell_the_truth():
     assert factor("c", 10, F(1, 5), F(1, 2), 9).kind == "exact"
     assert factor("c", 10**7, F(1, 5), F(1, 2)).kind == "bound"
@@ -161,7 +161,7 @@ def test_kinds_tell_the_truth():
     assert printed == replace(constant("c", 500, F(1, 5)), name="c-printed")
 
 
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_the_value_does_not_depend_on_the_threads():
     found = {
         bound_over("d", range(200, 401), F(1, 4), 300, Workers(jobs), True) for jobs in (1, 2, 5)

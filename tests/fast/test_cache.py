@@ -74,7 +74,7 @@ def test_it_can_be_switched_off(tmp_path, monkeypatch):
     assert "minstorey" in cache.folder().parts
 
 
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_concurrent_processes_agree_with_an_uncached_run(folder):
     code = "import minstorey; print(minstorey.factor('d', 60, 0.4).value)"
     runs = [

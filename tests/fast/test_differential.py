@@ -39,6 +39,7 @@ both_settings = pytest.mark.parametrize("is_conformal", [False, True])
 @every_method
 @both_settings
 @given(data=st.data(), tuning=shrunk)
+@pytest.mark.slow
 def test_cases_that_aim_at_trouble(method, is_conformal, data, tuning):
     check(data.draw(strategies.cases(method, is_conformal, max_m=30)), tuning)
 
@@ -50,11 +51,13 @@ def test_cases_that_aim_at_trouble(method, is_conformal, data, tuning):
     rng=st.randoms(use_true_random=False),
     tuning=shrunk,
 )
+@pytest.mark.slow
 def test_any_floats(method, p, alpha, rng, tuning):
     check(Case(method, tuple(p), alpha, draw_params(rng, method)), tuning)
 
 
 @given(p=strategies.pvalues(), data=st.data(), tuning=shrunk)
+@pytest.mark.compiled
 def test_ims_with_awkward_parameters(p, data, tuning):
     a, b = data.draw(st.sampled_from(p)), data.draw(st.sampled_from([*p, 1.0]))
     epsilon = min(0.99, max(1e-90, data.draw(st.sampled_from([abs(b - a), a, 1e-9, 1 / 3]))))
@@ -91,6 +94,7 @@ def test_a_length_within_1e_32_of_epsilon(a):
 
 
 @pytest.mark.parametrize("kappa", [0.07, None])
+@pytest.mark.compiled
 def test_two_right_ends_that_tie_to_within_rounding(kappa):
     # Only intervals from κ are long enough. Those to b1 and b2 hold four and five points, and have
     # the same length per point, or for κ̂ allow the same κ, but for the rounding of b1 and b2.
@@ -103,6 +107,7 @@ def test_two_right_ends_that_tie_to_within_rounding(kappa):
 @every_method
 @both_settings
 @given(data=st.data(), tuning=shrunk)
+@pytest.mark.slow
 def test_rows_at_once(method, is_conformal, data, tuning):
     case = data.draw(strategies.cases(method, is_conformal, max_m=12))
     rows = [case.p, case.p[::-1], (case.p[0],) * len(case.p), (1.0, *case.p[1:])]

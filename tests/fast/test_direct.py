@@ -124,7 +124,7 @@ def test_where_a_direct_bound_is_given():
 
 @pytest.mark.parametrize("epsilon", ["1e-100", "1e-4", "0.3", "0.999"])
 @pytest.mark.parametrize("m", [90, 10**10])
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_independent_c_is_never_simulated(m, epsilon):
     assert minstorey.factor("c", m, epsilon, "0.99").kind == "bound"
 

@@ -1,7 +1,8 @@
-"""Mutation testing of `fast/`, with the JIT off: `make fast-mutants`.
+"""Mutation testing of `fast/`: `make fast-mutants`.
 
 mutmut cannot remove a margin, and picks tests by function, which is too slow here. This runs each
-test once to learn its lines, and then forks for each mutant. It fails if a mutant survives that
+test once to learn its lines, and then forks for each mutant. Mutants of kernels run with the
+JIT off, and the others with it on. It fails if a mutant survives that
 `fast-equivalent.txt` does not list, or if a listed one is gone. Arguments, if any, are regular
 expressions that select mutants by name.
 """
@@ -25,16 +26,20 @@ from mutants import functions, mutants
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-# One drives other processes, and the other does nothing with the JIT off.
+# One drives a cluster, and the other has done its work before any test runs.
 LEFT_OUT = {"_cluster", "_kernels.compile"}
 TESTS = [
-    *(f"fast/test_{name}.py" for name in ("boundaries", "comparisons", "meaning", "differential")),
+    *(
+        f"fast/test_{name}.py"
+        for name in ("boundaries", "comparisons", "margins", "meaning", "differential")
+    ),
     *(
         f"fast/test_{name}.py"
         for name in ("direct", "bounds", "simulation", "cache", "surroundings")
     ),
 ]
-ENVIRONMENT = {"NUMBA_DISABLE_JIT": "1", "HYPOTHESIS_PROFILE": "interpreted"}
+INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
+KERNELS = {"kernel", "leaf", "calls_python"}
 
 
 def modules():
@@ -99,7 +104,7 @@ class Runner:
             item.repr_failure = item._repr_failure_py = lambda *_, **__: ""
         for i in order:
             os.write(pipe, f"{i} ".encode())
-            signal.setitimer(signal.ITIMER_PROF, 1 + 6 * self.seconds[i])
+            signal.setitimer(signal.ITIMER_PROF, (1 if INTERPRETED else 5) + 6 * self.seconds[i])
             if not self.passes(items[i]):
                 os._exit(1)
         os._exit(0)
@@ -142,6 +147,8 @@ class Runner:
         chosen, margins = [], set()
         for short, module in self.modules.items():
             for name, function in functions(ast.parse(Path(module.__file__).read_text("utf-8"))):
+                if bool(KERNELS & set(map(ast.unparse, function.decorator_list))) != INTERPRETED:
+                    continue
                 for line, lines, source, is_margin in mutants(function):
                     label = f"{short}.{name}: {line}"
                     if any(re.search(each, label) for each in sys.argv[1:] or [""]):
@@ -151,7 +158,10 @@ class Runner:
         alive = set(self.run(session.items, chosen))
         lines = (HERE / "fast-equivalent.txt").read_text("utf-8").splitlines()
         listed = set(lines) & {each[0] for each in chosen}
-        print(f"\n{len(chosen) - len(alive)} of {len(chosen)} mutants were killed.")
+        print(
+            f"\n{len(chosen) - len(alive)} of {len(chosen)} mutants "
+            f"{'of' if INTERPRETED else 'outside'} kernels were killed."
+        )
         print(f"So were {len(margins - alive)} of the {len(margins)} that remove a margin.")
         for title, those in [("survived", alive - listed), ("no longer survives", listed - alive)]:
             for each in sorted(those):
@@ -161,9 +171,17 @@ class Runner:
 
 
 if __name__ == "__main__":
-    os.environ.update(ENVIRONMENT)
+    os.environ["HYPOTHESIS_PROFILE"] = "interpreted"
     sys.path.remove(str(HERE))
     runner = Runner()
-    options = ["-qs", "-p", "no:cacheprovider", "-p", "no:xdist", "-m", "not compiled"]
+    options = [
+        "-qs",
+        "-p",
+        "no:cacheprovider",
+        "-p",
+        "no:xdist",
+        "-m",
+        "not slow" + " and not compiled" * INTERPRETED,
+    ]
     pytest.main([*options, *(str(ROOT / "tests" / name) for name in TESTS)], [runner])
     sys.exit(runner.status)

@@ -39,7 +39,7 @@ def replacements(node):
             yield ast.Constant(0.0), True
         case ast.Constant(bool(x)):
             yield ast.Constant(not x), False
-        case ast.Constant(int(x) | float(x)):
+        case ast.Constant(int(x) | float(x)) if x + 1 != x:
             yield ast.Constant(x + 1), False
         case ast.Constant("right"):
             yield ast.Constant("left"), False

@@ -23,7 +23,8 @@ Proof. by case: s => //= x s; rewrite size_scanl. Qed.
 Let ordered := sort <=%R p.
 Let is_sorted : sorted <=%R ordered := sort_le_sorted p.
 Let counts (P : pred R) : count P ordered = count P p := count_sorted P p.
-Let level k := if ordered`_k <= kappa then Num.min 1 (m%:R * ordered`_k * pi0_at ordered`_k / k.+1%:R) else 1.
+Let level k := if ordered`_k <= kappa then Num.min 1 (m%:R * ordered`_k * pi0_at ordered`_k /
+  k.+1%:R) else 1.
 
 Let levelE k : (level k <= alpha) =
   (ordered`_k <= kappa) && (ordered`_k * (m%:R * pi0_at ordered`_k) <= alpha * k.+1%:R).

@@ -14,7 +14,8 @@ Definition with_zero (ranks : seq nat) := [seq div (of_nat F x) (of_nat F n.+1) 
 (* The mean of 1 / infimum, over the multisets of s - 1 ranks from 0 to n + 1. *)
 Definition multiset_mean (infimum : seq F -> F) : F :=
   let all := multisets s.-1 n.+1 in
-  div (foldr (fun ranks => add (div (of_nat F 1) (infimum (with_zero ranks)))) (of_nat F 0) all) (len F all).
+  div (foldr (fun ranks => add (div (of_nat F 1) (infimum (with_zero ranks)))) (of_nat F 0) all)
+    (len F all).
 
 Definition constant_c := multiset_mean (fun q => py_ms_infimum F q epsilon).
 Definition constant_d := multiset_mean (fun q => py_ims_infimum F q epsilon (of_nat F 0)).

@@ -10,7 +10,8 @@ Local Notation F := (field_arithmetic R).
 Local Notation m := ((m T)%:R : R).
 Local Notation s := (s T).
 Local Notation step k := (k%:R / n.+1%:R : R).
-Variables (Conf : conformal R T n) (Ind : independent R T) (Dep : dependent R T) (Cont : sliced R T).
+Variables (Conf : conformal R T n) (Ind : independent R T) (Dep : dependent R T)
+  (Cont : sliced R T).
 Let once := each_once T.
 
 Let step_le k l : (step k <= step l) = (k <= l)%N.
@@ -22,13 +23,17 @@ Proof. by rewrite ltr_pdivr_mulr ?ltr0n // mul1r ltr_nat. Qed.
 Lemma lowers_ge (t : R) p q : lowers t p q -> all2 >=%R p q.
 Proof. by apply: sub_all2 => x y /andP[]. Qed.
 
-Lemma general_bound (est : seq R -> R) (kappa : R) : 0 <= kappa -> (forall p, pvalues p -> 0 < est p) ->
+Lemma general_bound (est : seq R -> R) (kappa : R) :
+  0 <= kappa -> (forall p, pvalues p -> 0 < est p) ->
   (forall p q, pvalues p -> pvalues q -> lowers kappa p q -> est q <= est p) ->
   let run p := run_oracle F p alpha (est p) kappa in
-  FDR_conformal Conf run <= alpha / m * (\sum_i over_scores Conf (fun x y => (est (p_tilde x y i))^-1)) /\
-  FDR_independent Ind run <= alpha / m * (\sum_i over_values Ind (fun p => (est (map (zeroed i p) (listing T)))^-1)).
+  FDR_conformal Conf run <= alpha / m * (\sum_i over_scores Conf (fun x y =>
+    (est (p_tilde x y i))^-1)) /\
+  FDR_independent Ind run <= alpha / m * (\sum_i over_values Ind (fun p =>
+    (est (map (zeroed i p) (listing T)))^-1)).
 Proof.
-move=> k0 est0 lower; have code := estimate_implements alpha k0 (fun p _ => erefl (est p)) est0; split.
+move=> k0 est0 lower; have code := estimate_implements alpha k0 (fun p _ => erefl (est p)) est0;
+  split.
   rewrite (FDR_conformalE code); under eq_bigr do rewrite mixture_of_deals.
   rewrite -mean_sum -meanZ; apply: (ler_mean (chance_law Conf)) => w.
   under eq_bigr do under eq_mean do rewrite p_tildeE.
@@ -39,9 +44,11 @@ Qed.
 
 Lemma oracle_bound (pi0 kappa : R) : 0 < pi0 -> 0 <= kappa ->
   let run p := run_oracle F p alpha pi0 kappa in
-  FDR_conformal Conf run <= alpha * (s%:R / (m * pi0)) /\ FDR_independent Ind run <= alpha * (s%:R / (m * pi0)).
+  FDR_conformal Conf run <= alpha * (s%:R / (m * pi0)) /\
+    FDR_independent Ind run <= alpha * (s%:R / (m * pi0)).
 Proof.
-move=> pi00 k0; have code := estimate_implements alpha k0 (fun p _ => erefl pi0) (fun p _ => pi00); split.
+move=> pi00 k0; have code := estimate_implements alpha k0 (fun p _ => erefl pi0) (fun p _ => pi00);
+  split.
   by apply: (conformal_le code) => w; apply: conformal_oracle.
 have /no_excess := fdr_oracle once (model_of Ind) (lexx 0) alpha_ge0 pi00 k0.
 by rewrite (FDR_independentE code) card_ord.
@@ -75,14 +82,17 @@ exact: conformal_storey.
 Qed.
 
 Lemma interval_bound (kappa lam mu : R) : 0 <= kappa <= lam -> lam < mu ->
-  (forall i, mu - lam <= mean (@mass _ _ Ind (inl i)) (fun u => (lam <= value (inl i) u <= mu)%R%:R)) ->
+  (forall i, mu - lam <= mean (@mass _ _ Ind (inl i)) (fun u => (lam <= value (inl i) u <=
+    mu)%R%:R)) ->
   FDR_independent Ind (fun p => run_interval_storey F p alpha lam mu kappa) <= alpha.
 Proof.
 case/andP=> k0 kl lm; rewrite (FDR_independentE (interval_storey_implements alpha k0 lm)).
-exact: (independent_interval_storey (mass_law Ind) (@value_unit _ _ Ind) once alpha_ge0 (valid_nulls Ind)).
+exact: (independent_interval_storey (mass_law Ind) (@value_unit _ _ Ind)
+  once alpha_ge0 (valid_nulls Ind)).
 Qed.
 
-Lemma interval_bound_conformal (kappa : R) k l : untied Conf -> 0 <= kappa <= step k -> (k < l <= n.+1)%N ->
+Lemma interval_bound_conformal (kappa : R) k l : untied Conf -> 0 <= kappa <= step k ->
+  (k < l <= n.+1)%N ->
   FDR_conformal Conf (fun p => run_interval_storey F p alpha (step k) (step l) kappa) <= alpha.
 Proof.
 move=> no_ties /andP[k0 kk] range; apply: conformal_le => [|w].
@@ -103,14 +113,16 @@ Qed.
 
 Lemma adaptive_bound_conformal (kappa : R) k rest :
   0 <= kappa < step k -> sorted leq (k :: rest) -> all (leq^~ n) (k :: rest) ->
-  FDR_conformal Conf (fun p => run_adaptive_storey F p alpha [seq step l | l <- k :: rest] kappa true) <= alpha.
+  FDR_conformal Conf (fun p => run_adaptive_storey F p alpha [seq step l | l <- k :: rest] kappa
+    true) <= alpha.
 Proof.
 case/andP=> k0 kk rising small; have g1 : all (< 1) [seq step l | l <- k :: rest].
   by rewrite all_map; apply: sub_all small => l /=; rewrite step_lt1.
 apply: (conformal_le (adaptive_storey_implements alpha true k0 g1)) => w.
 apply: (fdr_adaptive_storey once (conformal_model _ _)); rewrite ?divr_ge0 //= -?ltNge //.
   by apply: (@homo_path _ _ (fun l => step l) leq) rising => a b; rewrite step_le.
-move=> i o _ j /(@mapP _ _ (fun l => step l) (k :: rest))[[|l] lg ->]; last exact: conformal_left_out.
+move=> i o _ j /(@mapP _ _ (fun l => step l) (k :: rest))[[|l] lg ->];
+  last exact: conformal_left_out.
 have /eqP k_0 : k == 0%N.
   by rewrite -leqn0; case/predU1P: lg => [<-//|]; apply/allP/(order_path_min leq_trans).
 by move: kk; rewrite k_0 mul0r ltNge k0.
@@ -126,7 +138,8 @@ Let hat_is_a_cap := kappa_hat_is_a_cap alpha_ge0 eps_gt0 floor_gt0 C_gt0 eps_le1
 Let some_null : m * floor < s%:R -> (0 < s)%N.
 Proof. by rewrite -(ltr0n R); apply: le_lt_trans; rewrite mulr_ge0 // ltW. Qed.
 
-Lemma ms_bound_conformal : (m * floor < s%:R -> (constant_c F n s eps : R) <= C) -> FDR_conformal Conf ms <= alpha.
+Lemma ms_bound_conformal : (m * floor < s%:R -> (constant_c F n s eps : R) <= C) ->
+  FDR_conformal Conf ms <= alpha.
 Proof.
 move=> large; apply: conformal_le => [|w]; first exact: ms_implements.
 by apply: conformal_ms => // many; rewrite conformal_cE ?large ?some_null.
@@ -144,21 +157,25 @@ case: cap => [kappa /andP[k0 ke]|_]; apply: conformal_le => [|w].
 - exact: conformal_ims_with.
 Qed.
 
-Lemma ms_bound_sliced : sliced_control Cont ms alpha floor C (sliced_constant Cont (fun q => py_ms_infimum F q eps)).
+Lemma ms_bound_sliced : sliced_control Cont ms alpha floor C (sliced_constant Cont (fun q =>
+  py_ms_infimum F q eps)).
 Proof.
-apply: (sliced_le (ms_implements alpha eps C floor_gt0) alpha_ge0 floor_gt0 (fun q _ => py_ms_infimumE q eps)).
+apply: (sliced_le (ms_implements alpha eps C floor_gt0) alpha_ge0 floor_gt0 (fun q _ =>
+  py_ms_infimumE q eps)).
 exact: (grid_ms _ (offset_unit Cont) (quantile_unit Cont) (quantile_valid Cont)).
 Qed.
 
 Lemma ims_bound_sliced (cap : option R) : uniform_nulls Cont -> allowed cap ->
-  sliced_control Cont (ims cap) alpha floor C (sliced_constant Cont (fun q => py_ims_infimum F q eps 0)).
+  sliced_control Cont (ims cap) alpha floor C (sliced_constant Cont (fun q =>
+    py_ims_infimum F q eps 0)).
 Proof.
 have same q : pvalues q -> py_ims_infimum F q eps 0 = ims_infimum eps 0 q.
   by move=> hq; rewrite py_ims_infimumE // subr_ge0.
 move=> flat; case: cap => [kappa /andP[k0 ke]|_].
   apply: (sliced_le (ims_implements alpha C eps_gt0 floor_gt0 k0 ke) alpha_ge0 floor_gt0 same).
   exact: (grid_ims _ (offset_unit Cont) (quantile_unit Cont) (quantile_valid Cont)).
-apply: (sliced_le (kappa_hat_implements alpha_ge0 eps_gt0 floor_gt0 C_gt0 eps_le1) alpha_ge0 floor_gt0 same).
+apply: (sliced_le (kappa_hat_implements alpha_ge0 eps_gt0 floor_gt0 C_gt0 eps_le1)
+  alpha_ge0 floor_gt0 same).
 exact: (grid_ims_with _ (offset_unit Cont) (quantile_unit Cont) (quantile_valid Cont)).
 Qed.
 

@@ -41,7 +41,8 @@ Definition dealt : conformal Q four 3 :=
   @deals Q four 3 _ _ (fun=> @distinct Q 3 3) (fun=> [ffun=> 9%:R]) (uniform_law Q tt).
 
 Lemma dealt_untied : untied dealt.
-Proof. by move=> [w d] x y /eqP; rewrite /= !ffunE eqr_nat => /eqP/val_inj/enum_rank_inj/perm_inj. Qed.
+Proof. by move=> [w d] x y /eqP; rewrite /= !ffunE eqr_nat =>
+  /eqP/val_inj/enum_rank_inj/perm_inj. Qed.
 
 (* A p-value that is 1/2 or 1, by the toss of a coin. *)
 Definition toss (b : bool) : Q := if b then half else 1.
@@ -59,9 +60,11 @@ Qed.
 
 (* One coin for each p-value; one coin for them all; and ten slices of uniform p-values. *)
 Definition coins : independent Q four :=
-  @Independent Q four _ _ (fun=> toss) (fun=> uniform_law Q true) (fun=> toss_unit) (fun=> toss_valid).
+  @Independent Q four _ _ (fun=> toss) (fun=> uniform_law Q true) (fun=> toss_unit)
+    (fun=> toss_valid).
 Definition one_coin T : dependent Q T :=
-  @Dependent Q T _ _ (uniform_law Q true) (fun b _ => toss b) (fun b _ => toss_unit b) (fun=> toss_valid).
+  @Dependent Q T _ _ (uniform_law Q true) (fun b _ => toss b) (fun b _ =>
+    toss_unit b) (fun=> toss_valid).
 Definition slices : sliced Q four :=
   @Sliced Q four 9 (fun=> half) (fun=> isT) (fun _ x => x) (fun _ _ h => h) (fun _ x _ => lexx x).
 
@@ -69,23 +72,29 @@ Definition family : seq Q := [:: 0; quarter; 1].
 Lemma level : 0 <= half. Proof. by []. Qed.
 
 (* Each result, applied. `isT` proves a hypothesis by computing it. *)
-Definition monotone := general_bound_monotone level dealt coins (est := fun=> 1) (fun _ _ => isT) (fun _ _ _ _ _ => isT).
+Definition monotone := general_bound_monotone level dealt coins (est :=
+  fun=> 1) (fun _ _ => isT) (fun _ _ _ _ _ => isT).
 Definition capped :=
-  general_bound_capped level dealt coins (est := fun=> 1) level (fun _ _ => isT) (fun _ _ _ _ _ => erefl).
+  general_bound_capped level dealt coins (est :=
+    fun=> 1) level (fun _ _ => isT) (fun _ _ _ _ _ => erefl).
 Definition oracle := oracle_controls level dealt coins (pi0 := half) isT level.
-Definition plain := (bh_controls level dealt coins, by_controls level (one_coin four), bky_controls level coins).
+Definition plain := (bh_controls level dealt coins, by_controls level (one_coin four),
+  bky_controls level coins).
 Definition storeys :=
   (storey_independent level coins (lam := half) isT, storey_conformal level dealt (k := 2) isT).
 
-Lemma full_mass i : 1 - half <= mean (@mass _ _ coins (inl i)) (fun u => (half <= value (inl i) u <= 1)%R%:R).
+Lemma full_mass i : 1 - half <= mean (@mass _ _ coins (inl i)) (fun u => (half <= value (inl i) u <=
+  1)%R%:R).
 Proof. by rewrite toss_mean. Qed.
 
 Definition intervals :=
   (interval_storey_independent level (kappa := quarter) (lam := half) (mu := 1) isT isT full_mass,
    interval_storey_conformal level (kappa := quarter) (k := 1) (l := 3) dealt_untied isT isT).
 Definition stopped :=
-  (adaptive_storey_independent level coins (kappa := quarter) (lam := quarter) (rest := [:: half]) isT isT isT,
-   adaptive_storey_conformal level dealt (kappa := quarter) (k := 2) (rest := [:: 3%N]) isT isT isT).
+  (adaptive_storey_independent level coins (kappa := quarter) (lam :=
+    quarter) (rest := [:: half]) isT isT isT,
+   adaptive_storey_conformal level dealt (kappa := quarter) (k :=
+     2) (rest := [:: 3%N]) isT isT isT).
 
 Lemma c_small : (constant_c F 3 3 half : Q) <= 3%:R. Proof. by vm_compute. Qed.
 Lemma d_small : (constant_d F 3 3 half : Q) <= 3%:R. Proof. by vm_compute. Qed.
@@ -96,10 +105,13 @@ Lemma unit : pvalues family. Proof. by []. Qed.
 
 Definition ms_and_ims :=
   (ms_conformal level dealt positive positive three (fun=> c_small),
-   ims_conformal level positive proper positive three (cap := None) dealt_untied isT (fun=> d_small),
-   ims_conformal level positive proper positive three (cap := Some quarter) dealt_untied isT (fun=> d_small),
+   ims_conformal level positive proper positive three (cap :=
+     None) dealt_untied isT (fun=> d_small),
+   ims_conformal level positive proper positive three (cap :=
+     Some quarter) dealt_untied isT (fun=> d_small),
    ms_independent level slices positive positive three,
-   ims_independent level positive proper positive three (Cont := slices) (cap := None) (fun _ _ => erefl) isT,
+   ims_independent level positive proper positive three (Cont := slices) (cap :=
+     None) (fun _ _ => erefl) isT,
    constants_agree (T := four) 3 positive proper isT).
 
 Lemma looked_up (a infimum : Q) : (a, infimum) \in (py_ims_infima F family half : seq (Q * Q)) ->

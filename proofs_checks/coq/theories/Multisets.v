@@ -45,7 +45,8 @@ Proof.
 have bars k w : ranks (nseq k false ++ w) = ranks w by elim: k.
 elim: r top => [|x r IH] top /=.
   by exists (nseq top false ++ [::]); rewrite ?bars // cats0 count_nseq mul1n.
-case/andP=> xt /IH[w wx wr]; exists (nseq (top - x) false ++ true :: w); last by rewrite bars /= wx wr.
+case/andP=> xt /IH[w wx wr]; exists (nseq (top - x) false ++ true :: w);
+  last by rewrite bars /= wx wr.
 by rewrite count_cat count_nseq /= wx mul1n subnK.
 Qed.
 
@@ -71,7 +72,8 @@ move=> cardT; apply: uniq_perm; rewrite ?multisets_uniq //.
   move/ranks_inj; rewrite !bars Ak Bk => /(_ erefl)/eq_in_map same.
   by apply/setP => x; rewrite same ?mem_enum.
 move=> r; rewrite mem_multisets; apply/mapP/andP => [[A]|[/eqP rk /ranks_onto[w wt wr]]].
-  by rewrite mem_enum inE => /eqP Ak ->; rewrite size_ranks stars Ak ranks_fall // bars cardT Ak addKn.
+  by rewrite mem_enum inE => /eqP Ak ->;
+    rewrite size_ranks stars Ak ranks_fall // bars cardT Ak addKn.
 pose A := [set x : T | nth false w (index x (enum T))].
 have sw : size w = size (enum T) by rewrite -cardE cardT -rk -wr -wt size_ranks -(count_predC id).
 suff Aw : word A = w by exists A; rewrite ?Aw // mem_enum inE -stars Aw -size_ranks wr rk.
@@ -82,14 +84,18 @@ Qed.
 
 (* The ranks of a subset, counted directly. *)
 Lemma ranks_word A :
-  ranks (word A) = [seq count (fun y => (y \notin A) && (enum_rank x <= enum_rank y)) (enum T) | x <- enum A].
+  ranks (word A) = [seq count (fun y => (y \notin A) && (enum_rank x <=
+    enum_rank y)) (enum T) | x <- enum A].
 Proof.
 have : pairwise (fun x y : T => enum_rank x < enum_rank y) (enum T).
   rewrite -(pairwise_map (fun x => val (enum_rank x)) ltn) -sorted_pairwise; last exact: ltn_trans.
-  rewrite (map_comp val enum_rank) (_ : map _ (enum T) = enum 'I_#|T|) ?val_enum_ord ?iota_ltn_sorted //.
+  rewrite (map_comp val enum_rank) (_ : map _ (enum T) = enum 'I_#|T|)
+    ?val_enum_ord ?iota_ltn_sorted //.
   apply: (inj_map enum_val_inj); rewrite (mapK enum_rankK).
-  apply/esym; case e: (enum T) => [|x0 l]; first by apply/size0nil; rewrite size_map size_enum_ord cardE e.
-  by rewrite -e (eq_map (enum_val_nth x0)) (map_comp (nth x0 _) val) val_enum_ord cardE -[RHS](mkseq_nth x0).
+  apply/esym; case e: (enum T) => [|x0 l]; first by apply/size0nil;
+    rewrite size_map size_enum_ord cardE e.
+  by rewrite -e (eq_map (enum_val_nth x0)) (map_comp (nth x0 _) val)
+    val_enum_ord cardE -[RHS](mkseq_nth x0).
 have -> : enum A = [seq x <- enum T | x \in A] by rewrite enumT.
 rewrite /word; elim: (enum T) => //= x e IH /andP[/allP later /IH->].
 case: ifP => xA /=; last by apply/eq_in_map => z; rewrite mem_filter leqNgt => /andP[_ /later->].
@@ -139,7 +145,8 @@ Variables (R : realFieldType) (n s : nat).
 Hypothesis s_gt0 : (0 < s)%N.
 Local Notation F := (field_arithmetic R).
 Local Notation Null := [finType of 'I_n + 'I_s].
-Local Notation tilde i o := (codom (fun j => conformal_tilde (@distinct R n s) (fun _ : 'I_0 => 0) i o (inl j))).
+Local Notation tilde i o := (codom (fun j => conformal_tilde (@distinct R n s) (fun _ : 'I_0 =>
+  0) i o (inl j))).
 
 Let others i : {set Null} := [set inr j | j in [set~ i]].
 
@@ -147,14 +154,18 @@ Let card_others i : #|others i| = s.-1.
 Proof. by rewrite card_imset ?cardsC1 ?card_ord // => ? ? []. Qed.
 
 (* The pool of i is everything else, so ptilde lists the ranks of the others. *)
-Lemma tilde_ranks i (o : {perm Null}) : perm_eq (tilde i o) (with_zero F n (ranks (word (o @: others i)))).
+Lemma tilde_ranks i (o : {perm Null}) : perm_eq (tilde i o)
+  (with_zero F n (ranks (word (o @: others i)))).
 Proof.
-apply/seq.permP => P; rewrite count_codom (bigD1 i) //= {1}/conformal_tilde eqxx mul0r; congr (_ + _)%N.
-rewrite ranks_word -map_comp count_map count_sum big_enum /= big_imset /=; last by move=> ? ? _ _ /perm_inj.
+apply/seq.permP => P; rewrite count_codom (bigD1 i) //= {1}/conformal_tilde eqxx mul0r;
+  congr (_ + _)%N.
+rewrite ranks_word -map_comp count_map count_sum big_enum /= big_imset /=;
+  last by move=> ? ? _ _ /perm_inj.
 rewrite big_imset /=; last by move=> ? ? _ _ [].
 apply: eq_big => [j|j /negPf ji]; first by rewrite !inE.
 rewrite /conformal_tilde (inj_eq inl_inj) ji; congr (P (_%:R / _)).
-rewrite count_sum big_enum /= (reindex_inj (@perm_inj _ o)) big_sumType /= /rank big_ord_recl addnC pool0.
+rewrite count_sum big_enum /= (reindex_inj (@perm_inj _ o))
+  big_sumType /= /rank big_ord_recl addnC pool0.
 have mem x : (o x \in o @: others i) = if x is inr k then k != i else false.
   rewrite (mem_imset _ _ perm_inj); case: x => k; first by apply/imsetP => -[].
   by rewrite mem_imset ?inE // => ? ? [].
@@ -176,7 +187,8 @@ transitivity (mean uniform (fun o : {perm Null} => f (o @: others i))).
 have /subsets_are_multisets e : #|Null| = (s.-1 + n.+1)%N.
   by rewrite card_sum !card_ord -addSnnS prednK // addnC.
 rewrite uniform_subset card_others /multiset_mean /len -(perm_size e) size_map; congr (_ / _).
-rewrite -(big_map (fun A => ranks (word A)) xpredT (fun r => 1 / code (with_zero F n r))) (perm_big _ e).
+rewrite -(big_map (fun A => ranks (word A)) xpredT (fun r =>
+  1 / code (with_zero F n r))) (perm_big _ e).
 by elim: (multisets _ _) => [|r l IH]; rewrite ?big_nil // big_cons IH.
 Qed.
 
@@ -195,7 +207,8 @@ Qed.
 
 Theorem conformal_dE : eps <= 1 -> conformal_d n s eps = constant_d F n s eps.
 Proof.
-rewrite -subr_ge0 => e1; apply: constant_is_multiset_mean => q r hq qr; have hr := perm_pvalues hq qr.
+rewrite -subr_ge0 => e1; apply: constant_is_multiset_mean => q r hq qr; have hr :=
+  perm_pvalues hq qr.
 rewrite py_ims_infimumE //; apply: (mulfI (lt0r_neq0 (pvalues_size hq))); rewrite {1}(perm_size qr).
 by apply/le_anti; rewrite !ims_infimum_compare // => a b _; rewrite (seq.permP qr).
 Qed.

@@ -20,7 +20,8 @@ Lemma estimate_implements (code est : seq R -> R) kappa : 0 <= kappa ->
   implements (fun p => run_oracle F p alpha (code p) kappa) (abh alpha est kappa).
 Proof. by move=> k0 same est0 p hp; rewrite same // oracle_rejects ?est0. Qed.
 
-Lemma by_implements : implements (run_by F ^~ alpha) (fun p => threshold alpha p (harmonic R (size p)) 1).
+Lemma by_implements : implements (run_by F ^~ alpha) (fun p =>
+  threshold alpha p (harmonic R (size p)) 1).
 Proof.
 move=> p /andP[m0 _]; rewrite /run_rejected /run_by py_harmonicE // py_thresholdE //.
 exact: harmonic_gt0.
@@ -28,8 +29,10 @@ Qed.
 
 Lemma bky_implements : implements (run_bky F ^~ alpha) (two_stage alpha).
 Proof.
-move=> p hp; have d0 := deflation_gt0 alpha_ge0; rewrite /run_rejected /run_bky /two_stage; cbv zeta.
-set pi0 := subtract _ _; have pi0E : pi0 = unrejected alpha p by rewrite /pi0 py_step_upE // step_upE.
+move=> p hp; have d0 := deflation_gt0 alpha_ge0; rewrite /run_rejected /run_bky /two_stage;
+  cbv zeta.
+set pi0 := subtract _ _; have pi0E : pi0 = unrejected alpha p by rewrite /pi0 py_step_upE //
+  step_upE.
 rewrite pi0E ltbE [of_nat F 0]/=; case: ifP => [u0|]; first by rewrite py_thresholdE // mulr_gt0.
 (* The first stage rejected everything, and the threshold is the cap of 1. *)
 rewrite lt0r unrejected_ge0 // andbT => /negbFE/eqP u0.
@@ -42,22 +45,26 @@ Lemma storey_implements lam conformal : lam < 1 ->
 Proof. by move=> l1; apply: estimate_implements => // p hp; rewrite ?py_storeyE ?storey_gt0. Qed.
 
 Lemma interval_storey_implements (lam mu kappa : R) : 0 <= kappa -> lam < mu ->
-  implements (fun p => run_interval_storey F p alpha lam mu kappa) (abh alpha (interval_storey lam mu) kappa).
+  implements (fun p => run_interval_storey F p alpha lam mu kappa)
+    (abh alpha (interval_storey lam mu) kappa).
 Proof.
 move=> k0 lm; apply: estimate_implements => // p /pvalues_size m0; first exact: py_interval_storeyE.
 by rewrite divr_gt0 ?(mulr_gt0 m0) ?subr_gt0 ?ltr0n.
 Qed.
 
-Lemma adaptive_storey_implements (lam kappa : R) rest conformal : 0 <= kappa -> all (< 1) (lam :: rest) ->
+Lemma adaptive_storey_implements (lam kappa : R) rest conformal : 0 <= kappa ->
+  all (< 1) (lam :: rest) ->
   implements (fun p => run_adaptive_storey F p alpha (lam :: rest) kappa conformal)
              (abh alpha (adaptive_storey conformal lam rest) kappa).
 Proof.
-by move=> k0 g1; apply: estimate_implements => // p hp; rewrite ?py_adaptive_storeyE ?adaptive_storey_gt0.
+by move=> k0 g1; apply: estimate_implements => // p hp;
+  rewrite ?py_adaptive_storeyE ?adaptive_storey_gt0.
 Qed.
 
 (* The adjusted p-values of any method with one estimate. They do not involve alpha. *)
 Lemma adjust_fixed (p : seq R) (pi0 kappa : R) : alpha < 1 -> pvalues p -> 0 < pi0 -> 0 <= kappa ->
-  map (<= alpha) (py_adjust F p (fun=> pi0) kappa : seq R) = run_rejected F p (run_oracle F p alpha pi0 kappa).
+  map (<= alpha) (py_adjust F p (fun=> pi0) kappa : seq R)
+    = run_rejected F p (run_oracle F p alpha pi0 kappa).
 Proof.
 move=> a1 hp pi00 k0; rewrite py_adjustE // oracle_rejects //.
 by apply/eq_in_map => x xp; rewrite -thresholdP.
@@ -66,14 +73,16 @@ Qed.
 Variables (eps floor C : R).
 Hypotheses (eps_gt0 : 0 < eps) (floor_gt0 : 0 < floor) (C_gt0 : 0 < C).
 
-Lemma ms_implements : implements (fun p => run_ms F p alpha eps floor C) (abh alpha (min_storey eps floor C) 1).
+Lemma ms_implements : implements (fun p =>
+  run_ms F p alpha eps floor C) (abh alpha (min_storey eps floor C) 1).
 Proof. by apply: estimate_implements => // p hp; rewrite ?py_min_storeyE ?floored_gt0. Qed.
 
 Lemma ims_implements (kappa : R) : 0 <= kappa -> kappa <= 1 - eps ->
   implements (fun p => run_ims F p alpha eps floor C (Some kappa))
              (abh alpha (interval_min_storey eps floor C kappa) kappa).
 Proof.
-by move=> k0 ke; apply: estimate_implements => // p hp; rewrite ?py_interval_min_storeyE ?floored_gt0.
+by move=> k0 ke; apply: estimate_implements => // p hp;
+  rewrite ?py_interval_min_storeyE ?floored_gt0.
 Qed.
 
 Hypothesis eps_le1 : eps <= 1.
@@ -87,14 +96,16 @@ Proof. by case/greatest=> h most; split=> //; apply/most/last_feasibleP. Qed.
 
 Lemma kappa_hat_implements :
   implements (fun p => run_ims F p alpha eps floor C None) (ims_with alpha eps floor C kappa_hat).
-Proof. by move=> p hp; have [/andP[/andP[k0 ke] _] _] := greatest hp; apply: (ims_implements k0 ke). Qed.
+Proof. by move=> p hp; have [/andP[/andP[k0 ke] _] _] :=
+  greatest hp; apply: (ims_implements k0 ke). Qed.
 
 Lemma kappa_hat_rejects p : pvalues p ->
   run_rejected F p (run_ims F p alpha eps floor C None) = map (<= kappa_hat p) p.
 Proof. by move=> hp; rewrite kappa_hat_implements // ims_withE //; case: (greatest hp). Qed.
 
 Lemma feasible_code p (t : R) : pvalues p -> feasible p t =
-  (0 <= t <= 1 - eps) && (t * py_interval_min_storey F p eps floor C t <= alpha * (below t p)%:R / (size p)%:R).
+  (0 <= t <= 1 - eps) && (t * py_interval_min_storey F p eps floor C t <=
+    alpha * (below t p)%:R / (size p)%:R).
 Proof.
 move=> hp; apply: andb_id2l => /andP[_ te].
 by rewrite py_interval_min_storeyE // ler_pdivl_mulr ?pvalues_size // mulrAC mulrA.
@@ -114,12 +125,15 @@ Qed.
 Lemma adjust_kappa_hat (p : seq R) (pi0_at : R -> R) : alpha < 1 -> pvalues p ->
   (forall a infimum : R, (a, infimum) \in (py_ims_infima F p eps : seq (R * R)) ->
      pi0_at a = Num.max floor (C * infimum)) ->
-  map (<= alpha) (py_adjust F p pi0_at (1 - eps) : seq R) = run_rejected F p (run_ims F p alpha eps floor C None).
+  map (<= alpha) (py_adjust F p pi0_at (1 - eps) :
+    seq R) = run_rejected F p (run_ims F p alpha eps floor C None).
 Proof.
-move=> a1 hp looked_up; have [f_hat most] := greatest hp; rewrite py_adjustE // kappa_hat_rejects //.
+move=> a1 hp looked_up; have [f_hat most] :=
+  greatest hp; rewrite py_adjustE // kappa_hat_rejects //.
 have same y : y \in p -> passes alpha (1 - eps) (pi0_at y) p y = feasible p y.
   move=> yp; apply: andb_id2l => /andP[_ ye]; rewrite (looked_up _ (ims_infimum eps y p)) //.
-  by rewrite py_ims_infimaE // (map_f (fun a => (a, ims_infimum eps a p))) // mem_filter ye mem_sort.
+  by rewrite py_ims_infimaE // (map_f (fun a => (a,
+    ims_infimum eps a p))) // mem_filter ye mem_sort.
 apply/eq_in_map => x xp; apply/hasP/idP => [[y /same-> /andP[xy /most]]|]; first exact: le_trans.
 case/(feasible_below eps_gt0 floor_gt0 C_gt0 hp f_hat xp) => y [yp xy fy _].
 by exists y; rewrite // xy same.

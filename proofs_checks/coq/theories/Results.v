@@ -14,13 +14,16 @@ Local Notation F := (field_arithmetic R).
 Local Notation m := ((m T)%:R : R).
 Local Notation s := (s T).
 Local Notation step k := (k%:R / n.+1%:R : R).
-Variables (Conf : conformal R T n) (Ind : independent R T) (Dep : dependent R T) (Cont : sliced R T).
+Variables (Conf : conformal R T n) (Ind : independent R T) (Dep : dependent R T)
+  (Cont : sliced R T).
 
 (* The bound of Theorem 3.1, in both settings, for the step-up with the estimate est. *)
 Definition bounded (est : seq R -> R) (kappa : R) :=
   let run p := run_oracle F p alpha (est p) kappa in
-  FDR_conformal Conf run <= alpha / m * (\sum_i over_scores Conf (fun x y => (est (p_tilde x y i))^-1)) /\
-  FDR_independent Ind run <= alpha / m * (\sum_i over_values Ind (fun p => (est (map (zeroed i p) (listing T)))^-1)).
+  FDR_conformal Conf run <= alpha / m *
+    (\sum_i over_scores Conf (fun x y => (est (p_tilde x y i))^-1)) /\
+  FDR_independent Ind run <= alpha / m *
+    (\sum_i over_values Ind (fun p => (est (map (zeroed i p) (listing T)))^-1)).
 
 (* Theorem 3.1 (i). The bound holds for a positive estimate that rises with each p-value. *)
 Theorem general_bound_monotone est : (forall p, pvalues p -> 0 < est p) ->
@@ -35,7 +38,8 @@ Proof. by move=> k0 est0 h; apply: general_bound => // p q hp hq /h->. Qed.
 (* `oracle` has an FDR of at most alpha * s / (m * pi0), in both settings, also with ties. *)
 Theorem oracle_controls (pi0 kappa : R) : 0 < pi0 -> 0 <= kappa ->
   let run p := run_oracle F p alpha pi0 kappa in
-  FDR_conformal Conf run <= alpha * (s%:R / (m * pi0)) /\ FDR_independent Ind run <= alpha * (s%:R / (m * pi0)).
+  FDR_conformal Conf run <= alpha * (s%:R / (m * pi0)) /\
+    FDR_independent Ind run <= alpha * (s%:R / (m * pi0)).
 Proof. exact: oracle_bound. Qed.
 
 (* `bh` has an FDR of at most alpha * s / m, in both settings, also with ties. *)
@@ -64,11 +68,13 @@ Proof. exact: storey_bound_conformal. Qed.
 (* Corollary 3.3. `interval_storey` controls it if each null is in [lam, mu] as often as a uniform
    is; and for conformal p-values without ties. *)
 Theorem interval_storey_independent (kappa lam mu : R) : 0 <= kappa <= lam -> lam < mu ->
-  (forall i, mu - lam <= mean (@mass _ _ Ind (inl i)) (fun u => (lam <= value (inl i) u <= mu)%R%:R)) ->
+  (forall i, mu - lam <= mean (@mass _ _ Ind (inl i)) (fun u => (lam <= value (inl i) u <=
+    mu)%R%:R)) ->
   FDR_independent Ind (fun p => run_interval_storey F p alpha lam mu kappa) <= alpha.
 Proof. exact: interval_bound. Qed.
 
-Theorem interval_storey_conformal (kappa : R) k l : untied Conf -> 0 <= kappa <= step k -> (k < l <= n.+1)%N ->
+Theorem interval_storey_conformal (kappa : R) k l : untied Conf -> 0 <= kappa <= step k ->
+  (k < l <= n.+1)%N ->
   FDR_conformal Conf (fun p => run_interval_storey F p alpha (step k) (step l) kappa) <= alpha.
 Proof. exact: interval_bound_conformal. Qed.
 
@@ -81,13 +87,16 @@ Proof. exact: adaptive_bound. Qed.
 
 Theorem adaptive_storey_conformal (kappa : R) k rest :
   0 <= kappa < step k -> sorted leq (k :: rest) -> all (leq^~ n) (k :: rest) ->
-  FDR_conformal Conf (fun p => run_adaptive_storey F p alpha [seq step l | l <- k :: rest] kappa true) <= alpha.
+  FDR_conformal Conf (fun p => run_adaptive_storey F p alpha [seq step l | l <- k :: rest] kappa
+    true) <= alpha.
 Proof. exact: adaptive_bound_conformal. Qed.
 
 (* For each method with one estimate, an adjusted p-value is at most alpha exactly when the level
    alpha rejects it. `adjust` is not told alpha, so it gives the least level that does. *)
-Theorem adjust_is_least_level (p : seq R) (pi0 kappa : R) : alpha < 1 -> pvalues p -> 0 < pi0 -> 0 <= kappa ->
-  map (<= alpha) (py_adjust F p (fun=> pi0) kappa : seq R) = run_rejected F p (run_oracle F p alpha pi0 kappa).
+Theorem adjust_is_least_level (p : seq R) (pi0 kappa : R) :
+  alpha < 1 -> pvalues p -> 0 < pi0 -> 0 <= kappa ->
+  map (<= alpha) (py_adjust F p (fun=> pi0) kappa : seq R)
+    = run_rejected F p (run_oracle F p alpha pi0 kappa).
 Proof. exact: adjust_fixed. Qed.
 
 Variables (eps floor C : R).
@@ -100,7 +109,8 @@ Definition allowed (cap : option R) := if cap is Some kappa then 0 <= kappa <= 1
 
 (* Theorem 4.1. `ms` controls the FDR of conformal p-values, also with ties, if C is at least c at
    the true s whenever s is above m * floor. The maximum over all such s is such a C. *)
-Theorem ms_conformal : (m * floor < s%:R -> (constant_c F n s eps : R) <= C) -> FDR_conformal Conf ms <= alpha.
+Theorem ms_conformal : (m * floor < s%:R -> (constant_c F n s eps : R) <= C) ->
+  FDR_conformal Conf ms <= alpha.
 Proof. exact: ms_bound_conformal. Qed.
 
 (* Theorems 4.2 and 4.3. So does `ims` without ties, with d for c, under any cap or kappa-hat. *)
@@ -114,7 +124,8 @@ Theorem ms_independent :
 Proof. exact: ms_bound_sliced. Qed.
 
 Theorem ims_independent cap : uniform_nulls Cont -> allowed cap ->
-  sliced_control Cont (ims cap) alpha floor C (sliced_constant Cont (fun q => py_ims_infimum F q eps 0)).
+  sliced_control Cont (ims cap) alpha floor C (sliced_constant Cont (fun q =>
+    py_ims_infimum F q eps 0)).
 Proof. exact: ims_bound_sliced. Qed.
 
 (* c and d, as means over the permutations of the scores, are the manual's means over multisets. *)
@@ -124,7 +135,8 @@ Proof. by move=> s0; rewrite conformal_cE ?conformal_dE. Qed.
 
 Variable p : seq R.
 Hypothesis p_unit : pvalues p.
-Definition ratio (inside : pred R) (length : R) := (maxn 1 (count inside p))%:R / ((size p)%:R * length).
+Definition ratio (inside : pred R) (length : R) :=
+  (maxn 1 (count inside p))%:R / ((size p)%:R * length).
 
 (* Definition 1. The finite form is the greatest lower bound over lambda in [0, 1 - eps]. *)
 Theorem ms_finite_form (b : R) : b <= py_ms_infimum F p eps <->
@@ -138,7 +150,8 @@ Proof. exact: ims_is_infimum. Qed.
 
 (* Definition 3. `kappa_hat` is the greatest kappa in [0, 1 - eps] that stays within the budget. *)
 Definition solves (kappa : R) := (0 <= kappa <= 1 - eps) &&
-  (kappa * py_interval_min_storey F p eps floor C kappa <= alpha * (count (<= kappa) p)%:R / (size p)%:R).
+  (kappa * py_interval_min_storey F p eps floor C kappa <=
+    alpha * (count (<= kappa) p)%:R / (size p)%:R).
 
 Theorem kappa_hat_is_greatest : let hat : R := py_kappa_hat F p alpha eps floor C in
   solves hat /\ forall kappa, solves kappa -> kappa <= hat.
@@ -151,7 +164,8 @@ Proof. exact: kappa_hat_union. Qed.
 
 (* Its adjusted p-values, with each estimate looked up in `ims_infima`, are least levels too. *)
 Theorem adjust_with_kappa_hat (pi0_at : R -> R) : alpha < 1 ->
-  (forall a infimum : R, (a, infimum) \in (py_ims_infima F p eps : seq (R * R)) -> pi0_at a = Num.max floor (C * infimum)) ->
+  (forall a infimum : R, (a, infimum) \in (py_ims_infima F p eps : seq (R * R)) ->
+    pi0_at a = Num.max floor (C * infimum)) ->
   map (<= alpha) (py_adjust F p pi0_at (1 - eps) : seq R) = run_rejected F p (ims None p).
 Proof. by move=> a1; apply: adjust_kappa_hat. Qed.
 

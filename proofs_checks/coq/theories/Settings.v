@@ -42,7 +42,8 @@ Section Scores.
 Variables (n : nat) (null : {ffun 'I_n + 'I_(s T) -> R}) (novel : {ffun alternative T -> R}).
 Definition calibration_scores := [seq null (inl k) | k <- enum 'I_n].
 Definition test_score j := match j with inl i => null (inr i) | inr k => novel k end.
-Definition p_of_scores : seq R := py_conformal_pvalues F calibration_scores (map test_score (listing T)).
+Definition p_of_scores : seq R := py_conformal_pvalues F calibration_scores (map test_score (listing
+  T)).
 
 (* The family of Theorem 3.1: the null i joins the calibration set, and has the p-value 0. *)
 Definition p_tilde i : seq R :=
@@ -50,18 +51,22 @@ Definition p_tilde i : seq R :=
   [seq if j == inl i then 0 else (count (>= test_score j) pool)%:R / n.+1%:R | j <- listing T].
 End Scores.
 
-Definition over_scores n (L : conformal n) f := mean (@chance n L) (fun w => f (null_score w) (novel_score w)).
-Definition FDR_conformal n (L : conformal n) run := over_scores L (fun x y => fdp run (p_of_scores x y)).
+Definition over_scores n (L : conformal n) f :=
+  mean (@chance n L) (fun w => f (null_score w) (novel_score w)).
+Definition FDR_conformal n (L : conformal n) run :=
+  over_scores L (fun x y => fdp run (p_of_scores x y)).
 Definition untied n (L : conformal n) := forall w : outcome L, injective (null_score w).
 
-(* Independent p-values: that of j is `value j u` with probability `mass j u`. The nulls are valid. *)
+(* Independent p-values: that of j is `value j u` with probability `mass j u`. The nulls are valid.
+  *)
 Record independent := Independent {
   atom : finType; mass : hypothesis T -> atom -> R; value : hypothesis T -> atom -> R;
   mass_law : forall j, is_law (mass j); value_unit : forall j u, 0 <= value j u <= 1;
   valid : forall i t, 0 <= t -> mean (mass (inl i)) (fun u => (value (inl i) u <= t)%R%:R) <= t }.
 
 Definition over_product (U : finType) (mass value : hypothesis T -> U -> R) f :=
-  mean (fun o : {ffun hypothesis T -> U} => \prod_j mass j (o j)) (fun o => f (fun j => value j (o j))).
+  mean (fun o : {ffun hypothesis T -> U} => \prod_j mass j (o j)) (fun o => f (fun j =>
+    value j (o j))).
 Definition over_values (L : independent) := over_product (@mass L) (@value L).
 Definition FDR_independent L run := over_values L (fun p => fdp run (map p (listing T))).
 Definition zeroed i (p : hypothesis T -> R) j := if j == inl i then 0 else p j.
@@ -71,18 +76,22 @@ Record dependent := Dependent {
   state : finType; weight : state -> R; weight_law : is_law weight;
   joint : state -> hypothesis T -> R; joint_unit : forall o j, 0 <= joint o j <= 1;
   marginal : forall i t, 0 <= t -> mean weight (fun o => (joint o (inl i) <= t)%R%:R) <= t }.
-Definition FDR_dependent (L : dependent) run := mean (@weight L) (fun o => fdp run (map (joint o) (listing T))).
+Definition FDR_dependent (L : dependent) run :=
+  mean (@weight L) (fun o => fdp run (map (joint o) (listing T))).
 
 (* Continuous independent p-values, one slice at a time. A uniform number is (u + offset) / (N + 1),
    with u uniform on 0, ..., N, and the p-value is its image under a quantile function. The mean of
    `FDR_sliced` over uniform offsets is the FDR, and that of `sliced_constant` is c or d. *)
 Record sliced := Sliced {
   N : nat; offset : hypothesis T -> R; offset_unit : forall j, 0 <= offset j <= 1;
-  quantile : hypothesis T -> R -> R; quantile_unit : forall j x, 0 <= x <= 1 -> 0 <= quantile j x <= 1;
+  quantile : hypothesis T -> R -> R; quantile_unit : forall j x, 0 <= x <= 1 ->
+    0 <= quantile j x <= 1;
   quantile_valid : forall i x, 0 <= x <= 1 -> x <= quantile (inl i) x }.
 
-Definition over_slice L := over_product (fun=> uniform) (fun j (u : 'I_(N L).+1) => (u%:R + offset L j) / (N L).+1%:R).
-Definition FDR_sliced L run := over_slice L (fun u => fdp run [seq quantile L j (u j) | j <- listing T]).
+Definition over_slice L := over_product (fun=> uniform) (fun j (u : 'I_(N L).+1) =>
+  (u%:R + offset L j) / (N L).+1%:R).
+Definition FDR_sliced L run := over_slice L (fun u =>
+  fdp run [seq quantile L j (u j) | j <- listing T]).
 Definition uniform_nulls L := forall i x, quantile L (inl i) x = x.
 Definition sliced_constant L (infimum : seq R -> R) :=
   (\sum_i over_slice L (fun u => (infimum (codom (fun j => zeroed i u (inl j))))^-1)) / (s T)%:R.

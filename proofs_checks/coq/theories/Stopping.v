@@ -28,10 +28,12 @@ Qed.
 
 (* It does not look ahead. *)
 Lemma stop_local e e' lam rest : path <=%R lam rest ->
-  {in lam :: rest, forall x, x <= stop e lam rest -> e' x = e x} -> stop e' lam rest = stop e lam rest.
+  {in lam :: rest, forall x, x <= stop e lam rest -> e' x = e x} ->
+    stop e' lam rest = stop e lam rest.
 Proof.
 elim: rest lam => //= next more IH lam /andP[ln sorted_more] same.
-have early : next <= if e lam <= e next then next else stop e next more by case: ifP; rewrite ?stop_ge.
+have early : next <= if e lam <= e next then next else stop e next more by case: ifP;
+  rewrite ?stop_ge.
 rewrite !same ?(le_trans ln) ?inE ?eqxx ?orbT //; case: ifP same => // _ same.
 by apply: IH => // x xm; apply/same/mem_behead.
 Qed.
@@ -79,7 +81,8 @@ Variables (w : J -> U -> R) (redraw : J -> U -> Om -> Om) (alpha : R).
 Hypothesis order_enum : perm_eq order (enum [finType of J + K]).
 Hypotheses (model : leave_one_out mu p ptilde w redraw 0) (alpha_ge0 : 0 <= alpha).
 Variables (conformal : bool) (lam : R) (rest : seq R).
-Hypotheses (sorted_grid : path <=%R lam rest) (lam_ge0 : 0 <= lam) (grid_lt1 : all (< 1) (lam :: rest)).
+Hypotheses (sorted_grid : path <=%R lam rest) (lam_ge0 : 0 <=
+  lam) (grid_lt1 : all (< 1) (lam :: rest)).
 Local Notation m := (size order).
 Local Notation tilde i o := (map (ptilde i o) order).
 Local Notation est := (adaptive_storey conformal lam rest).
@@ -141,7 +144,8 @@ Proof. by move=> l0; rewrite /= /independent_tilde; case: eqP; rewrite // ltNge 
 
 Lemma conformal_left_out n s (K : finType) (null : 'I_n + 'I_s -> R) (novel : K -> R) i o k j :
   let l := k.+1%:R / n.+1%:R in l < conformal_p null novel o (inl i) ->
-  counted true l (conformal_tilde null novel i o j) = (j != inl i) && (l < conformal_p null novel o j).
+  counted true l (conformal_tilde null novel i o j) = (j != inl i)
+    && (l < conformal_p null novel o j).
 Proof.
 move=> l li; rewrite /= /conformal_tilde; case: eqP => _ /=; first by rewrite leNgt divr_gt0 ?ltr0n.
 have := conformal_pE null novel i o j; case: ltP => [_ ->|ji]; last rewrite addn0 => <-.

@@ -13,14 +13,17 @@ Proof.
 move=> unit; rewrite /fdp /FDP; cbv zeta; set q := map p _.
 have nulls (f : hypothesis T -> bool) :
     count id (mask (map (@is_null T) (listing T)) (map f (listing T))) = (\sum_i f (inl i))%N.
-  rewrite -map_mask -filter_mask count_map count_filter (seq.permP (each_once T)) count_sum big_enum.
-  by rewrite big_sumType /= addnC big1 => [|k _]; rewrite ?andbF //; apply: eq_bigr => i _; rewrite andbT.
+  rewrite -map_mask -filter_mask count_map count_filter (seq.permP (each_once T))
+    count_sum big_enum.
+  by rewrite big_sumType /= addnC big1 => [|k _]; rewrite ?andbF //; apply: eq_bigr => i _;
+    rewrite andbT.
 case: (pickP (@predT 'I_(s T))) => [i _|none]; last first.
   by rewrite {1}/run_rejected -map_comp nulls !big_pred0 // !mul0r.
 rewrite run_thr; last exact: (pvalues_order (each_once T) i).
 rewrite -[in mask _ _]map_comp nulls count_map -natr_sum -[count _ q]/(below (thr q) q).
 case none: (below _ q) => [|k]; last by rewrite (maxn_idPr _).
-by move/eqP: none; rewrite /below (count_order (each_once T)) addn_eq0 => /andP[/eqP-> _]; rewrite !mul0r.
+by move/eqP: none; rewrite /below (count_order (each_once T)) addn_eq0 => /andP[/eqP-> _];
+  rewrite !mul0r.
 Qed.
 
 Section Conformal.
@@ -29,7 +32,8 @@ Local Notation dealt w d := [ffun x => null_score w ((d : {perm _}) x)].
 
 (* An exchangeable law is a mixture of deals. *)
 Lemma mixture_of_deals f :
-  over_scores L f = mean (@chance _ _ _ L) (fun w => mean uniform (fun d => f (dealt w d) (novel_score w))).
+  over_scores L f = mean (@chance _ _ _ L) (fun w => mean uniform (fun d =>
+    f (dealt w d) (novel_score w))).
 Proof.
 rewrite [RHS]mean_sum -[LHS](mean_const (uniform_law R (1%g : {perm 'I_n + 'I_(s T)}))).
 by apply: eq_bigr => d _; rewrite meanZ exchangeable.
@@ -38,12 +42,15 @@ Qed.
 Let calibrationE (w : outcome L) d : calibration_scores (dealt w d) = calibration (null_score w) d.
 Proof. by apply: eq_map => k; rewrite ffunE. Qed.
 
-Let testE (w : outcome L) d : test_score (dealt w d) (novel_score w) =1 test (null_score w) (novel_score w) d.
+Let testE (w : outcome L) d : test_score (dealt w d) (novel_score w) =1 test (null_score w)
+  (novel_score w) d.
 Proof. by case=> //= i; rewrite ffunE. Qed.
 
 Lemma p_tildeE (w : outcome L) d i :
-  p_tilde (dealt w d) (novel_score w) i = map (conformal_tilde (null_score w) (novel_score w) i d) (listing T).
-Proof. by apply: eq_map => j; rewrite /conformal_tilde (rankE _ (novel_score w)) calibrationE !testE. Qed.
+  p_tilde (dealt w d) (novel_score w) i = map (conformal_tilde (null_score w) (novel_score w) i d)
+    (listing T).
+Proof. by apply: eq_map => j; rewrite /conformal_tilde (rankE _ (novel_score w))
+  calibrationE !testE. Qed.
 
 Lemma FDR_conformalE : FDR_conformal L run =
   mean (@chance _ _ _ L) (fun w => conformal_FDR (null_score w) (novel_score w) (listing T) thr).
@@ -67,9 +74,11 @@ Lemma FDR_dependentE (L : dependent R T) :
   FDR_dependent L run = FDR (listing T) (@weight _ _ L) (@joint _ _ L) thr.
 Proof. by apply: eq_mean => o; apply/fdpE/joint_unit. Qed.
 
-Lemma sliced_le (L : sliced R T) (alpha floor C : R) (stat code : seq R -> R) : 0 <= alpha -> 0 < floor ->
+Lemma sliced_le (L : sliced R T) (alpha floor C : R) (stat code : seq R -> R) :
+  0 <= alpha -> 0 < floor ->
   (forall q, pvalues q -> code q = stat q) ->
-  grid_bounds (N L) (offset L) (quantile L) (listing T) alpha floor C thr (grid_constant (N L) (offset L) stat) ->
+  grid_bounds (N L) (offset L) (quantile L) (listing T) alpha floor C thr (grid_constant (N L)
+    (offset L) stat) ->
   sliced_control L run alpha floor C (sliced_constant L code).
 Proof.
 move=> a0 f0 same; have unit := grid_unit (N := N L) (offset_unit L).

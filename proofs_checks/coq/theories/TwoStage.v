@@ -92,7 +92,8 @@ Let model := independent_model mass_law value_unit su.
 
 Theorem independent_two_stage : independent_FDR mass value order two_stage <= alpha.
 Proof.
-apply: le_trans (no_excess (all_nulls order_enum model (lexx 0) (low := storey lam false) alpha_ge0 _ _ _)) _.
+apply: le_trans (no_excess (all_nulls order_enum model (lexx 0) (low := storey lam false)
+  alpha_ge0 _ _ _)) _.
 - by move=> q hq; apply: storey_gt0.
 - by move=> q r x hq hr _; apply: two_stage_more.
 - move=> i o; set p := map (independent_p _ _) _; set x := independent_p _ _ _ => rejected.
@@ -105,14 +106,16 @@ apply: le_trans (no_excess (all_nulls order_enum model (lexx 0) (low := storey l
     (* Rejected in the first stage, whose estimate is 1. *)
     have /andP[_ budget] := first_passes hp; apply: le_trans (le_trans budget _); last first.
       by rewrite ler_wpmul2l // ler_nat below_le ?first_le_second.
-    rewrite ler_pmul ?mulr_ge0 // ler_wpmul2r // ler_nat -count_predT (count_but order_enum _ _ (inl i)).
+    rewrite ler_pmul ?mulr_ge0 // ler_wpmul2r // ler_nat -count_predT (count_but order_enum _ _ (inl
+      i)).
     by rewrite leq_add2l leq_sum // => j _; apply: leq_b1.
   (* Otherwise x itself is the 1 that Storey adds. *)
   have /andP[_] := two_stage_passes hp; apply: le_trans.
   rewrite ler_pmul ?mulr_ge0 // /scale mulrCA unrejectedE // mulrC ler_wpmul2l // ler_nat.
   rewrite (count_but order_enum _ _ (inl i)) late leq_add2l leq_sum // => j /negPf ji.
   by rewrite /independent_tilde ji; apply/leq_bool/le_lt_trans/first_le_lam.
-rewrite ler_pimulr //; apply: (stopped_sum order_enum model (conformal := false) (rest := [::])) => // i o l j.
+rewrite ler_pimulr //; apply: (stopped_sum order_enum model (conformal :=
+  false) (rest := [::])) => // i o l j.
 rewrite inE => /eqP-> _.
 exact: independent_left_out.
 Qed.
