@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minstorey.fast._kernels.bracket import bracket_of
-from minstorey.fast._kernels.compare import FIRST_MARGIN, SLACK, UNDERFLOW
+from minstorey.fast._kernels.compare import FIRST_MARGIN, UNDERFLOW, around
 from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
 from minstorey.fast._kernels.histogram import Histogram, Points, points_in
 from minstorey.fast._kernels.hull import infima, sweep
@@ -71,7 +71,7 @@ class _Search:
         stop = int(upto[:-1].searchsorted(most, side="right"))
         density = infima(self.points, self.records, family.grid)[:stop]
         density = np.maximum(family.m * float(floor), float(constant) * density)
-        line = float(alpha) * (1 + SLACK) * upto[:stop] / density + UNDERFLOW
+        line = around(float(alpha) / density)[1] * upto[:stop]
         for i in np.flatnonzero(x[:stop] <= line)[::-1]:
             k, best = int(upto[i]), self.from_point(i)
             assert best is not None  # The interval up to 1 is long enough.
@@ -123,7 +123,7 @@ def ims_minimiser(p: PValues, epsilon: Fraction, kappa: Fraction) -> Interval:
     family = as_family(p)
 
     def around_kappa(histogram: Histogram) -> Bools:
-        first, last = histogram.bucket(float(kappa) * np.array([1 - SLACK, 1 + SLACK]))
+        first, last = histogram.bucket(np.array(around(float(kappa))))
         return bracket_of(histogram, epsilon).wanted(first, last)
 
     search = _Search(family, family.points(around_kappa), epsilon)

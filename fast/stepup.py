@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.fast._kernels.compare import FIRST_MARGIN, SECOND_MARGIN, SLACK, UNDERFLOW
+from minstorey.fast._kernels.buckets import mark_crossing
+from minstorey.fast._kernels.compare import FIRST_MARGIN, SECOND_MARGIN, UNDERFLOW, around
 from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf
 from minstorey.fast._kernels.histogram import Points
 from minstorey.fast._kernels.ordering import map_sorted
@@ -45,11 +46,9 @@ def step_up(p: PValues, alpha: Fraction, pi0: Fraction, kappa: Fraction = ONE) -
     if histogram is None:
         return last_passing(family, family.every_point, slope, cap)
 
-    line = np.minimum(cap, float(slope) * histogram.cum[1:])
-    sure = np.flatnonzero(histogram.edges[1:] * (1 + SLACK) + UNDERFLOW <= line)
-    first = int(sure[-1]) + 1 if sure.size else 0
-    possible = (histogram.edges[:-1] <= line * (1 + SLACK) + UNDERFLOW) & (histogram.counts > 0)
-    candidates = np.flatnonzero(possible[first:])[::-1] + first
+    possible = np.zeros(histogram.counts.size, np.bool_)
+    first, _ = mark_crossing(histogram.edges, histogram.cum, *around(float(slope)), cap, possible)
+    candidates = np.flatnonzero(possible & (histogram.counts > 0))[::-1]
     # Look at the highest buckets first: values that hug the line pass there, or nowhere.
     budget = family.m // 64
     while candidates.size:

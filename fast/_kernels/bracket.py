@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from minstorey.fast._kernels.compare import SLACK, UNDERFLOW
+from minstorey.fast._kernels.compare import SLACK, around
 from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
 from minstorey.fast._kernels.histogram import Histogram, Points
 from minstorey.fast._kernels.hull import infima, sweep
@@ -23,9 +23,9 @@ class Bracket:
     def __init__(self, histogram: Histogram, epsilon: Fraction) -> None:
         self.edges, self.cum, self.epsilon = histogram.edges, histogram.cum, float(epsilon)
         self.equal, self.logarithmic = histogram.equal, histogram.logarithmic
-        self.tuning, m = histogram.tuning, histogram.cum[-1]
+        self.tuning, self.top, m = histogram.tuning, float(1 - epsilon), histogram.cum[-1]
         # (1 − ε, 1) is always allowed, even when no interval between edges is.
-        last = max(1, m - histogram.cum[histogram.bucket(1 - self.epsilon - SLACK)]) / self.epsilon
+        last = max(1, m - histogram.cum[histogram.bucket(around(self.top)[0])]) / self.epsilon
         # Shrinking an interval to the edges inside it loses at most two buckets of length.
         shrunk = epsilon - Fraction(2, histogram.equal) - _EDGE_ERROR
         lengths = [epsilon + _EDGE_ERROR, shrunk] if shrunk > 0 else [epsilon + _EDGE_ERROR]
@@ -48,13 +48,11 @@ class Bracket:
 
     def crossing(self, alpha: float, floor: float, constant: float) -> tuple[int, int]:
         """The first and last bucket in which κ̂ can lie."""
-        edges, cum = self.edges, self.cum
-        m, top = cum[-1], 1 - self.epsilon
-        budget = alpha * cum[1:]
-        most = np.maximum(m * floor, constant * self.most) * (1 + SLACK)
-        least = np.maximum(m * floor, constant * self.least) * (1 - SLACK)
-        sure = np.flatnonzero((edges[1:] <= top - SLACK) & (edges[1:] + UNDERFLOW <= budget / most))
-        possible = (edges[:-1] <= top + SLACK) & (edges[:-1] <= budget / least + UNDERFLOW)
+        edges, cum, (low, high) = self.edges, self.cum, around(self.top)
+        gentle = around(alpha / np.maximum(cum[-1] * floor, constant * self.most))[0]
+        steep = around(alpha / np.maximum(cum[-1] * floor, constant * self.least))[1]
+        sure = np.flatnonzero(edges[1:] <= np.minimum(low, gentle * cum[1:]))
+        possible = edges[:-1] <= np.minimum(high, steep * cum[1:])
         first = int(sure[-1]) + 1 if sure.size else 0
         return first, max(first, int(np.flatnonzero(possible)[-1]))
 
@@ -71,13 +69,13 @@ class Bracket:
 
     def _ends(self, starts: Ints, stops: Ints, densities: Floats) -> Bools:
         """The ends of intervals that start in a band of buckets, and can match its density."""
-        bands = list(zip(starts, stops, densities * (1 + SLACK), strict=True))
+        bands = list(zip(starts, stops, densities, strict=True))
         parts = self.tuning.parts(len(bands), self.equal)
 
         def mark(part: int, _start: int, _stop: int) -> Bools:
             wanted = np.zeros(self.most.size, np.bool_)
             for start, stop, density in bands[part::parts]:  # Early bands have the most ends.
-                mark_ends(self.edges, self.cum, start, stop, density, self.epsilon - SLACK, wanted)
+                mark_ends(self.edges, self.cum, start, stop, density, self.epsilon, wanted)
             return wanted
 
         marked: Bools = np.logical_or.reduce(self.tuning.spread(mark, len(bands), self.equal))
@@ -94,11 +92,11 @@ def bracket_of(histogram: Histogram, epsilon: Fraction) -> Bracket:
 
 @kernel
 def mark_ends(
-    edges: Floats, cum: Ints, start: int, stop: int, density: float, span: float, wanted: Bools
+    edges: Floats, cum: Ints, start: int, stop: int, density: float, epsilon: float, wanted: Bools
 ) -> None:
     """From bucket i to bucket j, an interval holds at least cum[j] − cum[i+1] points in a length
     of at most edges[j+1] − edges[i]. It can win only if j's score is at most i's."""
-    slack = SLACK * (density + cum[-1])
+    slack, span = SLACK * (density + cum[-1]), epsilon - SLACK
     i, best = start, -np.inf
     for j in range(start, wanted.size):
         while i < stop and edges[j + 1] - edges[i] >= span:

@@ -95,8 +95,8 @@ def mark_crossing(
 
     Returns the first bucket that it may not reject whole, and the last that it can reach.
     """
-    last = 0
-    for b in range(int(min(cap, steep * cum[-1]) * (cum.size - 2)), -1, -1):
+    last, reach = 0, np.searchsorted(edges[:-1], min(cap, steep * cum[-1]), side="right")
+    for b in range(reach - 1, -1, -1):
         if b + 1 < wanted.size and edges[b + 1] <= min(cap, gentle * cum[b + 1]):
             return b + 1, max(last, b + 1)
         if edges[b] <= steep * cum[b + 1]:

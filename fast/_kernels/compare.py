@@ -6,7 +6,7 @@ rationals, for the little that is left.
 
 from fractions import Fraction
 from math import ceil
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numba import objmode
@@ -41,6 +41,12 @@ class Length(NamedTuple):
         unit = 1 / grid if grid else 1e-22 if 10**22 % epsilon.denominator == 0 else 0.0
         text = np.frombuffer(f"{epsilon.numerator:x}/{epsilon.denominator:x}".encode(), np.uint8)
         return cls(*two_floats(epsilon), last_at_most(epsilon, grid), unit, text)
+
+
+@kernel
+def around(x: Any) -> tuple[Any, Any]:
+    """Below and above any number, or array of them, that is `x` but for some roundings."""
+    return x * (1 - SLACK) - UNDERFLOW, x * (1 + SLACK) + UNDERFLOW
 
 
 @kernel

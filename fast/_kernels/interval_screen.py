@@ -62,7 +62,7 @@ def ims_rows(
         wanted[start] |= not chosen
         wanted[int(over * equal)] |= not chosen
         start = first if chosen else start
-        mark_ends(edges, cum, start, wanted.size, density * (1 + SLACK), epsilon - SLACK, wanted)
+        mark_ends(edges, cum, start, wanted.size, density, epsilon, wanted)
 
         size = rank(x, gather(row, cum, wanted, x, below, insertion), cum, below, upto)
         for kappa in (under, over):
@@ -118,9 +118,9 @@ def _last_feasible(
     alpha: float, floor: float, constant: float, cap: float, grid: float,
 ) -> tuple[int, int]:  # fmt: skip
     """The last point that surely solves Definition 3, and the last that may."""
-    most, record = -1, 0
+    most, record, steepest = -1, 0, slopes(alpha, floor, floor)[1]
     for i in range(np.searchsorted(x, cap, side="right") - 1, -1, -1):
-        if x[i] * floor <= alpha * upto[i] * (1 + SLACK):
+        if x[i] <= steepest * upto[i]:
             while record + 1 < left.size and left[record + 1] >= i:
                 record += 1
             nulls = max(

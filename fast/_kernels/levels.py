@@ -9,7 +9,7 @@ import numpy as np
 
 from minstorey.fast._kernels.bracket import mark_ends
 from minstorey.fast._kernels.buckets import gather, some_density, tally
-from minstorey.fast._kernels.compare import SLACK, Length
+from minstorey.fast._kernels.compare import Length
 from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf
 from minstorey.fast._kernels.histogram import points_in
 from minstorey.fast._kernels.hull import infima_at, sweep_points
@@ -63,8 +63,7 @@ def _record_ends(edges: Floats, cum: Ints, epsilon: float) -> Bools:
     reach, bands = min(wanted.size, int((1 - epsilon) * edges.size) + 2), 1 + int(edges.size**0.3)
     for band in range(bands):
         start, stop = reach * band // bands, reach * (band + 1) // bands
-        density = some_density(cum, stop, epsilon) * (1 + SLACK)
-        mark_ends(edges, cum, start, stop, density, epsilon - SLACK, wanted)
+        mark_ends(edges, cum, start, stop, some_density(cum, stop, epsilon), epsilon, wanted)
     return wanted
 
 

@@ -8,7 +8,7 @@ number of such rows.
 import numpy as np
 
 from minstorey.fast._kernels.buckets import gather, mark_crossing, rank, tally
-from minstorey.fast._kernels.compare import SLACK
+from minstorey.fast._kernels.compare import around
 from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf
 from minstorey.fast._kernels.minimum import best_lambda, mark_minimum
 
@@ -20,7 +20,7 @@ REJECTIONS, INSIDE, LEFT, RIGHT = range(4)
 @kernel
 def slopes(alpha: float, least: float, most: float) -> tuple[float, float]:
     """Below and above α/(mπ̂0), from rough bounds on mπ̂0. No p-value is near a slope of 2."""
-    return alpha / max(most, alpha / 2) * (1 - SLACK), alpha / max(least, alpha / 2) * (1 + SLACK)
+    return around(alpha / max(most, alpha / 2))[0], around(alpha / max(least, alpha / 2))[1]
 
 
 @leaf

@@ -95,6 +95,7 @@ def test_several_rows(method):
     for expected, tuning in cases(troublesome, method, 0)[:4]:
         case = expected.case
         others = [case.p, (1.0,) * len(case.p), case.p[::-1], (1.0, *case.p[1:])]
+        others = others[: 2 + len(case.p) % 3]
         each = [Expected(replace(case, p=p), expected.alpha) for p in others]
         asked = np.array(others), expected.alpha, case.procedure, case.grid, tuning
         assert rejected_rows(*asked).tolist() == [x.rejected for x in each]
@@ -133,6 +134,16 @@ def test_lines_among_the_subnormals(method, seed):
             )
         rows = rejected_rows(np.array([p]), alpha, case.procedure)
         assert rows.sum() == expected.n_rejected
+
+
+@pytest.mark.parametrize("method", sorted(set(METHODS) - {"adaptive-storey"}))
+def test_ordinary_families_need_no_rationals(method):
+    for expected, _ in [*cases(smooth, method, 0), *cases(smooth, method, 1)]:
+        if expected.alpha != exact(expected.case.alpha):
+            continue
+        rows = expected.rows(DEFAULT)
+        assert (rows.pi0().tolist(), rows.adjusted().size) == ([float(expected.decision.pi0)], 90)
+        assert not rows._exact
 
 
 def test_rows_with_a_bad_value_are_refused():

@@ -57,7 +57,7 @@ def test_any_floats(method, p, alpha, rng, tuning):
 
 
 @given(p=strategies.pvalues(), data=st.data(), tuning=shrunk)
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_ims_with_awkward_parameters(p, data, tuning):
     a, b = data.draw(st.sampled_from(p)), data.draw(st.sampled_from([*p, 1.0]))
     epsilon = min(0.99, max(1e-90, data.draw(st.sampled_from([abs(b - a), a, 1e-9, 1 / 3]))))
@@ -94,7 +94,7 @@ def test_a_length_within_1e_32_of_epsilon(a):
 
 
 @pytest.mark.parametrize("kappa", [0.07, None])
-@pytest.mark.compiled
+@pytest.mark.slow
 def test_two_right_ends_that_tie_to_within_rounding(kappa):
     # Only intervals from κ are long enough. Those to b1 and b2 hold four and five points, and have
     # the same length per point, or for κ̂ allow the same κ, but for the rounding of b1 and b2.

@@ -5,6 +5,7 @@ more than any rounding error, and far less than the margin. No answer may become
 one that exact arithmetic gives for the tie.
 """
 
+import operator
 from fractions import Fraction as F
 from itertools import product
 from random import Random
@@ -13,8 +14,16 @@ import numpy as np
 import pytest
 
 from minstorey.fast._kernels.bracket import Bracket, mark_ends
-from minstorey.fast._kernels.buckets import equal_edges, least_density, some_density, tally
+from minstorey.fast._kernels.buckets import (
+    equal_edges,
+    least_density,
+    mark_crossing,
+    some_density,
+    tally,
+)
+from minstorey.fast._kernels.compare import around
 from minstorey.fast._kernels.histogram import Histogram
+from minstorey.fast._kernels.interval_screen import _at_kappa_hat
 from minstorey.fast._kernels.minimum import mark_minimum
 from minstorey.fast._kernels.screens import slopes
 from minstorey.fast.interval_min_storey import _reach, _sparseness
@@ -41,7 +50,7 @@ def test_the_ends_of_an_interval_that_ties_are_kept():
             expected[[i, j]] |= length >= span and cum[j] - cum[i + 1] <= density * length
         for nudge in NUDGES:
             wanted = np.zeros(9, bool)
-            mark_ends(EDGES, cum, start, stop, density * nudge, span, wanted)
+            mark_ends(EDGES, cum, start, stop, density * nudge, span / nudge, wanted)
             assert wanted.tolist() == expected.tolist()
 
 
@@ -56,6 +65,73 @@ def test_a_bucket_that_nearly_ties_for_the_minimum_is_kept():
 def test_slopes_lie_well_to_either_side():
     gentle, steep = slopes(0.25, 4.0, 8.0)
     assert 1 - 1e-8 < gentle * 32 < 1 - 1e-10 and 1 + 1e-10 < steep * 16 < 1 + 1e-8
+
+
+def test_so_do_the_numbers_around_one():
+    assert around(1.0) == (1 - 2.0**-30, 1 + 2.0**-30)
+    assert around(5e-324) == (-1e-280, 1e-280)
+
+
+@pytest.mark.parametrize(
+    ("lead", "size", "sure"), [(2**-29, 1, 1), (2**-33, 1, 0), (0.5, 2**-52, 0)]
+)
+def test_a_near_tie_for_kappa_hat_is_left_to_rationals(lead, size, sure):
+    x, none, found = (
+        np.array([0, 0.5 + size / 4 / (1 + lead), 0.5 + size / 4]),
+        np.empty(0, int),
+        np.zeros(4),
+    )
+    x = x if size == 1 else np.array([0, 0.5 + 2 * size, 0.5 + 4 * size])
+    _at_kappa_hat(x, np.arange(3), np.arange(1, 4), none, none, 1, 1e9, 0.5, 0.0, found)
+    assert found[1] == sure
+
+
+def least_between_edges(cum, start, steps):
+    runs = [(i, j) for i in range(start, 9) for j in range(i + steps, 9)]
+    return min((F(8 * int(cum[j] - cum[i]), j - i) for i, j in runs), default=np.inf)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bounds_on_densities_are_those_of_the_runs_of_buckets(seed):
+    rng = Random(seed)
+    for _ in range(25):
+        cum = np.cumsum([0, *(rng.randint(1, 5) for _ in range(8)), rng.randint(0, 2)])
+        p = np.repeat(np.minimum(1, EDGES[:-1] + 1 / 16), np.diff(cum))
+        steps, histogram = rng.randint(1, 7), Histogram(p, Tuning(1, 3, 1))
+        bracket, last = Bracket(histogram, F(steps, 8)), (cum[-1] - cum[7 - steps]) * 8 / steps
+        for start in range(1, 9):
+            b, most = (
+                int(histogram.bucket(start / 8)) - 1,
+                min(last, least_between_edges(cum, start, steps + 1)),
+            )
+            assert some_density(cum, start, steps / 8) == pytest.approx(most, 1e-14)
+            if steps < 7:  # Buckets below 1/8 are logarithmic.
+                assert bracket.most[b] == pytest.approx(most, 1e-14)
+            if 2 < steps <= 8 - start:
+                least = float(least_between_edges(cum, start, steps - 2) * (steps - 2) / steps)
+                assert least_density(cum, start, steps / 8) == pytest.approx(least, 1e-14)
+                assert least * (1 - 1e-10) < bracket.least[b] < least * (1 - 1e-13)
+
+
+def test_where_a_line_can_cross():
+    rng = Random(0)
+    for _ in range(150):
+        cum, cap = counts(rng), rng.randint(1, 8) / 8
+        gentle, steep = sorted(rng.choice([1, 2, 4, 8]) / 32 for _ in "gs")
+
+        def ends(under, gentle=gentle, steep=steep, cap=cap, cum=cum):
+            sure = [b + 1 for b in range(8) if under(EDGES[b + 1], min(cap, gentle * cum[b + 1]))]
+            possible = [b for b in range(9) if EDGES[b] <= min(cap, steep * cum[b + 1])]
+            return max([0, *sure]), max([*sure, *possible]), possible
+
+        first, last, possible = ends(operator.le)
+        wanted, bracket = np.zeros(9, bool), Bracket.__new__(Bracket)
+        assert mark_crossing(EDGES, cum, gentle, steep, cap, wanted) == (first, last)
+        assert np.flatnonzero(wanted).tolist() == [b for b in possible if b >= first]
+        vars(bracket).update(
+            edges=EDGES, cum=cum, top=cap, most=np.full(9, 0.5 / gentle), least=np.zeros(9)
+        )
+        assert bracket.crossing(1.0, 1 / steep / cum[-1], 2.0) == ends(operator.lt)[:2]
 
 
 def near_edges(rng):

@@ -8,6 +8,7 @@ expressions that select mutants by name.
 """
 
 import ast
+import gc
 import inspect
 import os
 import re
@@ -31,7 +32,7 @@ LEFT_OUT = {"_cluster", "_kernels.compile"}
 TESTS = [
     *(
         f"fast/test_{name}.py"
-        for name in ("boundaries", "comparisons", "margins", "meaning", "differential")
+        for name in ("boundaries", "comparisons", "margins", "sorting", "meaning", "differential")
     ),
     *(
         f"fast/test_{name}.py"
@@ -66,12 +67,16 @@ class Runner:
         self.modules = dict(modules())
         self.covering, self.seconds = defaultdict(set), {}
         self.kills = defaultdict(Counter)
+        self.caches = [
+            each
+            for module in self.modules.values()
+            for each in vars(module).values()
+            if hasattr(each, "cache_clear") and each.__module__ == module.__name__
+        ]
 
     def passes(self, item):
-        for module in self.modules.values():
-            for each in vars(module).values():
-                if hasattr(each, "cache_clear") and each.__module__ == module.__name__:
-                    each.cache_clear()
+        for each in self.caches:
+            each.cache_clear()
         reports = runtestprotocol(item, log=False)
         return all(not report.failed for report in reports)
 
@@ -155,6 +160,7 @@ class Runner:
                         chosen.append((label, module, name, lines, source))
                         margins |= {label} if is_margin else set()
         self.learn(session.items)
+        gc.freeze()  # A child then copies few pages.
         alive = set(self.run(session.items, chosen))
         lines = (HERE / "fast-equivalent.txt").read_text("utf-8").splitlines()
         listed = set(lines) & {each[0] for each in chosen}
