@@ -92,10 +92,10 @@ def test_every_path_agrees(draw, method, seed, part):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_several_rows(method):
-    for expected, tuning in cases(troublesome, method, 0)[:4]:
+    for i, (expected, tuning) in enumerate(cases(troublesome, method, 0)[:4]):
         case = expected.case
         others = [case.p, (1.0,) * len(case.p), case.p[::-1], (1.0, *case.p[1:])]
-        others = others[: 2 + len(case.p) % 3]
+        others = others[: 2 + i]
         each = [Expected(replace(case, p=p), expected.alpha) for p in others]
         asked = np.array(others), expected.alpha, case.procedure, case.grid, tuning
         assert rejected_rows(*asked).tolist() == [x.rejected for x in each]

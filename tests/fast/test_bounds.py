@@ -98,6 +98,10 @@ def test_a_stride_never_lowers_a_draw(by_rank, two_sided):
         assert np.all(simulate._largest_ratios(merged, marks, by_rank, two_sided, 15.0) >= fine)
 
 
+def test_a_constant_is_bounded_at_its_own_s():
+    assert constant("c", 2, F(1, 2), exact=False).value == 2
+
+
 def test_the_confidence_bound_keeps_its_level():
     rng = np.random.default_rng(3)
     samples = 1 + 9.0 * (rng.random((2000, 60)) < 0.05)  # The mean is 1.45.

@@ -6,7 +6,7 @@ import sys
 from fractions import Fraction as F
 
 import pytest
-from support import python
+from support import ROOT, python
 
 import minstorey
 from minstorey.fast.constants import cache, lookup
@@ -57,6 +57,15 @@ def test_another_questions_file_is_not_believed(folder):
     (other,) = set(folder.rglob("*.json")) - {path}
     shutil.copy(other, path)
     assert ask() == expected
+
+
+def test_a_file_of_the_first_release_is_found(folder):
+    shutil.copytree(ROOT / "tests" / "stored" / "cache-v1", folder)
+    (path,) = folder.rglob("*.json")
+    key = "c s=5..5 epsilon=0x1/0x5 n=4 exact=True"
+    before, found = path.read_bytes(), cache.load(key)
+    cache.store(key, found)
+    assert (found.value, path.read_bytes()) == (F(1207, 504), before)
 
 
 def test_a_folder_that_cannot_be_written(folder):

@@ -88,6 +88,13 @@ def test_the_count_of_paths(s, n, epsilon):
         assert truth <= _paths.path_chance(law, x) <= truth + F(1, 10**9)
 
 
+def test_the_chance_from_paths_is_rounded_upwards(monkeypatch):
+    law = Law(False, 5, F(1, 5), 4)
+    for kept in (k * 1e-17 for k in range(1, 20)):
+        monkeypatch.setattr(_paths, "_paths", lambda *_, kept=kept: kept)
+        assert _paths.path_chance(law, 1.5) >= 1 - F(kept) * F(_paths._weights(4, 5)[2])
+
+
 def test_paths_outside_the_band_count_against_us(monkeypatch):
     law = Law(False, 60, F(1, 5), 40)
     monkeypatch.setattr(_paths, "_DEVIATIONS", 1.0)

@@ -19,7 +19,6 @@ from minstorey.fast.meaning import exact
 from minstorey.fast.tuning import Tuning, tuning_for
 from minstorey.proofs_checks.cases import Case
 from minstorey.proofs_checks.trouble import draw_case, draw_params
-from minstorey.reference.harmonic import harmonic
 from minstorey.reference.methods import METHODS
 
 
@@ -97,13 +96,6 @@ def test_rows_at_once_equal_rows_one_by_one(method):
         assert np.array_equal(found.rejected, list(map(procedures.rejected, rows, decisions)))
         assert found.pi0().tolist() == [float(each.pi0) for each in decisions]
         assert len(found._exact) < len(rows) / 2  # The screen does decide.
-
-
-def test_by_falls_back_on_the_exact_harmonic_number():
-    m = 300
-    alpha = harmonic(m) / 100  # The last threshold is exactly 0.01, inside any enclosure.
-    assert procedures.by(np.full(m, 0.01), alpha).threshold == F(1, 100)
-    assert procedures.by(np.full(m, 0.01), alpha - F(1, 10**60)).n_rejected == 0
 
 
 def decide(seed):

@@ -65,7 +65,7 @@ def test_the_confidence_bound_is_where_the_product_just_passes_its_goal():
     x = 1 + np.random.default_rng(0).random(500)
     for bet in (0.05, 0.5, 0.9):
         bound = upper_confidence(x, bet, 1e-6)
-        assert 5e-4 < math.fsum(np.log1p(bet * (bound - x))) + math.log(1e-6) < 5e-3
+        assert 1e-3 < math.fsum(np.log1p(bet * (bound - x))) + math.log(1e-6) < 5e-3
 
 
 def test_what_goes_into_a_simulated_bound(monkeypatch):
@@ -118,6 +118,39 @@ def test_the_tail_bound_is_rounded_upwards():
         truth = (epsilon / F(2, 20)) ** 2 * ((1 - epsilon) / F(18, 20)) ** 18
         found = tails.tail_bound(Law(False, 21, epsilon, None), 21 * epsilon / 2)
         assert truth < found < truth * (1 + F(1, 10**15))
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+@pytest.mark.parametrize("n", [None, 20, 63])
+def test_the_tail_bound_is_the_formula_of_the_manual(two_sided, n):
+    s, k, epsilon, x = 200, 199, F(2, 5), F(7, 2)
+    law, options = Law(two_sided, s, epsilon, n), []
+    for halvings in range(1, 15):
+        if n is None:
+            w = epsilon / 2**halvings * two_sided
+            starts = (1 - epsilon) // w + 1 if w else 1
+            trials, a, p = k, s * epsilon / (x * k), epsilon - w
+        else:
+            w = max(1, law.shortest >> halvings) * two_sided
+            starts, r = (n + 1 - law.shortest) // w + 1 if w else 1, law.shortest - w
+            y = s * law.shortest / ((n + 1) * r * x)
+            trials, a, p = math.floor(r * (1 + y)), y / (1 + y), F(k, k + n + 1)
+        divergence = a * math.log(a / p) + (1 - a) * math.log((1 - a) / (1 - p))
+        options += [starts * math.exp(-trials * divergence)] * (a < p)
+    assert tails.tail_bound(law, x) == pytest.approx(min(options), rel=1e-9, abs=0)
+    assert (tails.tail_bound(law, F(s)), tails.tail_bound(law, F(1, 2))) == (0, 1)
+
+
+def test_the_margin_of_a_draw_grows_with_s(monkeypatch):
+    monkeypatch.setattr(simulate, "_largest_ratios", lambda *_: np.ones(1))
+    (found,) = simulate.draw(Law(False, 2**33, F(1, 2), None), 2**32, 1, (0,))
+    assert found / 2**33 - 1 > 2**33 * 2.0**-47  # Each of s sums could round the wrong way.
+
+
+def test_the_last_size_is_an_anchor_if_it_must_be(monkeypatch):
+    monkeypatch.setattr(bounds, "upper_bound", lambda law, *_: Estimate(F(law.s, 3), 1, 0.0))
+    found = bounds.bound_over("d", range(5, 7), F(1, 10**6), None, Workers(1), False)
+    assert (found.value, found.how[:2]) == (2, "2 ")
 
 
 def test_the_step_bound_is_rounded_upwards():

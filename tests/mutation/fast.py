@@ -8,6 +8,7 @@ expressions that select mutants by name.
 """
 
 import ast
+import faulthandler
 import gc
 import inspect
 import os
@@ -32,7 +33,16 @@ LEFT_OUT = {"_cluster", "_kernels.compile"}
 TESTS = [
     *(
         f"fast/test_{name}.py"
-        for name in ("boundaries", "comparisons", "margins", "sorting", "meaning", "differential")
+        for name in (
+            "boundaries",
+            "comparisons",
+            "margins",
+            "sorting",
+            "corners",
+            "route",
+            "meaning",
+            "differential",
+        )
     ),
     *(
         f"fast/test_{name}.py"
@@ -102,6 +112,7 @@ class Runner:
 
     def attempt(self, items, module, name, source, order, pipe):
         """In a child. It writes the number of each test, before it runs it."""
+        faulthandler.disable()
         resource.setrlimit(resource.RLIMIT_AS, (6 << 30, 6 << 30))
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
         install(module, name, source)
