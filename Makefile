@@ -55,7 +55,7 @@ oldest:
 	$(PYTHON) -m venv --clear $(OLDEST)
 	$(PYTHON) tests/floors.py > $(OLDEST)/floors.txt
 	rm -rf build/lib
-	$(OLDEST)/bin/pip install --quiet --constraint $(OLDEST)/floors.txt '.[dev]'
+	$(OLDEST)/bin/pip install --quiet --constraint $(OLDEST)/floors.txt '.[test]'
 	$(OLDEST)/bin/pytest -n auto --dist loadgroup
 
 install: $(LINKED) $(VENV)/kernels

@@ -53,12 +53,13 @@ class Rows:
         return self._exact[i]
 
     def _estimates(self) -> list[tuple[float, float]]:
-        found = self._found.tolist() if self.screened else [[0, UNSURE, 0, 0]] * len(self.rows)
+        if not self.screened:
+            return [self._exact_estimate(i) for i in range(len(self.rows))]
         return [
             self._exact_estimate(i)
             if inside == UNSURE
             else self.screen.estimate(int(k), int(inside), a, b)
-            for i, (k, inside, a, b) in enumerate(found)
+            for i, (k, inside, a, b) in enumerate(self._found.tolist())
         ]
 
     def _exact_estimate(self, i: int) -> tuple[float, float]:

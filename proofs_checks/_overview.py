@@ -8,7 +8,7 @@ from minstorey.proofs_checks.ledger import Evidence
 
 _Entry = Mapping[str, Any]
 _NUMBERED = re.compile(r"(Theorem|Proposition|Corollary|Lemma|Remark) ((\w)\.(\d))")
-_STRONGEST_FIRST = get_args(Evidence)
+_STRONGEST_FIRST: tuple[str, ...] = get_args(Evidence)
 HEADER = ["result", "verdict", "strongest evidence"]
 
 
@@ -44,6 +44,6 @@ def _evidence(entries: list[_Entry]) -> str:
             parts[each["number"]] = min(rank, parts.get(each["number"], rank))
     if not parts:
         return "none"
-    best, weakest = (_STRONGEST_FIRST[pick(parts.values())] for pick in (min, max))
+    best, weakest = _STRONGEST_FIRST[min(parts.values())], _STRONGEST_FIRST[max(parts.values())]
     words = {"proved": "proved for small m"}
     return words.get(best, best) + (f", in part {words.get(weakest, weakest)}" * (best != weakest))

@@ -140,7 +140,7 @@ def _at_kappa_hat(
     k: int, share: float, epsilon: float, grid: float, found: Floats,
 ) -> None:  # fmt: skip
     """The interval that allows the largest κ gives the estimate there. A near tie stays unsure."""
-    start = np.searchsorted(below, k)
+    start = int(np.searchsorted(below, k))
     i, j = _best_from(start, left, right)
     best, second = share / _density(x, below, upto, i, j, grid), 0.0
     inside, a, b = max(1, below[j] - upto[i]), x[i], x[j]

@@ -8,16 +8,16 @@ _SCATTER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @kernel
-def repeats(values: Floats, stride: int, least: float) -> tuple[int, int, int, float]:
+def repeats(values: Floats, stride: int, least: float) -> tuple[int, int, int]:
     """Among every `stride`-th value, those above `least`: how many there are, how many pairs of
-    them are equal, and how often the commonest occurs, and which that is. The sample must
-    have fewer than 65,000 values."""
+    them are equal, and how often the commonest occurs. The sample must have fewer than
+    65,000 values."""
     bits, shift = values.view(np.uint64), 63
     while 1 << (64 - shift) < 4 * (values.size // stride + 1):
         shift -= 1
     first = np.zeros(1 << (64 - shift), np.uint16)  # A hash table of places in the sample, from 1.
     counts = np.zeros(values.size // stride + 2, np.uint16)
-    size = pairs = most = commonest = 0
+    size = pairs = most = 0
     for place in range(1, (values.size - 1) // stride + 2):
         i = (place - 1) * stride
         if values[i] > least:
@@ -27,6 +27,5 @@ def repeats(values: Floats, stride: int, least: float) -> tuple[int, int, int, f
             same = first[slot] = first[slot] or place
             size, pairs = size + 1, pairs + int(counts[same])
             counts[same] += 1
-            if counts[same] > most:
-                most, commonest = int(counts[same]), i
-    return size, pairs, most, values[commonest]
+            most = max(most, int(counts[same]))
+    return size, pairs, most

@@ -71,7 +71,7 @@ def not_uniform(method: str, width: float, p: _Floats) -> list[Doubt]:
     stride, found = 1 + p.size // _SAMPLE, []
 
     # The chance that two values coincide estimates the spacing of the values possible.
-    size, pairs, _, _ = repeats(read_only(p), stride, 0.01)
+    size, pairs, _ = repeats(read_only(p), stride, 0.01)
     if pairs >= 5 and pairs > 0.02 * width * size * (size - 1) / 2:
         found.append(_needs_ms("the p-values look discrete (many are tied)", method))
 
@@ -88,17 +88,26 @@ def tied_ranks(method: str, p: _Floats, n: int) -> list[Doubt]:
 
     Novelties crowd the lowest ranks, which are left aside. On the r others, every multiset of m
     nulls is equally likely, so c or more share a given rank with chance
-    C(m − c + r − 1, m − c) / C(m + r − 1, m).
+    C(m − c + r − 1, m − c) / C(m + r − 1, m). Tied nulls also leave a gap below their rank, about
+    as wide as their share. A crowd far larger than its gap is one of novelties, which IMS allows.
     """
-    lowest = (n + 1) // 10 + 1
-    m, _, c, commonest = repeats(read_only(p), 1 + p.size // _SAMPLE, lowest / (n + 1))
+    stride, lowest = 1 + p.size // _SAMPLE, (n + 1) // 10 + 1
+    m, _, most = repeats(read_only(p), stride, lowest / (n + 1))
     r = n + 1 - lowest
-    if c < 2:
+
+    def rare(c: int) -> bool:
+        return c >= 2 and (
+            lgamma(m - c + r) - lgamma(m - c + 1) - lgamma(m + r) + lgamma(m + 1) < log(1e-3 / r)
+        )
+
+    if not rare(most):
         return []
-    chance = lgamma(m - c + r) - lgamma(m - c + 1) - lgamma(m + r) + lgamma(m + 1)
-    if chance + log(r) > log(1e-3):
+    values, counts = np.unique(p[::stride], return_counts=True)
+    gaps = np.diff(values, prepend=0)
+    counts[(values <= lowest / (n + 1)) | (counts > 10 + 10 * counts.sum() * gaps)] = 0
+    if not rare(int(counts.max())):
         return []
-    crowded = f"{round(commonest * (n + 1))}/{n + 1}"
+    crowded = f"{round(values[counts.argmax()] * (n + 1))}/{n + 1}"
     return [_needs_ms(f"so many p-values are {crowded} that the scores look tied", method)]
 
 

@@ -40,7 +40,9 @@ class Families:
             exact = data.fractions(block) if self.engine == "reference" else None
             settings = data.grid, data.m_of(block), self.request.alpha, self.procedures[b]
             self._outcomes[b] = [
-                Outcome(row, *settings, exact[i] if exact else None, rows and rows.exact(i))
+                Outcome(
+                    row, *settings, exact[i] if exact else None, rows.exact(i) if rows else None
+                )
                 for i, row in enumerate(block.rows)
             ]
         return self._outcomes[b]

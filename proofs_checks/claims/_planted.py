@@ -115,7 +115,7 @@ _GLOBAL_MINIMUM = _swap(
         mixture, repeats, "ms", constant=1, floor=0.1, epsilon=0.1
     ),
 )
-_FIXED_CAP = _given("a cap of 0 for κ̂", lambda *x: ims(*x, F(0)))
+_FIXED_CAP = _given("a cap of 0 for κ̂", lambda p, a, e, f, d: ims(p, a, e, f, d, F(0)))
 
 CHANGES: dict[str, Change] = {
     **{id: _given(edit, EDITS[edit]) for id, *_, edit, _words in formal.ENTRIES},
@@ -150,7 +150,9 @@ CHANGES: dict[str, Change] = {
     "ims-finite-form": _given("intervals that ignore κ", lambda p, e, _: ims_infimum(p, e, F(0))),
     "ass-1-storey": _given("a count below λ", lambda p, lam, _: sum(x < lam for x in p)),
     "ass-1-ms": _given("the infimum of IMS", lambda p, e, *_: ims_infimum(p, e, F(0))),
-    "ass-2-ims": _given("intervals from 0", lambda *x: interval_min_storey(*x[:-1], F(0))),
+    "ass-2-ims": _given(
+        "intervals from 0", lambda p, e, f, d, _: interval_min_storey(p, e, f, d, F(0))
+    ),
     "ass-2-interval-printed": _swap(
         "an open left end", structure, "interval_storey", lambda p, a, b: sum(a < x <= b for x in p)
     ),
@@ -167,11 +169,11 @@ CHANGES: dict[str, Change] = {
     "lem-C.6-ii": _given(
         "a κ̂ that ignores the floor", lambda p, a, e, _, d: kappa_hat(p, a, e, F(1, 100), d)
     ),
-    "lem-C.6-iii": _given("a cap of 1 − ε for κ̂", lambda p, a, e, *x: ims(p, a, e, *x, 1 - e)),
+    "lem-C.6-iii": _given("a cap of 1 − ε for κ̂", lambda p, a, e, f, d: ims(p, a, e, f, d, 1 - e)),
     "lem-C.6-iv": _FIXED_CAP,
     "ims-union": _FIXED_CAP,
     "lem-C.7": _given(
-        "a cap at the least p-value", lambda p, a, e, *x: ims(p, a, e, *x, min(p[0], 1 - e))
+        "a cap at the least p-value", lambda p, a, e, f, d: ims(p, a, e, f, d, min(p[0], 1 - e))
     ),
     "binomial-identity": _given("2 + Bin for 1 + Bin", 2),
     "beta-identity": _given("p > λ for p ≥ λ", 0),

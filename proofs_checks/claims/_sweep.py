@@ -61,7 +61,7 @@ def _part(settings: Sequence[Setting], law: str, n: int | None, m: int, against:
             cases += rates.cases
             value, limit = rates.fdr, rates.bound if against == "bound" else rates.alpha
             if against == "both":
-                value = max(value, rates.bound or 0)
+                value = max(value, rates.bound or value)
             if limit is not None and (ratio := value / limit) > best.ratio:
                 bound = f"; the bound is {rates.bound}" * (value > rates.fdr)
                 best = _Part(ratio, f"{setting.title}: {rates}{bound}", 0)

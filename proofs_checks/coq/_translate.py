@@ -91,7 +91,8 @@ class _Translator:
         node = self.source.find("types", "Decision").node
         assert isinstance(node, ast.ClassDef)
         methods = [each for each in node.body if isinstance(each, ast.FunctionDef)]
-        decorators = [[*map(ast.unparse, each.decorator_list)] for each in (node, *methods)]
+        decorated: list[ast.ClassDef | ast.FunctionDef] = [node, *methods]
+        decorators = [[*map(ast.unparse, each.decorator_list)] for each in decorated]
         if node.bases or decorators != [["dataclass(frozen=True)"], *[["property"]] * len(methods)]:
             raise UntranslatableError(node, "it must be a frozen dataclass with only properties")
         if not self._fields:

@@ -12,7 +12,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from fast.agreement import Expected
+from agreement import Expected
 
 from minstorey.fast import procedures
 from minstorey.fast.batch import adjusted_rows, rejected_rows

@@ -8,12 +8,14 @@ from random import Random
 import numpy as np
 import pytest
 
-from minstorey.fast._kernels.compare import Length, long_enough_when_close, sparser
+from minstorey.fast._kernels.compare import Length, known_residuals, long_enough_when_close, sparser
 from minstorey.fast._kernels.repeats import repeats
 from minstorey.fast.family import all_valid
+from minstorey.fast.interval_min_storey import ims_infimum
 from minstorey.fast.intervals import enclose, lower, upper
 from minstorey.fast.meaning import exact
 from minstorey.fast.stepup import step_up
+from minstorey.reference.interval_min_storey import ims_infimum as reference_infimum
 
 
 def value(rng):
@@ -50,6 +52,28 @@ def test_lengths_at_epsilon_or_nearly(grid):
             )
 
 
+def test_two_densities_that_differ_only_by_a_value_of_unknown_residual():
+    a = 1.2345678901234567e-40
+    assert sparser((a, 0.2, 2, np.nan), (a, 0.1, 1, np.nan), 0)
+    assert np.isnan(known_residuals(np.array([a, 0.1]), 0)).tolist() == [True, False]
+
+
+def test_evenly_spaced_decimals():
+    rng = Random(0)
+    for _ in range(30):
+        p = [
+            near(rng, F(i, 23)) if rng.random() < 0.2 else round(i * 0.043, 3) for i in range(1, 23)
+        ]
+        p, epsilon, kappa = (
+            rng.choice([p, [i / 23 for i in range(1, 23)]]),
+            F(rng.randint(1, 9), 20),
+            F(0),
+        )
+        assert ims_infimum(np.array(p), epsilon, kappa) == reference_infimum(
+            list(map(exact, p)), epsilon, kappa
+        )
+
+
 def test_a_value_on_the_line_or_nearly():
     rng = Random(0)
     for _ in range(500):
@@ -77,8 +101,7 @@ def test_repeats(stride):
         for least in (-1.0, values[0]):
             counts = Counter(x for x in values[::stride].tolist() if x > least)
             pairs, most = sum(c * (c - 1) // 2 for c in counts.values()), max([0, *counts.values()])
-            *found, commonest = repeats(values, stride, least)
-            assert (*found, counts[commonest]) == (counts.total(), pairs, most, most)
+            assert repeats(values, stride, least) == (counts.total(), pairs, most)
 
 
 @pytest.mark.parametrize("step", [1, 2])

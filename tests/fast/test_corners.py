@@ -4,7 +4,7 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
-from fast.agreement import check
+from agreement import check
 
 from minstorey.fast import procedures
 from minstorey.fast.family import Family, all_valid

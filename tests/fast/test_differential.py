@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from fast.agreement import check
+from agreement import check
 from hypothesis import given
 from hypothesis import strategies as st
 

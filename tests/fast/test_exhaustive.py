@@ -3,7 +3,7 @@
 from itertools import combinations_with_replacement
 
 import pytest
-from fast.agreement import check
+from agreement import check
 from support import ROOT, python
 
 from minstorey.proofs_checks.cases import Case

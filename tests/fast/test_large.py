@@ -8,7 +8,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from fast.agreement import check
+from agreement import check
 
 import minstorey
 from minstorey.fast import procedures

@@ -109,7 +109,7 @@ def test_the_bounds_on_densities_are_those_of_the_runs_of_buckets(seed):
                 assert bracket.most[b] == pytest.approx(most, 1e-14)
             if 2 < steps <= 8 - start:
                 least = float(least_between_edges(cum, start, steps - 2) * (steps - 2) / steps)
-                assert least_density(cum, start, steps / 8) == pytest.approx(least, 1e-14)
+                assert least_density(cum, start, steps / 8 + 2**-45) == pytest.approx(least, 1e-14)
                 assert least * (1 - 1e-10) < bracket.least[b] < least * (1 - 1e-13)
 
 
@@ -153,7 +153,7 @@ def test_bounds_on_the_least_density_hold_for_any_nearby_epsilon(seed):
         for nudge in (-F(1, 2**45), F(1, 2**45)):
             epsilon, start = F(steps, 8) + nudge, rng.randint(0, 7 - steps)
             truth = density_from(p, epsilon, F(start, 8)) * (1 + F(1, 10**12))
-            assert least_density(cum, start, steps / 8) <= truth
+            assert least_density(cum, start, steps / 8 + 2**-45) <= truth
             assert some_density(cum, start, steps / 8) * (1 + 1e-11) >= truth
             if histogram.equal == 8 and start:
                 bracket, b = Bracket(histogram, F(steps, 8)), int(histogram.bucket(start / 8))

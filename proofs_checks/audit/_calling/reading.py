@@ -174,7 +174,7 @@ def _steps(raw: Any) -> list[_Step]:
         columns: list[Any] = []
         if isinstance(first, Mapping):
             columns = [key for _, key in _steps(first)]
-        elif nested and np.iterable(first) and len(first) <= 6:
+        elif nested and getattr(first, "shape", None) != () and len(first) <= 6:
             columns = list(range(len(first)))
         return [*(["item", i] for i in items), *(["column", key] for key in columns)]
     if _array(raw) is not None or raw is None or isinstance(raw, str | bytes):

@@ -78,6 +78,15 @@ def test_tied_scores_are_seen_in_the_ranks():
     assert sum(doubted(0) for _ in range(500)) <= 2
 
 
+@pytest.mark.parametrize(("share", "doubted"), [(0, False), (0.3, True)])
+def test_novelties_below_every_calibration_score_are_not_taken_for_ties(share, doubted):
+    rng = np.random.default_rng(0)
+    scores = np.where(rng.random(1500) < share, 0.5, rng.random(1500))
+    p = np.asarray(conformal_pvalues(scores[:1000], np.append(scores[1000:], -rng.random(400))))
+    with warnings.catch_warnings(action="ignore"):
+        assert ("look tied" in str(fdr(p, method="ims", n=1000, constant=2).notes)) == doubted
+
+
 def test_ties_within_one_sample_are_a_sign_of_an_atom():
     for calibration, test in [([1, 1, 3], [2, 4]), ([1, 2, 3], [4, 4])]:
         with pytest.warns(AssumptionWarning, match="repeat within"):

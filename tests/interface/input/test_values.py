@@ -83,10 +83,11 @@ def test_below_the_smallest_float():
 
 
 def test_changing_the_input_afterwards_never_changes_the_result():
-    small, large = MIXED.copy(), np.resize(MIXED, 300_000)
+    small, large = np.resize(MIXED, 2**20), np.resize(MIXED, 2**20 + 1)
     results = [fdr(p, method="bh") for p in (small, large)]
+    expected = fdr(small, method="bh").adjusted
     small[:] = large[5] = 1
-    assert np.array_equal(results[0].adjusted, fdr(MIXED, method="bh").adjusted)
+    assert np.array_equal(results[0].adjusted, expected)
     with pytest.raises(InputError, match="changed after the call"):
         _ = results[1].adjusted
 
