@@ -7,6 +7,9 @@ SOURCES := $(shell find $(PACKAGES) -type f -not -path '*/__pycache__/*')
 # The development install is a tree of links, so it is redone whenever the list of files changes.
 LINKED := $(VENV)/linked-$(shell echo $(sort $(SOURCES)) | cksum | cut -d' ' -f1)
 
+# Packages are installed uncompiled, which is far quicker, so Python must keep what it compiles.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint proofs install docs bench deep table mutants fast-mutants oldest
 
 demo: install
@@ -36,7 +39,7 @@ bench: install
 deep: install
 	$(BIN)/minstorey verify --deep
 	$(BIN)/minstorey verify --planted
-	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto --dist loadgroup tests/fast
+	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto --dist loadgroup --whole
 	$(BIN)/pytest -n auto tests/deep
 
 table: install
@@ -55,7 +58,7 @@ oldest:
 	$(PYTHON) -m venv --clear $(OLDEST)
 	$(PYTHON) tests/floors.py > $(OLDEST)/floors.txt
 	rm -rf build/lib
-	$(OLDEST)/bin/pip install --quiet --constraint $(OLDEST)/floors.txt '.[test]'
+	$(OLDEST)/bin/pip install --quiet --no-compile --constraint $(OLDEST)/floors.txt '.[test]'
 	$(OLDEST)/bin/pytest -n auto --dist loadgroup
 
 install: $(LINKED) $(VENV)/kernels
@@ -63,7 +66,7 @@ install: $(LINKED) $(VENV)/kernels
 $(VENV)/dependencies: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet 'setuptools>=77'
-	$(BIN)/pip install --quiet -e '.[dev]' --config-settings editable_mode=strict
+	$(BIN)/pip install --quiet --no-compile -e '.[dev]' --config-settings editable_mode=strict
 	touch $@
 
 $(LINKED): $(VENV)/dependencies

@@ -23,6 +23,7 @@ def test_every_package_is_shipped():
     assert found == set(settings["packages"])
 
 
+@pytest.mark.deep
 def test_the_names_of_the_tests_depend_on_neither_the_clock_nor_chance():
     """Parallel workers refuse to start unless they all collect the same names."""
     first, second = (

@@ -37,6 +37,7 @@ def mean(law):
 
 @pytest.mark.parametrize("epsilon", EPSILONS)
 @pytest.mark.parametrize(("name", "n", "last"), RANGES)
+@pytest.mark.thinned(5)
 def test_the_growth_bound(name, n, last, epsilon):
     laws = [Law(name == "d", s, epsilon, n) for s in range(1, last + 1)]
     for law, following in pairwise(laws):
@@ -58,6 +59,7 @@ def test_the_proven_bound(name, n, last, epsilon):
 
 @pytest.mark.parametrize("epsilon", EPSILONS)
 @pytest.mark.parametrize(("s", "n"), [(22, 2), (10, 4), (6, 9)])
+@pytest.mark.thinned(2)
 def test_the_tail_bound_against_enumeration(s, n, epsilon):
     draws = list(literal.null_families(s, n))
     for two_sided, statistic in enumerate([literal.c_statistic, literal.d_statistic]):
@@ -122,6 +124,7 @@ def test_the_confidence_bound_keeps_its_level():
     ],
 )
 @pytest.mark.slow
+@pytest.mark.thinned(2)
 def test_a_factor_is_just_above_the_exact_one(name, m, epsilon, n):
     truth = exact_factor(name, m, epsilon, F(1, 2), n).value
     found = factor(name, m, epsilon, F(1, 2), n, exact=False)
@@ -166,6 +169,7 @@ def test_kinds_tell_the_truth():
 
 
 @pytest.mark.slow
+@pytest.mark.deep
 def test_the_value_does_not_depend_on_the_threads():
     found = {
         bound_over("d", range(200, 401), F(1, 4), 300, Workers(jobs), True) for jobs in (1, 2, 5)

@@ -21,6 +21,7 @@ SETTINGS = [
 
 
 @pytest.mark.parametrize(("method", "params"), SETTINGS)
+@pytest.mark.thinned(6)
 def test_every_small_conformal_family(method, params):
     count = 0
     for n in range(1, 10):
@@ -32,8 +33,10 @@ def test_every_small_conformal_family(method, params):
     assert count == sum(2**total - 2 for total in range(2, 11))
 
 
-def test_with_the_jit_off():
-    tests = ROOT / "tests/fast/test_differential.py"
+@pytest.mark.parametrize("selection", ["any_floats", "not any_floats"])
+@pytest.mark.thinned(2)
+def test_with_the_jit_off(selection):
+    chosen = ROOT / "tests/fast/test_differential.py", "-k", selection
     env = {"NUMBA_DISABLE_JIT": "1", "HYPOTHESIS_PROFILE": "interpreted"}
-    run = python("-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", tests, env=env, cwd=ROOT)
+    run = python("-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", *chosen, env=env, cwd=ROOT)
     assert run.status == 0, run.out[-4000:]

@@ -56,6 +56,7 @@ def test_hundreds_against_the_reference(method):
 
 @pytest.mark.parametrize("shape", shapes(1))
 @pytest.mark.parametrize("m", [10_000, 200_000])
+@pytest.mark.thinned(3)
 def test_the_histogram_equals_the_sorted_path(shape, m):
     p, n = shapes(m, m)[shape], 100 if shape == "conformal" else None
     rng = Random(f"{shape} {m}")

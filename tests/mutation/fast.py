@@ -193,6 +193,7 @@ if __name__ == "__main__":
     runner = Runner()
     options = [
         "-qs",
+        "--whole",
         "-p",
         "no:cacheprovider",
         "-p",

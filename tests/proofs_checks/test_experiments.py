@@ -71,6 +71,7 @@ def test_any_classifier_from_text_files(tmp_path):
     assert "not logits" in cli("reproduce", "d1", *files).err
 
 
+@pytest.mark.deep
 def test_everything_is_written(tmp_path):
     run_ = cli("reproduce", "all", "--repeats", 3, "--output", tmp_path, "--csv", "--jobs", 1)
     assert (run_.status, "skipping d1 and d2" in run_.err) == (0, True)
@@ -105,6 +106,7 @@ def test_a_mixture_of_ones_own():
     assert Mixture(0.6, Beta(2, 1)).target(uniform_nulls=False) == (1, 0)
 
 
+@pytest.mark.deep
 def test_results_do_not_depend_on_how_the_work_is_split():
     distributed = pytest.importorskip("distributed")
 

@@ -29,8 +29,18 @@ def test_every_statement_has_an_entry():
             assert following["recorded"] == "holds"
 
 
-def test_all_verdicts_are_as_recorded_and_the_page_is_current():
-    run = cli("verify", "--json")
+SLOWEST = {"lem-C.6-ii", "lem-C.6-iv", "lem-C.7", "prop-4.4"} | {
+    each.id for each in ledger.all_claims() if each.evidence == "sampled" and not each.needs_data
+}
+
+
+@pytest.mark.xdist_group("ledger")
+@pytest.mark.parametrize("left_out", [SLOWEST, set()], ids=["quick", "whole"])
+@pytest.mark.thinned(2)
+def test_all_verdicts_are_as_recorded_and_the_page_is_current(left_out, monkeypatch):
+    claims = [each for each in ledger.all_claims() if each.id not in left_out]
+    monkeypatch.setattr(ledger, "select", lambda _: claims)
+    run = cli("verify", "--json", "--jobs", 1)
     assert run.status == 0, [
         each for each in run.json["claims"] if each["verdict"] != each["recorded"]
     ]
@@ -38,8 +48,12 @@ def test_all_verdicts_are_as_recorded_and_the_page_is_current():
         assert each["vacuous"] == (each["flips_under"] is None), each["id"]
         if each["checker"].endswith("conclusions.experiment"):
             assert each["reading"] != "refuted"
-    page = runpy.run_path(str(ROOT / "docs" / "generate.py"))["claims_page"](run.json["claims"])
-    assert page == (ROOT / "docs" / "claims.md").read_text("utf-8"), "run `make docs`"
+    generate = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+    page = (ROOT / "docs" / "claims.md").read_text("utf-8")
+    assert len(run.json["claims"]) == page.count("\n- **") - len(left_out)
+    for each in run.json["claims"]:
+        assert generate["entry"](each) in page, "run `make docs`"
+    assert left_out or generate["claims_page"](run.json["claims"]) == page, "run `make docs`"
 
 
 def test_the_claims_about_cifar():
@@ -58,6 +72,7 @@ def test_the_claims_about_cifar():
     assert (run.status, len(run.json["claims"]), run.json["skipped"]) == (0, 6, [])
 
 
+@pytest.mark.deep
 def test_the_printed_c_stays_apart_at_a_small_n():
     def both(n):
         exact = (constant(name, 1000, "1/2", n, exact=True) for name in ("c-printed", "c"))

@@ -31,6 +31,7 @@ def shown_by(finding, subject):
 
 
 @pytest.mark.parametrize("name", [name for name in REFUTED if not name.startswith("IMS")])
+@pytest.mark.thinned(5)
 def test_it_refutes_with_a_snippet_that_shows_the_excess(name):
     subject, options = REFUTED[name]
     report = audit(subject, "any", **options)
@@ -41,6 +42,7 @@ def test_it_refutes_with_a_snippet_that_shows_the_excess(name):
 
 
 @pytest.mark.parametrize("name", ["BH", "Holm", "BH, smoothed"])
+@pytest.mark.thinned(3)
 def test_it_accuses_no_sound_procedure(name):
     subject, options = SOUND[name]
     report = audit(subject, "any", budget=60, **options)
@@ -91,6 +93,7 @@ def test_the_search_keeps_to_its_limits():
     assert audit(subject, "any", budget=20, **limits).search["failures"] == 0
 
 
+@pytest.mark.deep
 def test_positive_dependence_is_an_option():
     subject = lambda p, alpha: SOUND["storey"][0](p, alpha)  # noqa: E731
     (finding,) = audit(subject, "any", dependence="positive", budget=200).findings
@@ -98,6 +101,7 @@ def test_positive_dependence_is_an_option():
     assert shown_by(finding, subject) > finding.input["alpha"]
 
 
+@pytest.mark.deep
 def test_from_the_command_line_and_over_the_line_protocol(tmp_path):
     (tmp_path / "theirs.py").write_text("def f(p):\n    return p\n")
     run = cli("audit", f"{tmp_path}/theirs.py:f", "--method", "any", "--budget", 50, "--json")

@@ -54,6 +54,7 @@ def running(pid):
 
 
 @pytest.mark.parametrize("kind", IN_PYTHON)
+@pytest.mark.thinned(2)
 def test_a_function_misbehaves(kind, capsys):
     scope = {}
     exec(f"{HEAD}    {IN_PYTHON[kind]}", scope)
@@ -79,6 +80,7 @@ def test_a_hang_outside_the_main_thread():
         *((k, IN_PYTHON[k]) for k in ("hangs", "modifies-input", "noise")),
     ],
 )
+@pytest.mark.thinned(2)
 def test_a_hosted_function_misbehaves(tmp_path, kind, body, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run = cli(
@@ -127,6 +129,7 @@ def test_a_program_misbehaves(kind, code):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("ending", [None, signal.SIGTERM, signal.SIGINT])
+@pytest.mark.thinned(2)
 def test_no_process_is_left(tmp_path, ending):
     pids = tmp_path / "pids"
     body = (
@@ -182,6 +185,7 @@ def test_the_adapters(tmp_path, language, program, returns):
 
 
 @pytest.mark.parametrize("name", ["scipy", "statsmodels"])
+@pytest.mark.thinned(2)
 def test_libraries_miss_only_boundaries(name):
     run = cli("audit", name, "--json")
     assert run.status == 0
@@ -189,6 +193,7 @@ def test_libraries_miss_only_boundaries(name):
     assert python("-c", run.json["findings"][0]["snippet"]).status == 0
 
 
+@pytest.mark.deep
 def test_our_own_engine_is_exact():
     run = cli("audit", "--strict", "--json", "--budget", 60)
     assert (run.status, run.json["verdict"], len(run.json["reports"])) == (0, "exact", 30)

@@ -33,9 +33,11 @@ def answer(tmp_path, method, subject, returns="rejected", keep=slice(None)):
     return path
 
 
-def test_the_schema():
+@pytest.mark.parametrize("step", [29, 1])
+@pytest.mark.thinned(2)
+def test_the_schema(step):
     schema = cli("vectors", "--schema").json
-    jsonschema.validate(current(), schema)
+    jsonschema.validate(current() | {"cases": current()["cases"][::step]}, schema)
     broken = {"format": 1, "cases": [current()["cases"][0] | {"tags": []}]}
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(broken, schema)

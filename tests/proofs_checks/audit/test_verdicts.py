@@ -68,6 +68,7 @@ KEEP = {
 
 
 @pytest.mark.parametrize(("method", "returns", "bugs"), CATALOGUED)
+@pytest.mark.thinned(7)
 def test_a_catalogued_bug_is_named(method, returns, bugs):
     report = minstorey.audit(other.make(method, returns, *bugs.split()), method, returns)
     assert (report.verdict, report.causes) == ("convention", bugs.split())
@@ -79,6 +80,7 @@ def test_a_catalogued_bug_is_named(method, returns, bugs):
 
 
 @pytest.mark.parametrize(("method", "returns", "bug"), UNCATALOGUED)
+@pytest.mark.thinned(7)
 def test_another_bug_is_wrong(method, returns, bug):
     report = minstorey.audit(other.make(method, returns, bug), method, returns)
     assert report.verdict == "wrong"
@@ -89,6 +91,7 @@ def test_another_bug_is_wrong(method, returns, bug):
     ("returns", "bug", "least"),
     [("rejected", "m-in-a-byte", 256), ("adjusted", "block-of-1024", 1025)],
 )
+@pytest.mark.thinned(2)
 def test_a_bug_that_needs_a_large_family(returns, bug, least):
     report = minstorey.audit(other.make("bh", returns, bug), "bh", returns)
     assert report.verdict == "wrong"
@@ -97,6 +100,7 @@ def test_a_bug_that_needs_a_large_family(returns, bug, least):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("returns", ["rejected", "adjusted", "pi0"])
+@pytest.mark.thinned(10)
 def test_correct_float_code_passes(method, returns):
     params = {"kappa": 0.1} if (method, returns) == ("ims", "pi0") else None
     report = minstorey.audit(
@@ -107,6 +111,7 @@ def test_correct_float_code_passes(method, returns):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.thinned(7)
 def test_correct_exact_code_is_exact(method, monkeypatch):
     monkeypatch.setattr(sampling, "_LARGE", [100])  # The literal code is cubic.
     report = minstorey.audit(other.make(method, exact=True), method, conformal=False, budget=150)
@@ -142,6 +147,7 @@ def test_constants(name, scale, verdict, cause, passed):
 
 
 @pytest.mark.parametrize("lam", [0.5, 0.8])
+@pytest.mark.thinned(2)
 def test_a_subject_that_fixes_lambda(lam):
     storey = other.make("storey")
     report = minstorey.audit(lambda p, alpha: storey(p, alpha, lam=lam), "storey")
@@ -174,6 +180,7 @@ def with_own_constant(method, returns, name, noise=0.0):
 
 @pytest.mark.parametrize(("method", "name"), [("ms", "c"), ("ims", "d")])
 @pytest.mark.parametrize("returns", ["rejected", "adjusted"])
+@pytest.mark.thinned(4)
 def test_a_subject_with_its_own_right_constant(method, returns, name):
     report = minstorey.audit(with_own_constant(method, returns, name), method, returns)
     assert report.verdict in ("exact", "rounding"), str(report)
@@ -181,11 +188,13 @@ def test_a_subject_with_its_own_right_constant(method, returns, name):
 
 
 @pytest.mark.parametrize("returns", ["rejected", "pi0"])
+@pytest.mark.thinned(2)
 def test_a_subject_that_simulates_its_constant_afresh(returns):
     report = minstorey.audit(with_own_constant("ms", returns, "c", 0.004), "ms", returns)
     assert (report.verdict, report.causes) == ("convention", ["estimated-constant"]), str(report)
 
 
+@pytest.mark.deep
 def test_the_printed_constant_and_what_it_costs():
     subject = with_own_constant("ms", "rejected", "c-printed")
     report = minstorey.audit(subject, "ms", fdr=True)
@@ -197,6 +206,7 @@ def test_the_printed_constant_and_what_it_costs():
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("conformal", [False, True])
+@pytest.mark.thinned(7)
 def test_correct_code_keeps_its_fdr(method, conformal, monkeypatch):
     monkeypatch.setattr(sampling, "_LARGE", [])
     report = minstorey.audit(other.make(method), method, conformal=conformal, fdr=True, budget=10)
@@ -211,6 +221,7 @@ def test_the_snippet_gives_the_answer_again(capsys):
     assert float(capsys.readouterr().out) == finding.actual
 
 
+@pytest.mark.deep
 def test_the_helper_for_test_suites():
     step_down = other.make("bh", "rejected", "step-down")
     assert minstorey.assert_correct(step_down).verdict == "convention"
