@@ -9,6 +9,7 @@ import shutil
 from fractions import Fraction as F
 from importlib.metadata import version
 
+import numpy as np
 import pytest
 import typer.main
 from floors import floors
@@ -37,6 +38,8 @@ def fault(line):
         if not hasattr(thing, part):
             return None if part in getattr(thing, "__dataclass_fields__", ()) else "gone"
         thing = getattr(thing, part)
+    if getattr(thing, "__new__", None) is np.ndarray.__new__:
+        return None  # The constructor is numpy's, and older versions of it have no signature.
     return unfit(inspect.signature(thing), arguments.split()) if has_arguments else None
 
 
