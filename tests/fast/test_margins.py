@@ -39,7 +39,8 @@ def counts(rng):
     return np.cumsum([0, *(rng.choice([0, 1, 1, 2, 4]) for _ in range(8)), 1])
 
 
-def test_the_ends_of_an_interval_that_ties_are_kept():
+@pytest.mark.parametrize("scale", [1, 2**30])
+def test_the_ends_of_an_interval_that_ties_are_kept(scale):
     rng = Random(0)
     for _ in range(60):
         cum, density, span = counts(rng), rng.choice([2, 4, 8]), rng.randint(2, 6) / 8
@@ -50,7 +51,9 @@ def test_the_ends_of_an_interval_that_ties_are_kept():
             expected[[i, j]] |= length >= span and cum[j] - cum[i + 1] <= density * length
         for nudge in NUDGES:
             wanted = np.zeros(9, bool)
-            mark_ends(EDGES, cum, start, stop, density * nudge, span / nudge, wanted)
+            mark_ends(
+                EDGES, cum * scale, start, stop, density * scale * nudge, span / nudge, wanted
+            )
             assert wanted.tolist() == expected.tolist()
 
 

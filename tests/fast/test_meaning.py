@@ -59,6 +59,7 @@ def test_cuts_separate_floats_by_their_meaning(t):
 def test_the_harmonic_enclosure(m):
     low, high = enclosure(m)
     assert low <= harmonic(m) <= high < low + F(1, 10**25)
+    assert (low == high) == (m <= 256)
 
 
 @pytest.mark.parametrize(

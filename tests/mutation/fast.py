@@ -30,25 +30,8 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 # One drives a cluster, and the other has done its work before any test runs.
 LEFT_OUT = {"_cluster", "_kernels.compile"}
-TESTS = [
-    *(
-        f"fast/test_{name}.py"
-        for name in (
-            "boundaries",
-            "comparisons",
-            "margins",
-            "sorting",
-            "corners",
-            "route",
-            "meaning",
-            "differential",
-        )
-    ),
-    *(
-        f"fast/test_{name}.py"
-        for name in ("direct", "bounds", "simulation", "cache", "surroundings")
-    ),
-]
+TOO_LONG = {"test_exhaustive", "test_large"}
+TESTS = [path for path in sorted(ROOT.glob("tests/fast/test_*.py")) if path.stem not in TOO_LONG]
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 KERNELS = {"kernel", "leaf", "calls_python"}
 
@@ -201,5 +184,5 @@ if __name__ == "__main__":
         "-m",
         "not slow" + " and not compiled" * INTERPRETED,
     ]
-    pytest.main([*options, *(str(ROOT / "tests" / name) for name in TESTS)], [runner])
+    pytest.main([*options, *map(str, TESTS)], [runner])
     sys.exit(runner.status)
