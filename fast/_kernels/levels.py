@@ -60,7 +60,10 @@ def kappa_hat_levels(
 def _record_ends(edges: Floats, cum: Ints, epsilon: float) -> Bools:
     """The buckets that can hold an end of an interval sparser than all those to its right."""
     wanted = np.zeros(edges.size - 1, np.bool_)
-    reach, bands = min(wanted.size, int((1 - epsilon) * edges.size) + 2), 1 + int(edges.size**0.3)
+    reach, bands = (
+        min(wanted.size, int((1 - epsilon) * edges.size) + 2),
+        1 + int(edges.size**0.3 / 2),
+    )
     for band in range(bands):
         start, stop = reach * band // bands, reach * (band + 1) // bands
         mark_ends(edges, cum, start, stop, some_density(cum, stop, epsilon), epsilon, wanted)

@@ -36,6 +36,15 @@ def test_buckets_keep_the_infimum_at_every_value(bits, epsilon):
         assert found.each().tolist() == ims_infima(p, epsilon).each().tolist()
 
 
+def test_a_gap_that_is_long_enough_only_from_the_edge_of_its_bucket():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        p = np.append(0.24, 1 - 0.625 * rng.random(60) ** rng.choice([1, 1.5, 3]))
+        p = np.append(p, rng.uniform(0.375, 0.48, rng.integers(30)))
+        found = ims_infima(Family(p, 0, Tuning(1, 5, 1)), F(1, 5))
+        assert found.each().tolist() == ims_infima(p, F(1, 5)).each().tolist()
+
+
 def test_only_a_decimal_epsilon_has_a_unit():
     assert [Length.of(F(1, k), 0).unit for k in (3, 10, 11)] == [0, 1e-22, 0]
 
@@ -52,6 +61,13 @@ def test_the_chance_of_a_passage_at_either_end(s, epsilon):
     law = Law(False, s, epsilon, None)
     assert _independent.passage_chance(law, 1.0) == 1
     assert _independent.passage_chance(law, float(s)) < 1e-200
+
+
+def test_the_sum_for_a_passage_is_used_only_where_it_was_derived(monkeypatch):
+    monkeypatch.setattr(_independent, "_chance", lambda *_: 0.5)
+    law = Law(False, 2, F(1, 5), None)
+    assert [_independent.passage_chance(law, x) for x in (1.0, 2.0)] == [1, 1]
+    assert _independent.passage_chance(Law(False, 4, F(1, 5), None), 4.0) < 1e-200
 
 
 def test_the_margins_for_rounding_grow_with_the_work(monkeypatch):
