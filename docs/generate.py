@@ -171,6 +171,9 @@ def audit_page():
         "(`fdr_tsbh`) and Benjamini and Hochberg's adaptive rule (`adaptiveBH`) have no proof of "
         "control in finite families. `adaptiveSTS` follows a procedure that has one, but clips its "
         "estimate. `fdr_gbs` and `two.stage` have a proof under independence.",
+        "A call to R is slow, so those searches end at their time limit. Where the highest FDR/α "
+        "is several standard errors above 1, `not-refuted` is no reassurance: a larger `--budget` "
+        "may confirm the excess.",
         table(["Call", "Verdict", "Calls", "Found"], searches()),
     ]
     for name in PACKAGES:

@@ -16,7 +16,7 @@ from minstorey.fast.constants.law import Law
 from minstorey.fast.constants.simulate import _multinomial, draw
 from minstorey.fast.constants.tails import carry_forward
 from minstorey.fast.family import Family
-from minstorey.fast.interval_min_storey import ims_infima
+from minstorey.fast.interval_min_storey import ims_infima, ims_infimum
 from minstorey.fast.tuning import Tuning
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.exact import exact_constant
@@ -36,13 +36,13 @@ def test_buckets_keep_the_infimum_at_every_value(bits, epsilon):
         assert found.each().tolist() == ims_infima(p, epsilon).each().tolist()
 
 
-def test_a_gap_that_is_long_enough_only_from_the_edge_of_its_bucket():
-    rng = np.random.default_rng(0)
-    for _ in range(20):
-        p = np.append(0.24, 1 - 0.625 * rng.random(60) ** rng.choice([1, 1.5, 3]))
-        p = np.append(p, rng.uniform(0.375, 0.48, rng.integers(30)))
-        found = ims_infima(Family(p, 0, Tuning(1, 5, 1)), F(1, 5))
-        assert found.each().tolist() == ims_infima(p, F(1, 5)).each().tolist()
+def test_a_band_is_held_to_no_density_from_inside_itself(monkeypatch):
+    p = np.array([0.01, 0.02, 0.24, *np.linspace(0.4, 1, 30)])
+    bracket = Bracket(Histogram(p, Tuning(1, 3, 1)), F(1, 5))
+    monkeypatch.setattr(bracket, "_ends", lambda *bands: bands)
+    _, stops, densities = bracket.wanted_for_any_kappa()
+    for stop, density in zip(stops[:5], densities, strict=False):
+        assert density >= p.size * ims_infimum(p, F(1, 5), F(bracket.edges[stop]))
 
 
 def test_only_a_decimal_epsilon_has_a_unit():

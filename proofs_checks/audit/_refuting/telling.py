@@ -112,6 +112,11 @@ def notes(found: dict[str, Any], rule: Rule, refuted: bool) -> list[str]:
             "and "
             f"of about {found['could_miss_elsewhere']:.0%} in a scenario that it dropped early.",
         ]
+        if found["highest_ratio"] > 1 + 4 * found["standard_error"]:
+            told.append(
+                "Do not take this as a pass: that is over 4 standard errors above alpha, and the "
+                "search ended before it could be confirmed. Run it again with a larger budget."
+            )
     elif not refuted:
         told.append("It rejected no null in the scenarios that were followed, so no FDR is shown.")
     if not refuted and "highest_enumerated_ratio" in found:

@@ -148,3 +148,11 @@ def test_the_chance_of_an_accusation_in_the_hard_case(alpha):
             accused, alive = accused + alive[-1], alive[:-1]
     assert evidence.FAILURE / 1000 < accused <= evidence.FAILURE
     assert binom.sf(alive.size - 1, 3000, 1.4 * alpha + 0.02) > 0.99
+
+
+@pytest.mark.parametrize(("factor", "warned"), [(1, False), (2, True)])
+def test_a_clear_excess_that_was_not_confirmed_is_no_pass(factor, warned, monkeypatch):
+    monkeypatch.setattr(evidence, "ATTEMPTS", 0)
+    report = audit(lambda p, alpha: bh(p, factor * alpha), "any", budget=10)
+    assert report.verdict == "not-refuted"
+    assert ("Do not take this as a pass" in str(report)) == warned
