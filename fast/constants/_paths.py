@@ -34,12 +34,21 @@ def path_chance(law: Law, x: float) -> float:
     first = max(law.shortest, math.floor(slope) + 1)
     if first > top:
         return 0.0
-    needed = np.zeros(top + 1, np.int64)
-    lengths = np.arange(first, top + 1).astype(object)
-    needed[first:] = -(-lengths * slope.denominator // slope.numerator)
+    needed = _ceilings(slope, top)
+    needed[:first] = 0
     point, divider, scale = _weights(k, top)
     kept = _paths(needed, *_band(k, top), point, divider)
     return math.nextafter(1 - kept * scale * (1 - _ROUNDING * (k + top + 2)), 1.0)
+
+
+def _ceilings(slope: Fraction, top: int) -> Ints:
+    """⌈y/slope⌉ for y from 0 to `top`. Long integers are slow, so take the shorter side."""
+    rise, run = slope.as_integer_ratio()
+    if slope <= 1:
+        return np.array(-(-np.arange(top + 1).astype(object) * run // rise), np.int64)
+    counts = np.arange(math.ceil(top / slope) + 1)
+    last = np.minimum(top, counts.astype(object) * rise // run).astype(np.int64)
+    return np.repeat(counts, np.diff(last, prepend=-1))
 
 
 @lru_cache(maxsize=1)

@@ -88,6 +88,11 @@ def test_the_count_of_paths(s, n, epsilon):
         assert truth <= _paths.path_chance(law, x) <= truth + F(1, 10**9)
 
 
+@pytest.mark.parametrize("slope", [F(2, 7), F(1), F(7, 5), F(3), F(50), 3 - F(1, 10**30)])
+def test_the_points_needed_for_each_length(slope):
+    assert _paths._ceilings(slope, 21).tolist() == [-(-y // slope) for y in range(22)]
+
+
 def test_the_chance_from_paths_is_rounded_upwards(monkeypatch):
     law = Law(False, 5, F(1, 5), 4)
     for kept in (k * 1e-17 for k in range(1, 20)):
