@@ -61,10 +61,10 @@ def _pool(method: str) -> Iterator[Question]:
         yield from sampling.constant_questions(method, True, True)
 
 
-def _tags(method: str, question: Question) -> list[str]:
-    """The mistakes that a case exposes."""
+def _tags(method: str, question: Question, spent: frozenset[str] = frozenset()) -> list[str]:
+    """The mistakes that a case exposes. Those in `spent` are not looked for."""
     if question.size > sampling.SMALL:
-        return ["large-family"] if question.size in _LARGE else []
+        return ["large-family"] if question.size in _LARGE and "large-family" not in spent else []
     if isinstance(question, ConstantQuestion):
         printed = method == "c" and question.value("c-printed") != question.value("c")
         return ["printed-c", "estimated-constant"] if printed else ["estimated-constant"]
@@ -72,12 +72,15 @@ def _tags(method: str, question: Question) -> list[str]:
     tags = set()
     if isinstance(question, MethodQuestion):
         views.append(MethodQuestion(question.case, "adjusted"))
-        if any((other != question.expected).any() for other in question.neighbours):
+        if not {"rounding", "strict-threshold"} <= spent and any(
+            (other != question.expected).any() for other in question.neighbours
+        ):
             tags.add("rounding")
             if question.case.decision.separator in question.case.fractions:
                 tags.add("strict-threshold")
     for flag in departures(method):
-        if flag.endswith("step 0.05") or ":" not in flag:
+        tag = flag.partition(":")[0]
+        if tag not in spent and (flag.endswith("step 0.05") or ":" not in flag):
             # A mistake that changes the rejections shows in every kind of answer.
             shown = (
                 views
@@ -85,17 +88,18 @@ def _tags(method: str, question: Question) -> list[str]:
                 else views[:1]
             )
             if not all(view.fits(view.expected, frozenset([flag])) for view in shown):
-                tags.add(flag.partition(":")[0])
-    return sorted(tags)
+                tags.add(tag)
+    return sorted(tags - spent)
 
 
 def _vectors_of(method: str) -> Iterator[dict[str, Any]]:
-    seen: Counter[tuple[str, bool]] = Counter()
+    by_setting: dict[bool, Counter[str]] = {False: Counter(), True: Counter()}
     for question in _pool(method):
-        tags = _tags(method, question)
-        keys = [(tag, "n" in question.request) for tag in tags]
-        if isinstance(question, ConstantQuestion) or any(seen[key] < _PER_TAG for key in keys):
-            seen.update(keys)
+        seen = by_setting["n" in question.request]
+        spent = frozenset(tag for tag, count in seen.items() if count >= _PER_TAG)
+        if isinstance(question, ConstantQuestion) or _tags(method, question, spent):
+            tags = _tags(method, question)
+            seen.update(tags)
             given = {k: v for k, v in question.request.items() if k not in ("method", "returns")}
             # The id depends on the input alone, so it names the same case in every release.
             digest = hashlib.sha256(json.dumps(given, sort_keys=True).encode()).hexdigest()
