@@ -29,7 +29,8 @@ def test_every_statement_has_an_entry():
             assert following["recorded"] == "holds"
 
 
-SLOWEST = {"lem-C.6-ii", "lem-C.6-iv", "lem-C.7", "prop-4.4"} | {
+ON_KAPPA_HAT = ["lem-C.6-i", "lem-C.6-ii", "lem-C.6-iii", "lem-C.6-iv", "lem-C.7", "ims-union"]
+SLOWEST = {*ON_KAPPA_HAT, "prop-4.4"} | {
     each.id for each in ledger.all_claims() if each.evidence == "sampled" and not each.needs_data
 }
 
@@ -54,6 +55,14 @@ def test_all_verdicts_are_as_recorded_and_the_page_is_current(left_out, monkeypa
     for each in run.json["claims"]:
         assert generate["entry"](each) in page, "run `make docs`"
     assert left_out or generate["claims_page"](run.json["claims"]) == page, "run `make docs`"
+
+
+def test_the_lemmas_on_kappa_hat_for_two_pvalues():
+    run = cli("verify", *ON_KAPPA_HAT, "--max-m", 2, "--json", "--jobs", 1)
+    assert run.status == 0
+    assert {each["id"]: each["verdict"] for each in run.json["claims"]} == dict.fromkeys(
+        ON_KAPPA_HAT, "holds"
+    )
 
 
 def test_the_claims_about_cifar():
