@@ -49,6 +49,10 @@ def test_only_a_decimal_epsilon_has_a_unit():
     assert [Length.of(F(1, k), 0).unit for k in (3, 10, 11)] == [0, 1e-22, 0]
 
 
+def test_on_a_grid_the_unit_is_its_step():
+    assert Length.of(F(1, 3), 64).unit == F(1, 64)
+
+
 def test_falling_values_are_turned_back_by_several_threads():
     p = np.linspace(1, 0, 41)
     family = Family(p, 0, Tuning(1, 3, 1, 4, 3))
