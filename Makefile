@@ -24,9 +24,11 @@ lint: install
 	$(BIN)/mypy --strict -p minstorey
 	$(BIN)/lint-imports
 
+# Generated.v and the seal are written last, once everything has passed.
 proofs: install
-	$(BIN)/python -m minstorey.proofs_checks.coq proofs_checks/coq/theories/Generated.v
-	$(BIN)/pytest --exitfirst tests/coq
+	rm -rf build/coq
+	$(BIN)/pytest --exitfirst tests/coq --coq-folder build/coq
+	$(BIN)/python -m minstorey.proofs_checks.coq proofs_checks/coq/theories build/coq
 
 docs: install
 	$(BIN)/python docs/generate.py
@@ -41,6 +43,7 @@ deep: install
 	$(BIN)/minstorey verify --planted
 	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto --dist loadgroup --whole
 	$(BIN)/pytest -n auto tests/deep
+	$(BIN)/pytest tests/coq --whole
 
 table: install
 	$(BIN)/python tests/table.py fast/constants/defaults.tsv

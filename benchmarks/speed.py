@@ -198,6 +198,21 @@ def other():
         row(work, peer, f"{slow / quick:.1f}")
 
 
+def exact_check():
+    table("`Result.check()`", "m", "Seconds", "Times scipy's BH")
+    for m in (10**5, 10**6):
+        mixed, even = mixture("a1", m), rng.permutation(np.arange(1, m + 1) / m)
+        for name, p, method in [
+            ("ms", mixed, "ms"),
+            ("ims", mixed, "ims"),
+            ("ims, evenly spaced", even, "ims"),
+            ("ims, down to 1e-320", 10 ** (-320 * even), "ims"),
+        ]:
+            check = minstorey.fdr(p, method=method).check
+            scipy, ours = best_of_each(partial(false_discovery_control, p), check, repeats=1)
+            row(name, f"{m:,}", f"{ours:.1f}", f"{ours / scipy:.0f}")
+
+
 def peak(call):
     """The most bytes allocated at once, by numpy and by the kernels."""
     call()
@@ -250,7 +265,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", minstorey.AssumptionWarning)
     sections = {
         each.__name__: each
-        for each in (first_calls, everyday, peers, large, other, scaling, commands)
+        for each in (first_calls, everyday, peers, large, other, exact_check, scaling, commands)
     }
     for section in sys.argv[1:] or sections:
         sections[section]()

@@ -12,13 +12,14 @@ if _TYPE_CHECKING:
     from minstorey._api.result import Exact, Result
     from minstorey._input.assumptions import AssumptionWarning
     from minstorey.proofs_checks.audit.report import Finding, Report
-    from minstorey.reference.errors import InputError
+    from minstorey.reference.errors import CheckError, InputError
     from minstorey.reference.types import Constant
 
 __version__ = "0.2.0"
 
 __all__ = [
     "AssumptionWarning",
+    "CheckError",
     "ConformalPValues",
     "Constant",
     "Exact",
@@ -46,7 +47,7 @@ _HOMES = {
     "_api.fdr": ["fdr"],
     "_api.result": ["Exact", "Result"],
     "proofs_checks.audit.report": ["Finding", "Report"],
-    "reference.errors": ["InputError"],
+    "reference.errors": ["CheckError", "InputError"],
     "reference.types": ["Constant"],
 }
 

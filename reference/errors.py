@@ -1,6 +1,6 @@
-"""The errors that bad input raises."""
+"""The errors that bad input, and a failed check, raise."""
 
-__all__ = ["InputError", "OutOfReachError", "ParameterError"]
+__all__ = ["CheckError", "InputError", "OutOfReachError", "ParameterError"]
 
 
 class InputError(ValueError):
@@ -13,3 +13,7 @@ class ParameterError(InputError, TypeError):
 
 class OutOfReachError(InputError):
     """An exact computation would take too long. The message names the limit."""
+
+
+class CheckError(AssertionError):
+    """An exact check found a result to be wrong. The message says which part of it."""

@@ -107,9 +107,8 @@ METHODS: Mapping[str, Method] = {
             "adaptive-storey",
             "right-boundary Storey",
             parameters._adaptive_storey,
-            _UNIFORM,
+            _SUPER_UNIFORM,
             "Gao and Roquain, Theorem 3.1 (ii), with optional stopping",
-            needs_uniform=True,
             counts_ties=True,
         ),
         Method(

@@ -1,7 +1,8 @@
 """Each method's parameters: their defaults, their ranges, and their place on the conformal grid.
 
 A resolver takes m, n (None unless the p-values are conformal) and the parameters given, and
-returns every parameter that the method runs with.
+returns every parameter that the method runs with. The resolvers are translated to Coq, where
+what they accept is proved to meet the hypotheses of the theorems.
 """
 
 from collections.abc import Sequence
@@ -51,7 +52,7 @@ def default_epsilon(m: int, n: int | None = None) -> Fraction:
     return min(_HALF, Fraction(Context(prec=4).plus(root)))
 
 
-def _nearest_rank(numerator: int, denominator: int, n: int) -> int:
+def _nearest_rank(numerator: Fraction | int, denominator: int, n: int) -> int:
     """The r for which r/(n + 1) is nearest to the fraction; the lower one of two."""
     return -((denominator - 2 * numerator * (n + 1)) // (2 * denominator))
 
@@ -60,8 +61,7 @@ def _snap(lam: Fraction, n: int | None, highest: int = 0) -> Fraction:
     """The nearest conformal p-value up to (n + `highest`)/(n + 1), as the corollaries need."""
     if n is None:
         return lam
-    rank = _nearest_rank(lam.numerator, lam.denominator, n)
-    return Fraction(min(max(1, rank), n + highest), n + 1)
+    return Fraction(min(max(1, _nearest_rank(lam, 1, n)), n + highest), n + 1)
 
 
 def _none(m: int, n: int | None) -> _Resolved:
@@ -82,20 +82,19 @@ def _interval_storey(
     low = _snap(check_proportion("lam", lam), n)
     high = _snap(_check_up_to("mu", mu, ONE), n, highest=1)
     if high - low < _LEAST:
-        where = "" if n is None else f", once both are moved to multiples of 1/{n + 1}"
         raise InputError(
-            f"mu = {number_text(mu)} must be above lam = {number_text(lam)}{where}; "
-            "widen the interval"
+            f"mu = {number_text(mu)} must be above lam = {number_text(lam)}"
+            + ("" if n is None else f", once both are moved to multiples of 1/{n + 1}")
+            + "; widen the interval"
         )
-    if kappa is None or kappa == lam:
-        kappa = low
-    return {"lam": low, "mu": high, "kappa": _check_up_to("kappa", kappa, low, "lam = ")}
+    cap = low if kappa is None else (low if kappa == lam else kappa)
+    return {"lam": low, "mu": high, "kappa": _check_up_to("kappa", cap, low, "lam = ")}
 
 
-def _as_grid(points: Sequence[Fraction]) -> Grid:
+def _check_grid(points: Sequence[Fraction]) -> None:
     if not points:
         raise InputError("grid is empty; give at least one value of lambda")
-    for j, point in enumerate(points):
+    for j, point in enumerate(points, 0):
         check_proportion(f"grid[{j}]", point)
     for j, (earlier, later) in enumerate(pairwise(points), 1):
         if later <= earlier:
@@ -103,27 +102,48 @@ def _as_grid(points: Sequence[Fraction]) -> Grid:
                 f"grid[{j}] = {number_text(later)} follows {number_text(earlier)}; "
                 "give the grid in increasing order"
             )
-    denominator = lcm(*(point.denominator for point in points))
-    return Grid(tuple(int(point * denominator) for point in points), denominator)
+
+
+def _common_denominator(points: Sequence[Fraction]) -> int:
+    return lcm(*(point.denominator for point in points))
+
+
+def _on_grid(
+    numerators: Sequence[int], denominator: int, n: int | None, kappa: Fraction
+) -> _Resolved:
+    _check_up_to("kappa", kappa, Fraction(numerators[0], denominator), "the first grid point, ")
+    if n is None:
+        return {"grid": Grid(numerators, denominator), "kappa": kappa}
+    # Conformal counts include λ itself, so Assumption 2 needs every λ strictly above κ.
+    lowest = kappa * (n + 1) // 1 + 1
+    if lowest > n:
+        raise InputError(
+            f"kappa = {number_text(kappa)} leaves no conformal p-value between it and 1 "
+            f"when n = {n}; lower kappa below {n}/{n + 1}"
+        )
+    ranks = {min(max(lowest, _nearest_rank(a, denominator, n)), n) for a in numerators}
+    return {"grid": Grid(tuple(sorted(ranks)), n + 1), "kappa": kappa}
 
 
 def _adaptive_storey(
     m: int, n: int | None, grid: Sequence[Fraction] | None = None, kappa: Fraction = _FIFTH
 ) -> _Resolved:
-    # The default runs from 1/5 to 4/5 in steps of 20/m.
-    points = Grid(range(m, 4 * m + 1, 100), 5 * m) if grid is None else _as_grid(grid)
-    _check_up_to("kappa", kappa, points[0], "the first grid point, ")
-    if n is not None:
-        # Conformal counts include λ itself, so Assumption 2 needs every λ strictly above κ.
-        lowest = int(kappa * (n + 1)) + 1
-        if lowest > n:
-            raise InputError(
-                f"kappa = {number_text(kappa)} leaves no conformal p-value between it and 1 "
-                f"when n = {n}; lower kappa below {n}/{n + 1}"
-            )
-        ranks = {_nearest_rank(a, points.denominator, n) for a in points.numerators}
-        points = Grid(tuple(sorted({min(max(lowest, rank), n) for rank in ranks})), n + 1)
-    return {"grid": points, "kappa": kappa}
+    if grid is None:  # From 1/5 to 4/5 in steps of 20/m.
+        return _on_grid(range(m, 4 * m + 1, 100), 5 * m, n, kappa)
+    _check_grid(grid)
+    denominator = _common_denominator(grid)
+    return _on_grid(tuple(point * denominator // 1 for point in grid), denominator, n, kappa)
+
+
+def _check_estimator(epsilon: Fraction, floor: Fraction, constant: Fraction | None) -> None:
+    value = ONE if constant is None else constant
+    if not _LEAST <= value <= 1 / _LEAST:
+        raise InputError(
+            f"constant = {number_text(value)} must be positive, from 1e-100 to 1e100; "
+            "leave it out to have it computed"
+        )
+    check_proportion("epsilon", epsilon)
+    check_proportion("floor", floor)
 
 
 def _ms(
@@ -133,16 +153,8 @@ def _ms(
     floor: Fraction = _HALF,
     constant: Fraction | None = None,
 ) -> _Resolved:
-    if constant is not None and not _LEAST <= constant <= 1 / _LEAST:
-        raise InputError(
-            f"constant = {number_text(constant)} must be positive, from 1e-100 to 1e100; "
-            "leave it out to have it computed"
-        )
-    return {
-        "epsilon": check_proportion("epsilon", epsilon),
-        "floor": check_proportion("floor", floor),
-        "constant": constant,
-    }
+    _check_estimator(epsilon, floor, constant)
+    return {"epsilon": epsilon, "floor": floor, "constant": constant}
 
 
 def _ims(
@@ -153,7 +165,10 @@ def _ims(
     kappa: Fraction | None = None,
     constant: Fraction | None = None,
 ) -> _Resolved:
-    resolved = _ms(m, n, default_epsilon(m, n) if epsilon is None else epsilon, floor, constant)
-    if kappa is not None:
-        resolved["kappa"] = _check_up_to("kappa", kappa, 1 - resolved["epsilon"], "1 - epsilon = ")
-    return resolved
+    if epsilon is None:
+        epsilon = default_epsilon(m, n)
+    _check_estimator(epsilon, floor, constant)
+    if kappa is None:
+        return {"epsilon": epsilon, "floor": floor, "constant": constant}
+    _check_up_to("kappa", kappa, 1 - epsilon, "1 - epsilon = ")
+    return {"epsilon": epsilon, "floor": floor, "constant": constant, "kappa": kappa}

@@ -105,10 +105,17 @@ def rejected(p: PValues, decision: Decision) -> list[bool]:
 
 def adjusted(p: PValues, decision: Decision, procedure: Procedure) -> list[Fraction]:
     """Adjusted p-values, in the order of `p`. Those of `bky` hold at the decision's α alone."""
-    if not procedure.chooses_kappa:
-        return adjust(p, lambda _: decision.scale, decision.kappa)
-    epsilon, floor, constant = (
-        procedure.arguments[key] for key in ("epsilon", "floor", "constant")
-    )
+    if procedure.chooses_kappa:
+        return _adjusted_with_kappa_hat(p, **procedure.arguments)
+    return _adjusted_at_scale(p, decision)
+
+
+def _adjusted_at_scale(p: PValues, decision: Decision) -> list[Fraction]:
+    return adjust(p, lambda _: decision.scale, decision.kappa)
+
+
+def _adjusted_with_kappa_hat(
+    p: PValues, epsilon: Fraction, floor: Fraction, constant: Fraction
+) -> list[Fraction]:
     infima = dict(ims_infima(p, epsilon))
     return adjust(p, lambda kappa: max(floor, constant * infima[kappa]), 1 - epsilon)

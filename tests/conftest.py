@@ -23,6 +23,7 @@ settings.load_profile("minstorey-" + os.environ.get("HYPOTHESIS_PROFILE", "defau
 
 def pytest_addoption(parser):
     parser.addoption("--budget", type=int, default=400, help="of each search in tests/deep")
+    parser.addoption("--coq-folder", help="where tests/coq compiles the theories, to keep them")
     parser.addoption("--whole", action="store_true", help="run the thinned and deep tests in full")
 
 

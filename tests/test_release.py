@@ -85,7 +85,7 @@ def test_a_broken_promise_would_be_noticed(line):
 
 def test_no_name_is_public_by_accident():
     """A name in an `__all__` is public for good. To add one on purpose, list it here."""
-    meant = set()
+    meant = {"minstorey:CheckError", "minstorey.reference.errors:CheckError"}
     modules = [each.name for each in pkgutil.walk_packages(minstorey.__path__, "minstorey.")]
     public = {
         f"{module}:{name}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -121,8 +121,12 @@ class Result:
 
     @property
     def threshold(self) -> Any:
-        """The p-values up to this are rejected. It is 0 when none is."""
-        return self._each(lambda outcome: float(outcome.decision.separator), float)
+        """The p-values up to this are rejected: `p <= threshold` equals `rejected`.
+
+        It is the float nearest to `exact.threshold`, unless that would misplace one of the
+        p-values. It is 0 when none is rejected.
+        """
+        return self._families.thresholds(self._rejected, as_given=True)
 
     @property
     def kappa(self) -> Any:
@@ -168,7 +172,8 @@ class Result:
         within = "group" if data.labels is not None else "family" if data.outer_shape else ""
         provisos = [doubt.proviso for doubt in self._doubts if doubt.proviso]
         if data.n_tests:
-            provisos.append(f"those given are the smallest of {data.n_tests:,}")
+            fixed = "" if self.method == "by" else ", up to a cut-off fixed beforehand"
+            provisos.append(f"those given are the smallest of {data.n_tests:,}{fixed}")
         return guarantee(procedure, self._request.alpha, within, tuple(provisos))
 
     @property
@@ -197,6 +202,26 @@ class Result:
                 self._data.blocks, self._families.procedures, self._pi0, strict=True
             )
         )
+
+    def check(self) -> Self:
+        """Verify this result in integers and rationals, with no code of the fast engine.
+
+        It checks the estimate, the cap, the threshold and each rejection of every family, in
+        O(m log m) steps. The constant is taken as given, and adjusted values are not checked.
+
+        Returns:
+            This result.
+
+        Raises:
+            CheckError: If any of those is wrong.
+        """
+        from minstorey._run.checking import check_families
+
+        thresholds = self._families.thresholds(self._rejected, as_given=False)
+        check_families(
+            self._families, self.rejected, self.pi0, self.kappa, thresholds, self.n_rejected
+        )
+        return self
 
     def plot(self) -> "Figure":
         """The histogram with π̂0, and the sorted p-values against the rejection curve."""

@@ -17,7 +17,7 @@ from minstorey._cli.reproduce.command import reproduce
 from minstorey._cli.terminal import note
 from minstorey._cli.vectors import vectors
 from minstorey._cli.verify import verify
-from minstorey.reference.errors import InputError
+from minstorey.reference.errors import CheckError, InputError
 
 _interrupted = 130
 """The exit status after a signal."""
@@ -100,6 +100,9 @@ def _status(error: BaseException) -> int | str | None:
     if isinstance(error, BrokenPipeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return 141
+    if isinstance(error, CheckError):
+        note(str(error), "error")
+        return 1
     if isinstance(error, InputError):
         note(str(error), "error")
     elif isinstance(error, OSError | MemoryError):

@@ -82,6 +82,9 @@ Verbatim = Annotated[
     bool,
     Option("--verbatim", help="Do not defuse cells that look like formulas.", rich_help_panel=_OUT),
 ]
+Check = Annotated[
+    bool, Option("--check", help="Verify the result in exact arithmetic; exit with 1 if wrong.")
+]
 Compare = Annotated[bool, Option("--compare", help="Also show every applicable method.")]
 
 Probabilities = Annotated[

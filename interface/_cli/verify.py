@@ -76,7 +76,8 @@ def _show_entries(entries: list["Entry"]) -> None:
         if len(entries) <= 12 or not (e.outcome.holds and e.as_recorded) or e.claim.spreads:
             print(f"\n{e.claim.id} ({e.reading}): {e.claim.statement}\n  range: {e.outcome.range}")
             if e.outcome.detail:
-                print(f"  {'found' if e.outcome.holds else 'witness'}: {e.outcome.detail}")
+                failure = "why" if e.reading == "not proved" else "witness"
+                print(f"  {'found' if e.outcome.holds else failure}: {e.outcome.detail}")
             if (change := _describe(e.claim)["flips_under"]) is not None:
                 print(f"  flips under: {change}")
 
@@ -96,14 +97,13 @@ def _flip(claims: list["Claim"], scope: "Scope") -> None:
 
 
 def _rerun_coq() -> None:
-    """Against a fresh translation of the installed reference."""
-    from minstorey.proofs_checks.coq import _build, _source, _terms, _translate
+    """Against a fresh translation of the installed reference, whatever the seal says."""
+    from minstorey.proofs_checks.coq import _build, _terms
 
     note("running Coq, which takes a minute or two")
     try:
-        generated = _translate.translate(_source.installed())
         with TemporaryDirectory() as folder:
-            _build.build(Path(folder), _build.theories() | {"Generated": generated})
+            _build.build(Path(folder), _build.current())
     except (_build.ProofError, _terms.UntranslatableError) as error:
         note(str(error), "error")
         raise Exit(1) from None
@@ -168,8 +168,8 @@ def verify(
         _show(entries)
     if not proofs and any(each.evidence == "proved for all sizes" for each in claims):
         note(
-            "Coq was not rerun: the installed reference was compared with the one that was "
-            "proved. --proofs reruns it"
+            "Coq was not rerun: the installed reference and theories were compared with those "
+            "that it last accepted. --proofs reruns it"
         )
     if skipped:
         note(

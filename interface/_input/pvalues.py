@@ -34,6 +34,7 @@ class PValues:
         n_tests: The m of every family, if it has more p-values than were given.
         rationals: The caller's numbers, flat, if floats cannot mean them.
         logarithms: The caller's numbers, flat, if they are on a `scale`.
+        given: The caller's numbers, flat, if they compare with a float otherwise than the rows do.
         checksum: Of an array that is still the caller's own.
     """
 
@@ -48,6 +49,7 @@ class PValues:
     rationals: NDArray[Any] | None = None
     scale: Scale | None = None
     logarithms: NDArray[np.float64] | None = None
+    given: NDArray[Any] | None = None
     checksum: int | None = None
 
     def check_unchanged(self) -> None:
@@ -121,13 +123,20 @@ def read_pvalues(
         data.scale, data.logarithms = scale, _logarithms(array, mask, scale)
         values = scale.powers(data.logarithms).reshape(shape)
     elif array.dtype == object:
-        values, data.rationals, data.grid = _from_objects(array, n)
+        fractions = rationals("p", array)
+        values, data.rationals, data.grid = _from_objects(array, fractions, n)
+        floats = [isinstance(x, float | np.floating) for x in array.flat]
+        data.given = np.where(floats, array.ravel(), fractions.ravel())
     else:
         values = as_floats(array)
+        if array.dtype.kind == "f" and array.dtype != np.float64:
+            data.given = array.flatten()
     missing = _check_range(values, mask, omit)
     if n is not None:
         filled = values if missing is None else np.where(missing, 1.0, values)
         values, data.rationals, data.grid = _on_grid(filled, n), None, n + 1
+        if data.given is None and scale is None and not np.array_equal(values, filled):
+            data.given = filled.flatten()
 
     if groups is not None:
         family, data.labels = read_groups(groups, p, shape)
@@ -179,10 +188,9 @@ def _off_grid(where: str, text: str, n: int) -> InputError:
 
 
 def _from_objects(
-    objects: NDArray[Any], n: int | None
+    objects: NDArray[Any], fractions: NDArray[Any], n: int | None
 ) -> tuple[NDArray[np.float64], NDArray[Any] | None, int]:
     """Floats; the rationals too, unless the floats can mean them; and the grid on which they do."""
-    fractions = rationals("p", objects)
     present = [(i, x) for i, x in enumerate(fractions.flat) if x is not None]
     values = np.full(objects.size, np.nan)
     for i, x in present:

@@ -11,6 +11,7 @@ from minstorey._input.pvalues import PValues
 from minstorey._input.request import Request
 from minstorey._run.outcome import Outcome
 from minstorey._run.settling import procedure_for, screen_for
+from minstorey._run.thresholds import below_those_kept, between
 from minstorey.fast._rows import Rows
 from minstorey.reference.methods import Procedure
 
@@ -63,6 +64,18 @@ class Families:
             rows.rejected if rows else self._one_by_one(b, Outcome.rejected, np.bool_)
             for b, rows in enumerate(self._rows)
         ]
+
+    def thresholds(self, rejected: list[NDArray[np.bool_]], as_given: bool) -> Any:
+        """Floats that part each family's rejections from the rest: among the values as they were
+        read, or `as_given` by the caller."""
+        parts = []
+        for b, block in enumerate(self.data.blocks):
+            nearest = np.array([float(each.decision.separator) for each in self.outcomes(b)])
+            parts.append(below_those_kept(nearest, block.rows, rejected[b]))
+            if as_given and self.data.given is not None:
+                given = self.data.given[self.data.places(block)]
+                parts[b] = np.array(list(map(between, parts[b].tolist(), given, rejected[b])))
+        return self.data.each_family(parts, float)
 
     def pi0(self) -> list[Any]:
         """The estimates in each block."""

@@ -1,22 +1,19 @@
 """The theorems of Results.v. These checkers do not run Coq: `verify --proofs` does.
 
-They check that the installed reference translates to the definitions that the proofs are about.
+They check that the installed theories and reference are those that Coq last accepted.
 """
 
-from collections.abc import Mapping
 from functools import cache
 
+from minstorey.proofs_checks.coq import _seal
 from minstorey.proofs_checks.coq._build import results, shipped
 from minstorey.proofs_checks.coq._edits import Edit
-from minstorey.proofs_checks.coq._source import installed
-from minstorey.proofs_checks.coq._terms import UntranslatableError
-from minstorey.proofs_checks.coq._translate import translate
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 
 _BEYOND = "Beyond the paper"
-_FINITE, _SLICES = "finite laws", "exchangeable scores, and slices of continuous independent laws"
+_CONTINUOUS = "exchangeable scores; and independent laws, given three properties of the integral"
 
-# The id; its place in the paper; the start of its theorems' names; its planted edit; the statement.
+# The id; its place in the paper; its theorems; its planted edit; the statement.
 ENTRIES = [
     (
         "coq-3.1-i", "Theorem 3.1 (i)", "th-gen", "general_bound_monotone", "ranks from 2",
@@ -28,85 +25,115 @@ ENTRIES = [
         "the cap.",
     ),
     (
-        "coq-bh", _BEYOND, "th-gen", "oracle_ bh_", "no +1 in a conformal p-value",
+        "coq-bh", _BEYOND, "th-gen", "oracle_controls bh_controls",
+        "no +1 in a conformal p-value",
         "The FDR of `oracle` is at most α·m0/(m·π0), and that of `bh` α·m0/m, also with ties.",
     ),
     (
-        "coq-by", _BEYOND, "th-gen", "by_", "a harmonic number one term short",
+        "coq-prds", _BEYOND, "th-gen", "oracle_positive bh_positive oracle_with_true_pi0",
+        "< for ≤ in the step-up",
+        "Those bounds on the FDR hold under positive dependence (PRDS) too. So `oracle` controls "
+        "it for any π0 that is at least the truth, 0 included.",
+    ),
+    (
+        "coq-n-tests", _BEYOND, "th-gen", "n_tests_by n_tests_independent",
+        "a harmonic number one term short",
+        "With `n_tests`, `by` controls the FDR whichever p-values are left out. Independent ones "
+        "stay independent and valid, if those above a fixed cut-off are left out.",
+    ),
+    (
+        "coq-by", _BEYOND, "th-gen", "by_controls", "a harmonic number one term short",
         "`by` controls the FDR under any dependence.",
     ),
     (
-        "coq-bky", _BEYOND, "th-gen", "bky_", "no deflation",
+        "coq-bky", _BEYOND, "th-gen", "bky_controls", "no deflation",
         "`bky` controls the FDR under independence.",
     ),
     (
-        "coq-3.2", "Corollary 3.2", "corcontrolStorey", "storey_", "no +1 in Storey's estimate",
+        "coq-3.2", "Corollary 3.2", "corcontrolStorey", "storey_independent storey_conformal",
+        "no +1 in Storey's estimate",
         "`storey` controls the FDR in both settings, also with ties.",
     ),
     (
-        "coq-3.3", "Corollary 3.3", "corcontrolIStorey", "interval_storey_", "an open interval",
+        "coq-3.3", "Corollary 3.3", "corcontrolIStorey",
+        "interval_storey_independent interval_storey_conformal", "an open interval",
         "`interval_storey` controls the FDR in both settings.",
     ),
     (
-        "coq-right-boundary", "Eq. (2)", "equ:rightboundary", "adaptive_storey_", "looking ahead",
+        "coq-right-boundary", "Eq. (2)", "equ:rightboundary",
+        "adaptive_storey_independent adaptive_storey_conformal", "looking ahead",
         "`adaptive_storey` controls the FDR in both settings, also with ties.",
     ),
     (
-        "coq-4.1", "Theorem 4.1", "thcontrolMS", "ms_conformal ms_independent", "clipping at 1",
+        "coq-4.1", "Theorem 4.1", "thcontrolMS", "ms_conformal ms_independent ms_continuous",
+        "clipping at 1",
         "`ms` controls the FDR with the corrected C, in both settings, also with ties.",
     ),
     (
-        "coq-4.2", "Theorem 4.2", "thcontrolIMS", "ims_conformal ims_independent",
+        "coq-4.2", "Theorem 4.2", "thcontrolIMS", "ims_conformal ims_independent ims_continuous",
         "no constant in IMS", "`ims` controls the FDR under a fixed cap, in both settings.",
     ),
     (
-        "coq-4.3", "Theorem 4.3", "thcontrolIMSkappahat", "ims_conformal ims_independent",
-        "IMS without its cap", "`ims` controls the FDR with κ̂, in both settings.",
+        "coq-4.3", "Theorem 4.3", "thcontrolIMSkappahat",
+        "ims_conformal ims_independent ims_continuous", "IMS without its cap",
+        "`ims` controls the FDR with κ̂, in both settings.",
     ),
     (
-        "coq-finite-forms", "Definitions 1 and 2", "equ:simplifyinfMS", "ms_finite ims_finite",
-        "the printed 0 < λ", "The finite forms in the code equal the infima.",
+        "coq-finite-forms", "Definitions 1 and 2", "equ:simplifyinfMS",
+        "ms_finite_form ims_finite_form", "the printed 0 < λ",
+        "The finite forms in the code equal the infima.",
     ),
     (
-        "coq-kappa-hat", "Definition 3", "equkappahatthebest", "kappa_hat_",
+        "coq-kappa-hat", "Definition 3", "equkappahatthebest",
+        "kappa_hat_is_greatest kappa_hat_rejects_the_union",
         "a κ̂ that ignores the floor", "κ̂ is the greatest solution, and rejects the union.",
     ),
     (
-        "coq-adjusted", _BEYOND, "th-gen", "adjust_", "no running minimum",
+        "coq-adjusted", _BEYOND, "th-gen", "adjust_is_least_level adjust_with_kappa_hat",
+        "no running minimum",
         "An adjusted p-value is the least level that rejects.",
     ),
     (
-        "coq-constants", "Section 4.3", "sec:ghcomputing", "constants_", "the printed 0 < λ",
+        "coq-constants", "Section 4.3", "sec:ghcomputing", "constants_agree", "the printed 0 < λ",
         "Conformal c and d, as means over permutations, are the means over multisets.",
+    ),
+    (
+        "coq-parameters", _BEYOND, "th-gen",
+        "accepted_level accepted_oracle accepted_storey accepted_interval_storey "
+        "accepted_adaptive_storey accepted_ms accepted_ims", "a λ off the conformal grid",
+        "The parameters that are accepted meet the hypotheses of the theorems.",
+    ),
+    (
+        "coq-check", _BEYOND, "th-gen", "check_accepts_only_ims",
+        "a check that lets a later cap tie",
+        "The exact check of IMS accepts no answer but the reference's.",
     ),
 ]  # fmt: skip
 
 
-def _difference(texts: Mapping[str, str]) -> str:
-    try:
-        same = translate(texts) == shipped("Generated.v")
-    except UntranslatableError as error:
-        return f"the installed reference is not the one that was proved: {error}"
-    return "" if same else "the installed reference is not the one that was proved"
-
-
 @cache
-def _installed_difference() -> str:
-    return _difference(installed())
+def _differences(edit: Edit | None) -> list[str]:
+    files = _seal.installed_files()
+    if edit is not None:
+        files[f"reference/{edit.module}.py"] = edit.texts()[edit.module].encode()
+    return _seal.differences(files)
 
 
-def _enter(id: str, number: str, label: str, starts: str, statement: str) -> None:
+def _enter(id: str, number: str, label: str, theorems: str, statement: str) -> None:
     def proved(scope: Scope, edit: Edit | None = None) -> Outcome:
-        names = [x for x in results(shipped("Results.v")) if x.startswith(tuple(starts.split()))]
-        difference = _installed_difference() if edit is None else _difference(edit.texts())
-        laws = _SLICES if id.startswith("coq-4") else _FINITE
+        names = theorems.split()
+        laws = _CONTINUOUS if "_continuous" in theorems else "finite laws"
         covered = "every m and n" + f"; {laws}" * ("FDR" in statement)
-        detail = difference or f"Results.v: {', '.join(names)}"
-        return Outcome(bool(names) and not difference, covered, len(names), detail)
+        if differences := _differences(edit):
+            why = f"these are not the files that Coq accepted: {'; '.join(differences)}"
+            return Outcome(False, covered, len(names), f"{why}. Reinstall, or run `make proofs`")
+        if missing := [x for x in names if x not in results(shipped("Results.v"))]:
+            return Outcome(False, covered, len(names), f"Results.v lacks {', '.join(missing)}")
+        return Outcome(True, covered, len(names), f"Results.v: {', '.join(names)}")
 
     proved.__doc__ = statement
     claim(id, number, label, "proved for all sizes", against="not proved")(proved)
 
 
-for _id, _number, _label, _starts, _, _statement in ENTRIES:
-    _enter(_id, _number, _label, _starts, _statement)
+for _id, _number, _label, _theorems, _, _statement in ENTRIES:
+    _enter(_id, _number, _label, _theorems, _statement)

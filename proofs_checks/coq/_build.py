@@ -10,6 +10,8 @@ from graphlib import TopologicalSorter
 from importlib import resources
 from pathlib import Path
 
+from minstorey.proofs_checks.coq._source import installed
+from minstorey.proofs_checks.coq._translate import translate
 from minstorey.reference.errors import InputError
 
 _INSTALL = (
@@ -17,6 +19,7 @@ _INSTALL = (
     "libzarith-ocaml-dev`; the proofs are written for Coq 8.16 and MathComp 1.15"
 )
 _UNPROVED = re.compile(r"\b(Admitted|admit|Admit|Axioms?|Conjectures?|Parameters?)\b")
+_INSTANCES = ["attained", "one_coin_positive", "one_coin_dependent", "certified"]
 _CLOSED = "Closed under the global context"
 
 
@@ -32,6 +35,11 @@ def theories() -> dict[str, str]:
     """The text of each theory, by its name."""
     names = sorted(x.name for x in resources.files(__package__).joinpath("theories").iterdir())
     return {name.removesuffix(".v"): shipped(name) for name in names if name.endswith(".v")}
+
+
+def current() -> dict[str, str]:
+    """The theories, with a fresh translation of the installed reference."""
+    return theories() | {"Generated": translate(installed())}
 
 
 def results(text: str) -> list[str]:
@@ -50,6 +58,9 @@ def build(folder: Path, texts: Mapping[str, str]) -> None:
         name: " ".join(re.findall(r"From MinStorey Require \w+ (.*)\.", text)).split()
         for name, text in texts.items()
     }
+    for name in set().union(*needs.values(), ["Results", "Instances"]) - texts.keys():
+        raise ProofError(f"{name}.v is missing")
+    folder.mkdir(parents=True, exist_ok=True)
     order = list(TopologicalSorter(needs).static_order())
     for name in order:
         source, compiled = folder / f"{name}.v", folder / f"{name}.vo"
@@ -64,7 +75,7 @@ def build(folder: Path, texts: Mapping[str, str]) -> None:
             missing = [name for name in ready if not (folder / f"{name}.vo").exists()]
             list(pool.map(partial(_coqc, folder), missing))
             sorter.done(*ready)
-    _check_assumptions(folder, [*results(texts["Results"]), "attained"])
+    _check_assumptions(folder, [*results(texts["Results"]), *_INSTANCES])
 
 
 def _check_assumptions(folder: Path, names: list[str]) -> None:

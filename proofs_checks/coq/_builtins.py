@@ -9,6 +9,7 @@ from minstorey.proofs_checks.coq._terms import (
     NATURAL,
     NUMBER,
     Term,
+    Type,
     UntranslatableError,
     demand,
     either,
@@ -31,6 +32,8 @@ def call(node: ast.Call, name: str, given: list[Term], named: dict[str, Term]) -
         case "len", [items], []:
             element(node, items, indexed=True)
             return Term(f"(len F {items.text})", NATURAL, f"(size {items.text})")
+        case "sorted", [Term(text, Type("set", (kind,)))], [] if kind.within(NUMBER):
+            return Term(f"(sorted_list (distinct_items {text}))", of("sorted", kind))
         case "sorted", [items], [] if element(node, items).within(NUMBER):
             return Term(f"(sorted_list {items.text})", of("sorted", element(node, items)))
         case "bisect.bisect_left" | "bisect.bisect_right", [items, x], []:
@@ -40,8 +43,25 @@ def call(node: ast.Call, name: str, given: list[Term], named: dict[str, Term]) -
             return Term(f"({short.removeprefix('bisect.')} {' '.join(texts)})", NATURAL)
         case "sum", [items], [] if element(node, items) == BOOL:
             return Term(f"(count_true F {items.text})", NATURAL)
-        case "list", [items], []:
+        case "all", [items], [] if element(node, items) == BOOL:
+            return Term(f"(all id {items.text})", BOOL)
+        case "list" | "tuple", [items], []:
             return Term(items.text, of("list", element(node, items)))
+        case "dict", [Term(text, Type("list", (Type("pair", (key, value)),)))], [] if key.within(
+            NUMBER
+        ):
+            return Term(text, of("table", value))
+        case "range", [Term(nat=str(stop))], []:
+            return Term(f"(naturals F {stop})", of("list", NATURAL))
+        case "range", [first, last, Term(nat=str(step))], []:
+            texts = (demand(node, each, INT).text for each in (first, last))
+            return Term(f"(steps whole_part {' '.join(texts)} {step})", of("list", INT))
+        case "types.Grid", [numerators, denominator], []:
+            demand(node, numerators, of("list", INT))
+            text = f"(grid_points {numerators.text} {demand(node, denominator, INT).text})"
+            return Term(text, of("list", FRACTION))
+        case "fractions.Fraction", [value], []:
+            return Term(demand(node, value, NUMBER).text, FRACTION)
         case "reversed", [items], []:
             return Term(f"(rev {items.text})", of("iterator", element(node, items, indexed=True)))
         case "fractions.Fraction", [top, bottom], []:

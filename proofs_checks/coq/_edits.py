@@ -43,4 +43,14 @@ EDITS = {
     "a κ̂ that ignores the floor": Edit(
         "interval_min_storey", "min(budget / floor, max(allowed))", "max(allowed)"
     ),
+    "adjusted values without the constant": Edit(
+        "procedures", "constant * infima[kappa]", "infima[kappa]"
+    ),
+    "a λ off the conformal grid": Edit(
+        "parameters", '{"lam": _snap(check_proportion("lam", lam), n)}', '{"lam": lam}'
+    ),
+    "a grid that meets the cap": Edit("parameters", "(n + 1) // 1 + 1", "(n + 1) // 1"),
+    "a check that lets a later cap tie": Edit(
+        "_certificate", "cost(p_k, k) > budget * k", "cost(p_k, k) >= budget * k"
+    ),
 }

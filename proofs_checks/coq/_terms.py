@@ -29,8 +29,8 @@ class Type(NamedTuple):
         if self.name == "function":
             return " -> ".join(part.coq for part in self.parts)
         if self.parts:
-            return f"{'option' if self.name == 'optional' else 'seq'} {self.parts[0].coq}"
-        return {"bool": "bool", "decision": "Decision"}.get(self.name, "F")
+            return f"{'option' if self.name == 'optional' else 'seq'} ({self.parts[0].coq})"
+        return {"bool": "bool", "text": "unit", "decision": "Decision"}.get(self.name, "F")
 
 
 _WIDER = {
@@ -40,7 +40,7 @@ _WIDER = {
     "sorted": ("list",),
 }
 NATURAL, INT, FRACTION, NUMBER = map(Type, ["natural", "int", "fraction", "number"])
-BOOL, DECISION = Type("bool"), Type("decision")
+BOOL, TEXT, DECISION, SETTLED = map(Type, ["bool", "text", "decision", "settled"])
 
 
 def of(name: str, *parts: Type) -> Type:
@@ -50,15 +50,29 @@ def of(name: str, *parts: Type) -> Type:
 ANNOTATIONS = {
     "Fraction": FRACTION,
     "int": INT,
+    "Index": NATURAL,
+    "Fraction | int": NUMBER,
     "bool": BOOL,
+    "str": TEXT,
     "Decision": DECISION,
     "PValues": of("list", FRACTION),
     "Grid": of("list", FRACTION),
+    "Sequence[Fraction]": of("list", FRACTION),
+    "Sequence[int]": of("list", INT),
+    "Sequence[Index]": of("list", NATURAL),
     "_Scores": of("list", NUMBER),
+    "int | None": of("optional", INT),
     "Fraction | None": of("optional", FRACTION),
+    "Sequence[Fraction] | None": of("optional", of("list", FRACTION)),
     "Callable[[int], Fraction]": of("function", INT, FRACTION),
     "Callable[[Fraction], Fraction]": of("function", FRACTION, FRACTION),
 }
+
+PARAMETERS = {
+    **dict.fromkeys(["pi0", "lam", "mu", "epsilon", "floor", "constant", "kappa"], FRACTION),
+    "grid": of("list", FRACTION),
+}
+"""The keys that a dict of parameters may have: the fields of `Settled` in Python.v, in order."""
 
 
 class Term(NamedTuple):
@@ -84,6 +98,14 @@ def either(node: ast.AST, *types: Type) -> Type:
 def demand(node: ast.AST, term: Term, wanted: Type) -> Term:
     if not term.type.within(wanted):
         raise UntranslatableError(node, f"{wanted.name} is needed, and it is {term.type.name}")
+    return term
+
+
+def finished(node: ast.AST, term: Term) -> Term:
+    """A value that is stored or returned. An iterator or a function would run later, when the
+    names in it may stand for something else, and the iterator may have been read."""
+    if term.type.name in ("iterator", "function"):
+        raise UntranslatableError(node, f"it stores or returns an unfinished {term.type.name}")
     return term
 
 

@@ -1,8 +1,9 @@
 """The reference's procedures, and all that they call, as Coq definitions.
 
-The promise: whenever the Python returns a value, the Coq definition has that value. Where Python
-raises (1/0, the minimum of nothing, a size limit), Coq goes on with some value; nothing catches
-an exception, so such a call rejects nothing. What cannot keep that promise is refused.
+The promise: whenever the Python returns a value, the Coq definition has that value, and its
+companion `_accepts`, if it has one, is true. Where Python raises (1/0, the minimum of nothing, a
+bad parameter), Coq goes on with some value; nothing catches an exception, so such a call rejects
+nothing. What cannot keep that promise is refused.
 """
 
 import ast
@@ -16,7 +17,9 @@ from minstorey.proofs_checks.coq._terms import (
     ANNOTATIONS,
     DECISION,
     FRACTION,
+    INT,
     NATURAL,
+    NUMBER,
     Term,
     Type,
     UntranslatableError,
@@ -24,17 +27,24 @@ from minstorey.proofs_checks.coq._terms import (
 )
 
 _METHODS = "oracle bh by bky storey interval_storey adaptive_storey ms ims rejected"
+_RESOLVERS = "check_proportion _oracle _storey _interval_storey _adaptive_storey _ms _ims"
 ENTRIES = [
     *(("procedures", name) for name in _METHODS.split()),
-    ("stepup", "adjust"),
+    ("procedures", "_adjusted_at_scale"),
+    ("procedures", "_adjusted_with_kappa_hat"),
     ("conformal", "conformal_pvalues"),
+    *(("parameters", name) for name in _RESOLVERS.split()),
+    ("_certificate", "ims_fault"),
 ]
+_PREFIXES = {"procedures": "run", "parameters": "settle", "_certificate": "check"}
 _IN_NATURALS = "harmonic"
+# These are not translated. They become variables, and the theorems say what they need of them.
+_UNKNOWN = {("parameters", "default_epsilon"): FRACTION, ("parameters", "_common_denominator"): INT}
 _START = """(* Generated from reference/ by `make proofs`. Do not edit. *)
 From MinStorey Require Export Python.
 
 Section Generated.
-Variable F : arithmetic.
+Variables (F : arithmetic) (whole_part : F -> nat).
 """
 
 
@@ -50,41 +60,50 @@ class _Translator:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.definitions: list[str] = []
+        self._owners: dict[str, ast.stmt] = {}  # The function behind each name in Coq.
         self._results: dict[str, Type | None] = {}  # None while its body is being translated.
+        self._checking: set[str] = set()
         self._recursive: set[str] = set()
         self._fields: dict[str, Type] = {}
 
     def define(self, found: Global) -> str:
         """Translate a function, after those that it calls, and give its name in Coq."""
-        node, name = found.node, found.name.lstrip("_")
-        name = f"{'run' if found.module == 'procedures' else 'py'}_{name}"
-        assert isinstance(node, ast.FunctionDef), found
-        if name in self._results:
-            return name
-        for each in node.decorator_list:
-            if ast.unparse(each).partition("(")[0] not in ("property", "lru_cache"):
-                raise UntranslatableError(each, "a decorator could change the function")
-        self._results[name], whole = None, found.module == _IN_NATURALS
-        taken = parameters(node)
+        node, name = found.node, f"{_PREFIXES.get(found.module, 'py')}_{found.name.lstrip('_')}"
+        if not isinstance(node, ast.FunctionDef):
+            raise UntranslatableError(node or ast.Name(found.name), "it is not a function")
+        # Local names end in an underscore, and the companions in `_accepts`.
+        if self._owners.setdefault(name, node) is not node or name.endswith(("_", "_accepts")):
+            raise UntranslatableError(node, f"its name in Coq, {name}, is taken; rename it")
+        if name not in self._results:
+            self._results[name] = None
+            self._results[name] = self._function(found, node, name)
+        return name
+
+    def _function(self, found: Global, node: ast.FunctionDef, name: str) -> Type:
+        taken, whole = parameters(node), found.module == _IN_NATURALS
+        typed = " ".join(f"({k}_ : {'nat' if whole else t.coq})" for k, t in taken.items())
+        if found[:2] in _UNKNOWN:
+            self.definitions.append(f"Variable {name} : forall {typed}, F.\n")
+            return _UNKNOWN[found[:2]]
         if DECISION in taken.values():
             self._decision()
         names = {k: natural(f"{k}_") if whole else Term(f"{k}_", t) for k, t in taken.items()}
-        body = Body(Scope(dict(names), lambda *x: self._outside(found, *x)), node.body, whole)
-        result = body.term()
-        typed = " ".join(f"({k}_ : {'nat' if whole else t.coq})" for k, t in taken.items())
-        self.definitions += [f"Definition {name}_refuses {typed} :=\n  {x}.\n" for x in body.guards]
+        value, accepts = Body(node, self._home(found), names, whole).translate()
+        head = f"Definition {name} {typed} :="
         if name in self._recursive:
-            if result.type != FRACTION:
+            if value.type != FRACTION:
                 raise UntranslatableError(node, "a recursive function must return a Fraction")
-            head = (
-                f"Fixpoint {name} (depth : nat) {typed} :=\n  if depth isn't depth.+1 then raised "
-                "F else"
-            )
-        else:
-            head = f"Definition {name} {typed} :="
-        self.definitions.append(f"{head}\n  {result.text}.\n")
-        self._results[name] = result.type
-        return name
+            head = f"Fixpoint {name} (depth : nat) {typed} :=\n"
+            head += "  if depth isn't depth.+1 then raised F else"
+        elif accepts != "true" and not whole:
+            self._checking.add(name)
+            self.definitions.append(f"Definition {name}_accepts {typed} :=\n  {accepts}.\n")
+        self.definitions.append(f"{head}\n  {value.text}.\n")
+        return value.type
+
+    def _home(self, found: Global) -> Scope:
+        """The scope of the module in which something is defined."""
+        return Scope({}, lambda *x: self._outside(found, *x))
 
     def _decision(self) -> dict[str, ast.FunctionDef]:
         """Declare the record, and give the properties of the class."""
@@ -97,10 +116,15 @@ class _Translator:
             raise UntranslatableError(node, "it must be a frozen dataclass with only properties")
         if not self._fields:
             for each in node.body:
-                if isinstance(each, ast.AnnAssign):
-                    self._fields[ast.unparse(each.target)] = ANNOTATIONS[
-                        ast.unparse(each.annotation)
-                    ]
+                match each:
+                    case ast.AnnAssign(ast.Name(name), ast.Name("Fraction" | "int" as kind), None):
+                        self._fields[name] = ANNOTATIONS[kind]
+                    case ast.FunctionDef(name) if name[0] != "_" and name not in self._fields:
+                        pass
+                    case ast.Expr(ast.Constant(str())):
+                        pass
+                    case _:
+                        raise UntranslatableError(each, "it is not a plain field or property")
             fields = "; ".join(f"its_{name} : F" for name in self._fields)
             self.definitions.append(f"Record Decision := decision {{ {fields} }}.\n")
         return {each.name: each for each in methods}
@@ -128,7 +152,7 @@ class _Translator:
         )
         dotted = f"{found.module}.{found.name}"
         if isinstance(node, ast.Call):
-            if found.node is not None:
+            if found.node is not None and dotted != "types.Grid":
                 return self._call(within, node, found, scope)
             given = [scope.term(each) for each in node.args]
             named = {str(each.arg): scope.term(each.value) for each in node.keywords}
@@ -136,11 +160,8 @@ class _Translator:
         match found.node:
             case None if dotted in _builtins.VALUES:
                 return _builtins.VALUES[dotted]
-            case ast.Assign(_, ast.Constant(int(value))):
-                return natural(str(value))
-            case ast.Assign(_, ast.Call(ast.Name(maker), [ast.Constant(int(value))], [])):
-                if self.source.find(found.module, maker)[:2] == ("fractions", "Fraction"):
-                    return Term(f"(of_nat F {value})", FRACTION)
+            case ast.Assign(_, value):
+                return self._home(found).term(value, NUMBER)
         raise UntranslatableError(node, "it is not a constant that can be translated")
 
     def _result(self, node: ast.expr, name: str) -> Type:
@@ -164,14 +185,16 @@ class _Translator:
             or (given | defaults).keys() != taken.keys()
         ):
             raise UntranslatableError(node, "its arguments do not fit")
-        home = Scope({}, lambda *x: self._outside(found, *x))
+        home = self._home(found)
         terms = [
             scope.term(given[k], t) if k in given else home.term(defaults[k], t)
             for k, t in taken.items()
         ]
         if found.module != _IN_NATURALS:
             kind = DECISION if name == "decision" else self._result(node, name)
-            return Term(f"({name} {' '.join(each.text for each in terms)})", kind)
+            arguments = " ".join(each.text for each in terms)
+            scope.checks += [f"({name}_accepts {arguments})"] * (name in self._checking)
+            return Term(f"({name} {arguments})", kind)
         nats = [each.nat for each in terms if each.nat and each.type == NATURAL]
         if len(nats) != len(terms):
             raise UntranslatableError(node, "its arguments must be sizes")

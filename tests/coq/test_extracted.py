@@ -1,8 +1,11 @@
 """The translation, extracted and run, against both engines: a check of the translator."""
 
 import subprocess
+from dataclasses import replace
 from fractions import Fraction as F
+from inspect import signature
 from random import Random
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -14,7 +17,7 @@ from minstorey.proofs_checks.trouble import draw_case
 from minstorey.reference import procedures as reference
 from minstorey.reference.conformal import conformal_pvalues
 from minstorey.reference.constants.exact import exact_constant
-from minstorey.reference.methods import METHODS
+from minstorey.reference.methods import METHODS, prepare
 
 ORDER = "pi0 lam mu epsilon floor constant kappa conformal grid".split()  # noqa: SIM905
 
@@ -53,6 +56,29 @@ def test_it_agrees_with_both_engines(ask, method):
     fixed = [case for case in cases if not case.procedure.chooses_kappa]
     asked = [(["adjust", x.decision.scale, x.decision.kappa], x.fractions) for x in fixed]
     assert ask(asked) == [reference.adjusted(x.fractions, x.decision, x.procedure) for x in fixed]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_untranslated_code_only_hands_its_arguments_on(method, monkeypatch):
+    """Objects that can be neither measured nor compared stand for the family and its size, so this
+    holds for every family. It has to pass before that code is sealed."""
+    p, alpha, m, answer, made = (object() for _ in range(5))
+    entry, given = METHODS[method], {name: object() for name in METHODS[method].parameters}
+    for n, settled in [(None, given), (object(), {k: v for k, v in given.items() if k != "kappa"})]:
+        resolve = Mock(return_value=dict(settled), __signature__=signature(entry.resolve))
+        monkeypatch.setitem(METHODS, method, replace(entry, resolve=resolve))
+        procedure = prepare(method, m, n, given, None)
+        resolve.assert_called_once_with(m, n, **given)
+        for name in (entry.function, "_adjusted_at_scale", "_adjusted_with_kappa_hat"):
+            monkeypatch.setattr(reference, name, Mock(return_value=answer))
+        assert reference.decide(p, alpha, procedure) is answer
+        more = {"conformal": n is not None} if method in ("storey", "adaptive-storey") else {}
+        getattr(reference, entry.function).assert_called_once_with(p, alpha, **settled, **more)
+        assert reference.adjusted(p, made, procedure) is answer
+        if method == "ims" and "kappa" not in settled:
+            reference._adjusted_with_kappa_hat.assert_called_once_with(p, **settled)
+        else:
+            reference._adjusted_at_scale.assert_called_once_with(p, made)
 
 
 def test_conformal_pvalues(ask):

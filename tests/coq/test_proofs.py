@@ -8,24 +8,42 @@ import pytest
 from support import cli
 
 from minstorey._cli import verify
-from minstorey.proofs_checks.coq import _build, _source
+from minstorey.proofs_checks.claims import formal
+from minstorey.proofs_checks.coq import _build
+from minstorey.proofs_checks.coq.__main__ import accept
 from minstorey.proofs_checks.coq._edits import EDITS
 from minstorey.proofs_checks.coq._translate import translate
 
 
-def test_verify_reruns_them(built, tmp_path, monkeypatch):
+def test_verify_reruns_them_and_trusts_no_seal(built, tmp_path, monkeypatch):
     folder = shutil.copytree(built, tmp_path / "copy")
     monkeypatch.setattr(verify, "TemporaryDirectory", lambda: contextlib.nullcontext(folder))
+    monkeypatch.setattr(formal, "_differences", lambda _: [])  # As if the seal were forged.
     run = cli("verify", "coq", "--proofs", "--json", "--jobs", 1)
     assert (run.status, run.json["coq_rerun"]) == (0, True)
     assert "Coq accepted" in run.err
     broken = EDITS["no cap"].texts()
-    monkeypatch.setattr(_source, "installed", lambda: broken)
+    monkeypatch.setattr(_build, "installed", lambda: broken)
     run = cli("verify", "coq", "--proofs", "--jobs", 1)
     assert (run.status, "Coq rejects Shipped.v" in run.err) == (1, True)
 
 
-def test_each_planted_fault_stops_the_build(built, tmp_path):
+def test_nothing_is_written_unless_coq_accepts(built, tmp_path, monkeypatch):
+    folder, theories = shutil.copytree(built, tmp_path / "copy"), tmp_path / "theories"
+    theories.mkdir()
+    (theories / "Results.v").touch()
+    broken = EDITS["no cap"].texts()
+    monkeypatch.setattr(_build, "installed", lambda: broken)
+    with pytest.raises(_build.ProofError):
+        accept(theories, folder)
+    assert [each.name for each in theories.iterdir()] == ["Results.v"]
+
+
+@pytest.mark.parametrize("first", range(3))
+@pytest.mark.thinned(3)
+def test_each_planted_fault_stops_the_build(first, built, tmp_path):
+    names = list(EDITS)[first::3]
+
     def outcome(name):
         folder = shutil.copytree(built, tmp_path / name)
         try:
@@ -35,9 +53,10 @@ def test_each_planted_fault_stops_the_build(built, tmp_path):
         return "accepted"
 
     with ThreadPoolExecutor(2) as pool:
-        outcomes = dict(zip(EDITS, pool.map(outcome, EDITS), strict=True))
+        outcomes = dict(zip(names, pool.map(outcome, names), strict=True))
     # The faulty code is valid Coq: it is a proof about it that fails.
-    proofs = [f"Coq rejects {name}.v:" for name in ("Shipped", "KappaHat", "Adjust", "Procedures")]
+    theories = _build.theories().keys() - {"Generated", "Constants", "Run"}
+    proofs = [f"Coq rejects {name}.v:" for name in theories]
     assert {name: found for name, found in outcomes.items() if found not in proofs} == {}
 
 
@@ -50,9 +69,11 @@ def test_each_planted_fault_stops_the_build(built, tmp_path):
     ],
 )
 def test_nothing_may_be_assumed(built, tmp_path, proof, before, message):
-    texts = _build.theories()
+    texts = _build.current()
     cheating = texts["Results"].replace("Proof. exact: bky_bound. Qed.", proof)
     texts["Results"] = cheating.replace("Section Results.", f"{before}\nSection Results.")
-    texts["Instances"] = "From MinStorey Require Export Results.\nDefinition attained := 0."
+    texts["Instances"] = "From MinStorey Require Export Results.\n" + "".join(
+        f"Definition {name} := 0.\n" for name in _build._INSTANCES
+    )
     with pytest.raises(_build.ProofError, match=message):
         _build.build(shutil.copytree(built, tmp_path / "copy"), texts)

@@ -132,6 +132,34 @@ def test_a_factor_is_just_above_the_exact_one(name, m, epsilon, n):
     assert truth <= found.value <= truth * F(103, 100)
 
 
+@pytest.mark.parametrize(
+    ("m", "epsilon", "floor", "n"),
+    [
+        (1500, F(1, 10), F(2, 3), None),
+        (400, F(1, 2), F(1, 2), 200),
+        (6000, F(1, 40), F(2, 3), None),
+        (20_000, F(1, 100), F(1, 2), None),
+        (2000, F(1, 10), F(1, 2), 1000),
+    ],
+)
+@pytest.mark.slow
+@pytest.mark.thinned(5)
+def test_d_is_tight_once_the_shortest_interval_holds_a_hundred_points(m, epsilon, floor, n):
+    """Plain means at the least s, where d is largest, with other seeds than the bound's."""
+    law = Law(True, int(floor * m), epsilon, n)
+    draws = np.concatenate([simulate.draw(law, 1, 500, (7, chunk)) for chunk in range(12)])
+    error = 3 * draws.std() / draws.size**0.5
+    found = float(factor("d", m, epsilon, floor, n).value)
+    assert draws.mean() - error < found < 1.01 * (draws.mean() + error)
+
+
+@pytest.mark.slow
+@pytest.mark.deep
+def test_d_is_valid_but_loose_when_it_holds_five():
+    truth = simulate.draw(Law(True, 200, F(1, 40), None), 1, 40_000, (7,)).mean()
+    assert 1.12 < factor("d", 300, F(1, 40), F(2, 3)).value / truth < 1.18
+
+
 @pytest.mark.slow
 def test_a_constant_that_grows_without_end():
     # With n = 2 an interval can hold a single rank. The targets of tightness start at n = 10.
@@ -163,6 +191,7 @@ def test_values_simulated_elsewhere(name, n, simulated):
 def test_kinds_tell_the_truth():
     assert factor("c", 10, F(1, 5), F(1, 2), 9).kind == "exact"
     assert factor("c", 10**7, F(1, 5), F(1, 2)).kind == "bound"
+    assert factor("c", 5, F(1, 5), F(1, 2), 10**6).kind == "confidence"
     assert constant("d", 10**6, F(1, 1000), 3).value <= 10**6
     printed = constant("c-printed", 500, F(1, 5))
     assert printed == replace(constant("c", 500, F(1, 5)), name="c-printed")

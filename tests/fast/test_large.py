@@ -99,6 +99,21 @@ def test_rows_at_once_equal_rows_one_by_one(method):
         assert len(found._exact) < len(rows) / 2  # The screen does decide.
 
 
+@pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
+@pytest.mark.parametrize("shape", shapes(1))
+@pytest.mark.parametrize("m", [12_000, pytest.param(1_100_000, marks=pytest.mark.deep)])
+@pytest.mark.thinned(3)
+def test_large_families_pass_the_exact_check(shape, m):
+    p, n = shapes(m, m)[shape], 100 if shape == "conformal" else None
+    rng = Random(f"{shape} {m}")
+    for method in [*METHODS, "ims"] if m < 10**6 else ["ms", "ims"]:
+        params = draw_params(rng, method, n)
+        if "constant" in params:
+            params |= {"constant": 1.05, "epsilon": min(params["epsilon"], rng.choice([0.02, 1]))}
+        result = minstorey.fdr(p, rng.choice([0.05, 0.3]), method, n, **params)
+        assert result.check() is result
+
+
 def decide(seed):
     result = minstorey.fdr(shapes(1_100_000, seed)["mixed"], method="ims", constant=1.1)
     return result.n_rejected, result.exact.pi0, float(result.adjusted.sum())

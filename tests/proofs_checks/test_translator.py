@@ -36,7 +36,7 @@ def test_a_translation():
     ("body", "why"),
     [
         ("return bisect_left(p, x)", "sorted is needed"),
-        ("return bisect_left([-1 * y for y in sorted(p)], x)", "cannot translate"),
+        ("return bisect_left([-1 * y for y in sorted(p)], x)", "sorted is needed"),
         ("return bisect_left([1 - y for y in sorted(p)], x)", "sorted is needed"),
         ("return k / len(p)", "is a float"),
         ("return max(1, x) / k", "is a float"),
@@ -49,13 +49,26 @@ def test_a_translation():
         ("g = (y for y in p)\nreturn min(g) + max(g)", "read already"),
         ("g = (y for y in p)\nreturn [min(g) for y in p]", "read already"),
         ("y = len(p)\nlen = x\nreturn y", "not bound"),
-        ("p.sort()\nreturn p", "outside"),
+        ("p.sort()\nreturn p", "not known"),
         ("q = p\nif x < 1:\n    q.append(x)\nreturn p", "outside"),
         ("for y in p:\n    pass\nreturn x", "outside"),
         ("if x < 1:\n    return x", "without a value"),
         ("if x:\n    return x\nreturn x", "bool is needed"),
         ("try:\n    return 1 / x\nexcept Exception:\n    return x", "outside"),
-        ("if x < 0:\n    raise ValueError()\nreturn x", "outside"),
+        ("if x < 0:\n    raise ValueError((yield))\nreturn x", "outside"),
+        ("pair = ((y for y in p), x)\nreturn min(pair[0]) + max(pair[0])", "unfinished iterator"),
+        ("return [min(g) for g in [(y + z for y in p) for z in p]]", "unfinished iterator"),
+        ("return [reversed(p)]", "unfinished iterator"),
+        ("return (y for y in p)", "unfinished iterator"),
+        ("def g(y: Fraction):\n    return y\nreturn [g for z in p]", "unfinished function"),
+        (
+            "def g(z: Fraction):\n    h = (x + y for y in p)\n    x = z\n    return min(h)\n"
+            "return g(x + 1)",
+            "not bound",
+        ),
+        ("for x in p:\n    len(p)\nreturn x", "bound twice"),
+        ("return len([f'{p.sort()}'])", "not known"),
+        ("return {'level': x}", "not the name of a parameter"),
         ("return sorted(p, reverse=True)", "no counterpart"),
         ("return sum(p)", "no counterpart"),
         ("return f(p, x, k)", "recursive"),
@@ -67,11 +80,47 @@ def test_what_cannot_be_rendered_faithfully_is_refused(body, why):
 
 
 @pytest.mark.parametrize(
-    "before", ["from math import *", "if True:\n    min = max", "f = 1", "min = max", "@print"]
+    "before",
+    [
+        "from math import *",
+        "if True:\n    min = max",
+        "f = 1",
+        "min = max",
+        "@print",
+        "from operator import neg as lru_cache\n@lru_cache",
+        "done = globals().update(min=max)",
+        "def g(x=globals().update(min=max)): ...",
+        "class C:\n    global min\n    min = max",
+    ],
 )
 def test_a_module_cannot_change_what_a_name_means(before):
     with pytest.raises(UntranslatableError):
         translated("return min(x, x)", before)
+
+
+@pytest.mark.parametrize(
+    ("module", "helper", "call"),
+    [
+        ("procedures", "_oracle", "return oracle(p, alpha, min_storey("),
+        ("procedures", "__oracle", "return oracle(p, alpha, min_storey("),
+        ("min_storey", "step_up", "max(floor, constant * ms_infimum("),
+        ("min_storey", "threshold", "max(floor, constant * ms_infimum("),
+        ("min_storey", "p_", "max(floor, constant * ms_infimum("),
+    ],
+)
+def test_two_functions_never_share_a_translation(module, helper, call):
+    texts = installed()
+    if module == "procedures":
+        defined = (
+            "(p: PValues, alpha: Fraction, pi0: Fraction):\n    return oracle(p, alpha, pi0 / 2)"
+        )
+        texts[module] = texts[module].replace(call, call.replace("oracle", helper))
+    else:
+        defined = "(p: PValues, epsilon: Fraction):\n    return epsilon"
+        texts[module] = texts[module].replace(call, call.replace("ms_infimum", helper))
+    texts[module] += f"\ndef {helper}{defined}\n"
+    with pytest.raises(UntranslatableError, match="is taken"):
+        translate(texts)
 
 
 @pytest.mark.parametrize("name", EDITS)
@@ -80,10 +129,10 @@ def test_each_planted_fault_changes_the_translation(name):
 
 
 def test_each_result_has_an_instance_an_entry_and_a_line_in_the_manual():
-    starts = tuple(start for entry in formal.ENTRIES for start in entry[3].split())
+    names = _build.results(_build.shipped("Results.v"))
+    assert set(names) == {name for entry in formal.ENTRIES for name in entry[3].split()}
     manual = (ROOT / "docs" / "proofs.md").read_text("utf-8")
-    for name in _build.results(_build.shipped("Results.v")):
-        assert name.startswith(starts)
+    for name in names:
         assert f"{name} " in _build.shipped("Instances.v")
         assert f"`{name}`" in manual
 
@@ -91,10 +140,6 @@ def test_each_result_has_an_instance_an_entry_and_a_line_in_the_manual():
 def test_verify_says_what_it_did(monkeypatch):
     run = cli("verify", "coq-4.1", "--jobs", 1)
     assert (run.status, "Coq was not rerun" in run.err) == (0, True)
-    changed = formal._difference(EDITS["clipping at 1"].texts())
-    monkeypatch.setattr(formal, "_installed_difference", lambda: changed)
-    run = cli("verify", "coq-4.1", "--jobs", 1)
-    assert (run.status, "not the one that was proved" in run.out) == (1, True)
     monkeypatch.setattr(shutil, "which", lambda _: None)
     run = cli("verify", "--proofs")
     assert (run.status, "apt-get install coq" in run.err) == (2, True)

@@ -26,6 +26,7 @@ from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.logarithms import SCALES, find_scale
 from minstorey._input.request import read_request
 from minstorey._plots import saving as figures
+from minstorey._run.checking import check_conformal
 from minstorey.fast.conformal import snap
 from minstorey.fast.numbers import to_count
 from minstorey.reference.errors import InputError
@@ -111,6 +112,10 @@ class Analysis:
         found = conformal_pvalues(
             known.values[usable], unknown.values[present], larger_is_novel, ties, seed
         )
+        if self.given["check"]:
+            check_conformal(
+                known.values[usable], unknown.values[present], found, larger_is_novel, ties
+            )
         p = np.full_like(found, np.nan, shape=present.shape)  # It keeps n and the count of ties.
         p[present] = found
         facts = {
@@ -126,7 +131,8 @@ class Analysis:
     def _run(self, p: Any, n: int | None, method: str, parameters: Mapping[str, Any]) -> Result:
         with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
             alpha, engine = self.given["alpha"], self.given["engine"]
-            return fdr(p, alpha, method, n, None, engine, "omit", **self.family, **parameters)
+            result = fdr(p, alpha, method, n, None, engine, "omit", **self.family, **parameters)
+        return result.check() if self.given["check"] else result
 
     def _compare(self, p: Any, n: int | None, chosen: Result) -> list[Result]:
         results = []
@@ -185,6 +191,7 @@ class Analysis:
             "where": list(self.reading.where),
             "n_unjudged": int(np.count_nonzero(~column.chosen)),
             "by": self.reading.by,
+            "checked": given["check"],
             "notes": self.notes,
         }
         if given["json"]:

@@ -67,7 +67,7 @@ def _describe(result: Result) -> list[_Document]:
             "n_rejected": int(count),
             "pi0": float(decision.pi0),
             "pi0_exact": fraction_text(decision.pi0),
-            "threshold": float(decision.separator),
+            "threshold": float(threshold),
             "threshold_exact": None
             if result.method == "by" and decision.m > _LONGEST_EXACT_BY
             else fraction_text(decision.threshold),
@@ -75,8 +75,8 @@ def _describe(result: Result) -> list[_Document]:
             "kappa_exact": fraction_text(decision.kappa),
             **shared(int(b)),
         }
-        for decision, count, b in zip(
-            *map(np.ravel, (decisions, result.n_rejected, blocks)), strict=True
+        for decision, count, threshold, b in zip(
+            *map(np.ravel, (decisions, result.n_rejected, result.threshold, blocks)), strict=True
         )
     ]
 
@@ -110,6 +110,8 @@ def show(document: _Document) -> None:
         ("rejected", f"{d['n_rejected']} (plain BH: {d['n_rejected_bh']})"),
         ("guarantee", d["guarantee"]),
     ]
+    if d["checked"]:
+        rows.append(("check", "the estimate, cap, threshold and rejections are exactly right"))
     print_table(rows)
     if "groups" in d or "compare" in d:
         print()

@@ -54,11 +54,42 @@ have /no_excess := fdr_oracle once (model_of Ind) (lexx 0) alpha_ge0 pi00 k0.
 by rewrite (FDR_independentE code) card_ord.
 Qed.
 
-Lemma by_bound : FDR_dependent Dep (fun p => run_by F p alpha) <= alpha * (s%:R / m).
+Lemma by_bound_left_out (left_out : state Dep -> hypothesis T -> bool) :
+  mean (@weight _ _ Dep) (fun o => fdp T (fun p => run_by F p alpha)
+    [seq if left_out o j then 1 else joint o j | j <- listing T]) <= alpha * (s%:R / m).
 Proof.
-have := fdr_by once (weight_law Dep) alpha_ge0 (@joint_unit _ _ Dep) (marginal Dep).
-rewrite (FDR_dependentE (by_implements alpha)) card_ord; apply: le_trans.
-by apply: (ler_mean (weight_law Dep)) => o; rewrite /FDP size_map.
+pose raised o j := if left_out o j then 1 else joint o j.
+have unit o j : 0 <= raised o j <= 1 by rewrite /raised; case: ifP;
+  rewrite ?joint_unit ?lexx ?ler01.
+have valid i t : 0 <= t -> mean (@weight _ _ Dep) (fun o => (raised o (inl i) <= t)%R%:R) <= t.
+  move/(marginal Dep i); apply/le_trans/(ler_mean (weight_law Dep)) => o; rewrite ler_nat /raised.
+  by apply: leq_bool; case: ifP => // _; apply/le_trans/(andP (joint_unit _ _)).2.
+have := fdr_by once (weight_law Dep) alpha_ge0 unit valid; rewrite card_ord; apply: le_trans.
+by apply: (ler_mean (weight_law Dep)) => o; rewrite (fdpE (by_implements alpha) (unit o)) /FDP
+  size_map.
+Qed.
+
+Lemma by_bound : FDR_dependent Dep (fun p => run_by F p alpha) <= alpha * (s%:R / m).
+Proof. exact: (@by_bound_left_out (fun _ _ => false)). Qed.
+
+Lemma still_independent (t : R) : exists L : independent R T, forall run, FDR_independent L run =
+  over_values Ind (fun p => fdp T run [seq cut_off t (p j) | j <- listing T]).
+Proof.
+have unit j (u : atom Ind) : 0 <= cut_off t (value j u) <= 1.
+  by rewrite /cut_off; case: ifP; rewrite ?value_unit ?lexx ?ler01.
+suff valid' i x : 0 <= x ->
+    mean (@mass _ _ Ind (inl i)) (fun u => (cut_off t (value (inl i) u) <= x)%R%:R) <= x.
+  by exists (Independent (mass_law Ind) unit valid').
+move/(valid Ind i); apply/le_trans/(ler_mean (mass_law Ind _)) => u; rewrite ler_nat /cut_off.
+by apply: leq_bool; case: ifP => // _; apply/le_trans/(andP (value_unit _ _)).2.
+Qed.
+
+(* Without a true null, no rejection is false. *)
+Lemma no_nulls (run : procedure R) p : s = 0%N -> fdp T run p = 0.
+Proof.
+move=> s0; rewrite /fdp; cbv zeta; suff -> : forall x : seq bool,
+    mask (map (@is_null T) (listing T)) x = [::] by rewrite mul0r.
+by elim: (listing T) => [|[[i h]|k] l IH] [|b x] //=; exfalso; rewrite s0 in h.
 Qed.
 
 Lemma bky_bound : FDR_independent Ind (fun p => run_bky F p alpha) <= alpha.

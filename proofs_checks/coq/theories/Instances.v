@@ -114,16 +114,138 @@ Definition ms_and_ims :=
      None) (fun _ _ => erefl) isT,
    constants_agree (T := four) 3 positive proper isT).
 
-Lemma looked_up (a infimum : Q) : (a, infimum) \in (py_ims_infima F family half : seq (Q * Q)) ->
-  Num.max half (3%:R * ims_infimum half a family) = Num.max half (3%:R * infimum).
-Proof. by rewrite py_ims_infimaE // => /mapP[x _ [-> ->]]. Qed.
-
 Definition one_family :=
-  (adjust_is_least_level level isT unit positive level,
+  (adjust_is_least_level level isT unit positive level (or_introl erefl),
    ms_finite_form positive proper unit, ims_finite_form positive unit (kappa := quarter) 0 isT,
    kappa_hat_is_greatest level positive proper positive three unit,
    kappa_hat_rejects_the_union level positive proper positive three unit,
-   adjust_with_kappa_hat level positive proper positive three unit isT looked_up).
+   adjust_with_kappa_hat level positive proper positive three unit isT).
+
+(* One coin for all the p-values is positively dependent, and not independent. *)
+Lemma same_coin (R : realFieldType) T (L : dependent R T) (value : state L -> R) :
+  (forall o, joint o = fun=> value o) -> PRDS L.
+Proof.
+move=> same i event x y rises xy is_at P.
+have at_value z : 0 < P (is_at z) ->
+    P (fun o => event (joint o) && is_at z o) / P (is_at z) = (event (fun=> z))%:R.
+  move=> /lt0r_neq0/mulfK/(_ (event (fun=> z))%:R)<-; rewrite -meanZ; congr (_ / _).
+  by apply: eq_mean => o; rewrite /is_at same; case: eqP => [->|_];
+    rewrite ?andbT ?andbF ?mulr1 ?mulr0.
+by move=> /at_value-> /at_value->; rewrite ler_nat; apply/leq_bool/rises.
+Qed.
+
+Definition one_coin_positive T : PRDS (one_coin T) :=
+  @same_coin Q T (one_coin T) toss (fun _ => erefl).
+
+Lemma one_coin_dependent (i j : hypothesis four) :
+  let P A := mean (@weight _ _ (one_coin four)) (fun o => (A o : bool)%:R) in
+  let small k (o : state (one_coin four)) := joint o k <= half in
+  P (fun o => small i o && small j o) != P (small i) * P (small j).
+Proof. by rewrite /one_coin; cbn [weight joint state]; rewrite !toss_mean; vm_compute. Qed.
+
+Lemma enough : (s four)%:R <= (m four)%:R * 1 :> Q.
+Proof. by rewrite mulr1 ler_nat /= -cardE card_sum card_ord leq_addr. Qed.
+
+Definition dependence :=
+  (oracle_positive level (pi0 := half) (@one_coin_positive four) isT level,
+   bh_positive level (@one_coin_positive four),
+   oracle_with_true_pi0 level dealt coins (one_coin four) enough level,
+   n_tests_by level (Dep := one_coin four) (fun b _ => b), n_tests_independent coins half).
+
+(* The rationals can be rounded down, and each resolver accepts some parameters. *)
+Lemma has_floor (x : Q) : exists k : nat, (0 <= x) ==> (k%:R <= x < k.+1%:R).
+Proof.
+case: (leP 0 x) => [x0|_]; last by exists 0%N.
+elim: (Num.bound x) (archi_boundP x0) => [|k IH]; first by rewrite ltNge x0.
+by case: (ltP x k%:R) => [/IH|kx xk] //; exists k; rewrite kx.
+Qed.
+Definition whole (x : Q) := xchoose (has_floor x).
+Lemma rounds : is_floor whole. Proof. by move=> x; apply/implyP/(xchooseP (has_floor x)). Qed.
+
+(* Over any field, since over the rationals Coq would try to compute 10^100. *)
+Section Halves.
+Variables (R : realFieldType) (whole : R -> nat) (m : R).
+Local Notation G := (field_arithmetic R).
+Let h : R := 2%:R^-1.
+Let h_gt0 : 0 < h. Proof. by rewrite invr_gt0 ltr0n. Qed.
+Let h_lt1 : h < 1. Proof. by rewrite invf_lt1 ?ltr0n ?ltr1n. Qed.
+Let other : 1 - h = h. Proof. by rewrite {1}(splitr 1) mul1r addrK. Qed.
+
+Lemma tiny k : (@div G (of_nat G 1) (power (of_nat G 10) k.+1) : R) <= h.
+Proof.
+have big : 1 <= power (of_nat G 10) k :> R by elim: k => [|k]; [|apply: mulr_ege1; rewrite ler1n].
+rewrite /= mul1r lef_pinv ?posrE ?(mulr_gt0 _ (lt_le_trans _ big)) ?ltr0n //.
+by apply: le_trans (ler_pemulr _ big); rewrite ?ler_nat.
+Qed.
+
+Lemma half_accepted : settle_check_proportion_accepts G tt h.
+Proof.
+rewrite /settle_check_proportion_accepts !negbK !ltbE !lebE h_gt0 h_lt1 tiny.
+by rewrite ler_subr_addl -ler_subr_addr other tiny.
+Qed.
+
+Lemma up_to_accepted (x most : R) : h <= x -> x <= most ->
+  settle_check_up_to_accepts G tt x most tt.
+Proof. by move=> hx xm; rewrite /settle_check_up_to_accepts !lebE xm (le_trans (tiny _)) ?orbT. Qed.
+
+Lemma oracle_accepted : settle_oracle_accepts G m None h h.
+Proof. by rewrite /settle_oracle_accepts up_to_accepted // ltW. Qed.
+
+Lemma estimator : settle_check_estimator_accepts G h h None.
+Proof.
+have small := le_trans (tiny 99) (ltW h_lt1); rewrite /settle_check_estimator_accepts half_accepted.
+by rewrite !lebE small ler_pdivl_mulr ?least_gt0 // [X in X <= _]mul1r small.
+Qed.
+
+Lemma ims_accepted : settle_ims_accepts G (fun _ _ => h) m None None h None None.
+Proof. by rewrite /settle_ims_accepts estimator. Qed.
+
+Lemma interval : settle_interval_storey_accepts G whole m None h 1 None.
+Proof.
+rewrite /settle_interval_storey_accepts half_accepted !up_to_accepted ?(ltW h_lt1) // ltbE -leNgt.
+by rewrite [X in _ <= X]other tiny.
+Qed.
+End Halves.
+
+Definition settings (R : realFieldType) (Conf : conformal R four 3) (Ind : independent R four) w :=
+  (accepted_level (half_accepted R), accepted_oracle (T := four) (@oracle_accepted R _),
+   accepted_storey ler01 Conf Ind w (size := None) (half_accepted R),
+   (accepted_interval_storey ler01 Conf Ind w _ _ _).1 (interval w _),
+   accepted_ms (T := four) (size := None) (estimator R), accepted_ims (T :=
+     four) (@ims_accepted R _)).
+Definition grids := accepted_adaptive_storey level dealt coins (denominator := fun=> 1) rounds
+  (k := 4) (grid := None) 0 isT (fun g e => match e with end).
+
+(* A certificate for the one p-value 0, with eps = 1/2, in steps of 1/4. *)
+Lemma certified : check_ims_fault F [seq x * 4%:R | x <- sort <=%R [:: 0 :
+  Q]] 4%:R half (half * 4%:R)
+  half 3%:R true (7%:R^-1 * 4%:R) (7%:R / 2%:R) 1 (7%:R^-1 * 4%:R) (1 * 4%:R) [:: 7%:R; 7%:R]
+  [:: 24%:R; 24%:R] [seq j%:R | j <- [:: 0; 1; 2; 2]%N] = 0 :> Q.
+Proof. by apply/eqP; vm_compute. Qed.
+Definition checked :=
+  check_accepts_only_ims level positive proper positive three (isT : pvalues [:: 0 : Q])
+    (isT : 0 < 4%:R :> Q) certified.
+
+(* The three properties of an integral do not contradict each other: the functions that are
+   constant on the cube have them. Lebesgue's integral has them too, which is not shown here. *)
+Definition of_constants : integral [archiFieldType of rat] four.
+Proof.
+apply: (@Integral _ _ (fun f c => forall u, in_cube u -> f u = c)).
+- have zero : in_cube (fun _ : hypothesis four => 0 : Q) by [].
+  by move=> f g a b fa gb /(_ _ zero); rewrite fa ?gb.
+- by move=> f c a b fc u /fc->.
+move=> f c N fc v inside; rewrite -[RHS](mean_const (product_law (fun _ : hypothesis four =>
+  uniform_law Q (@ord0 N)))).
+by apply: eq_mean => o; apply: fc => j; apply: grid_unit.
+Defined.
+Definition uniforms : continuous Q four :=
+  @Continuous Q four (fun _ x => x) (fun _ _ h => h) (fun _ x _ => lexx x).
+Definition limits (fdr c : Q) :=
+  (ms_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c :=
+    c) level positive positive three,
+   ims_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c :=
+     c) level positive positive three
+     (cap := None) proper isT (fun _ _ => erefl)).
 
 (* The FDR is not 0 by some accident of its definition: on one null, `by` attains its bound. *)
 Lemma single : perm_eq [:: inl ord0] (enum [finType of 'I_1 + void]).

@@ -70,6 +70,14 @@ move=> a1 hp pi00 k0; rewrite py_adjustE // oracle_rejects //.
 by apply/eq_in_map => x xp; rewrite -thresholdP.
 Qed.
 
+Lemma adjust_by (p : seq R) : alpha < 1 -> pvalues p ->
+  map (<= alpha) (run_adjusted_at_scale F p (run_by F p alpha) : seq R)
+    = run_rejected F p (run_by F p alpha).
+Proof.
+move=> a1 hp; have m0 := (andP hp).1; have h0 := harmonic_gt0 R m0.
+by rewrite by_implements // -oracle_rejects // -adjust_fixed // -py_harmonicE.
+Qed.
+
 Variables (eps floor C : R).
 Hypotheses (eps_gt0 : 0 < eps) (floor_gt0 : 0 < floor) (C_gt0 : 0 < C).
 
@@ -122,18 +130,19 @@ case: (ltnP i (size p)) => ip; last by rewrite nth_default ?size_map.
 by rewrite !(nth_map 0) // => /le_trans; apply; apply/most/threshold_feasible.
 Qed.
 
-Lemma adjust_kappa_hat (p : seq R) (pi0_at : R -> R) : alpha < 1 -> pvalues p ->
-  (forall a infimum : R, (a, infimum) \in (py_ims_infima F p eps : seq (R * R)) ->
-     pi0_at a = Num.max floor (C * infimum)) ->
-  map (<= alpha) (py_adjust F p pi0_at (1 - eps) :
-    seq R) = run_rejected F p (run_ims F p alpha eps floor C None).
+Lemma adjust_kappa_hat (p : seq R) : alpha < 1 -> pvalues p ->
+  map (<= alpha) (run_adjusted_with_kappa_hat F p eps floor C : seq R)
+    = run_rejected F p (run_ims F p alpha eps floor C None).
 Proof.
-move=> a1 hp looked_up; have [f_hat most] :=
-  greatest hp; rewrite py_adjustE // kappa_hat_rejects //.
+move=> a1 hp; have [f_hat most] := greatest hp; rewrite /run_adjusted_with_kappa_hat; cbv zeta.
+set pi0_at := fun _ => _; rewrite py_adjustE // kappa_hat_rejects //.
 have same y : y \in p -> passes alpha (1 - eps) (pi0_at y) p y = feasible p y.
-  move=> yp; apply: andb_id2l => /andP[_ ye]; rewrite (looked_up _ (ims_infimum eps y p)) //.
-  by rewrite py_ims_infimaE // (map_f (fun a => (a,
-    ims_infimum eps a p))) // mem_filter ye mem_sort.
+  move=> yp; apply: andb_id2l => /andP[_ ye]; rewrite /pi0_at max2E py_ims_infimaE //.
+  set starts := filter _ _; have : y \in starts by rewrite mem_filter ye mem_sort.
+  suff h : y \in starts -> @look_up F R (raised F) [seq (a, ims_infimum eps a p) | a <- starts] y
+      = ims_infimum eps y p by move/h->.
+  elim/last_ind: starts => // s a IH; rewrite /look_up map_rcons filter_rcons equalE mem_rcons inE.
+  by rewrite eq_sym /=; case: eqP => [->|_ /IH//]; rewrite map_rcons last_rcons.
 apply/eq_in_map => x xp; apply/hasP/idP => [[y /same-> /andP[xy /most]]|]; first exact: le_trans.
 case/(feasible_below eps_gt0 floor_gt0 C_gt0 hp f_hat xp) => y [yp xy fy _].
 by exists y; rewrite // xy same.

@@ -1,9 +1,10 @@
 (* Every result, for all m and n, about the code in reference/. Settings.v defines the FDR.
 
-   run_f is the translation of procedures.f, and py_f that of any other function f. There are s
-   true nulls among m tests. Numbers of theorems are those of Gao and Roquain. Each proof here only
-   assembles lemmas, and can be skipped. *)
-From MinStorey Require Export Control.
+   run_f is the translation of procedures.f, settle_f that of parameters.f, check_f that of
+   _certificate.f, and py_f that of any other function f. There are s true nulls among m tests.
+   Numbers of theorems are those of Gao and Roquain. Each proof here only assembles lemmas, and can
+   be skipped. *)
+From MinStorey Require Export Accepted Certificate Continuous Positive.
 Set Implicit Arguments. Unset Strict Implicit. Unset Printing Implicit Defensive.
 Local Open Scope ring_scope.
 
@@ -47,9 +48,47 @@ Theorem bh_controls : let run p := run_bh F p alpha in
   FDR_conformal Conf run <= alpha * (s%:R / m) /\ FDR_independent Ind run <= alpha * (s%:R / m).
 Proof. by rewrite -[m]mulr1; apply: oracle_bound. Qed.
 
-(* So has `by`, under any dependence. *)
+(* Both bounds hold under positive dependence too. *)
+Theorem oracle_positive (pi0 kappa : R) : PRDS Dep -> 0 < pi0 -> 0 <= kappa ->
+  FDR_dependent Dep (fun p => run_oracle F p alpha pi0 kappa) <= alpha * (s%:R / (m * pi0)).
+Proof. by move=> *; apply: oracle_bound_positive. Qed.
+
+Theorem bh_positive : PRDS Dep -> FDR_dependent Dep (fun p => run_bh F p alpha) <=
+  alpha * (s%:R / m).
+Proof. by move=> positive; rewrite -[m]mulr1; apply: oracle_positive. Qed.
+
+(* So `oracle` controls the FDR whenever pi0 is at least the true proportion, even if that is 0. *)
+Theorem oracle_with_true_pi0 (pi0 kappa : R) : s%:R <= m * pi0 -> 0 <= kappa ->
+  let run p := run_oracle F p alpha pi0 kappa in
+  [/\ FDR_conformal Conf run <= alpha, FDR_independent Ind run <= alpha &
+      PRDS Dep -> FDR_dependent Dep run <= alpha].
+Proof.
+move=> enough k0 run; have [s0|] := posnP s.
+  have zero (U : finType) mu f : @mean R U mu (fun o => fdp T run (f o)) <= alpha.
+    by rewrite /mean big1 // => o _; rewrite no_nulls ?mulr0.
+  by split=> *; apply: zero.
+rewrite -(ltr0n R) => /lt_le_trans/(_ enough) d0.
+have pi00 : 0 < pi0 by rewrite ltNge; apply: contraTN d0 => ?; rewrite -leNgt mulr_ge0_le0.
+have share : alpha * (s%:R / (m * pi0)) <= alpha by rewrite ler_pimulr // ler_pdivr_mulr ?mul1r.
+have [? ?] := oracle_controls pi00 k0.
+by split=> *; apply: le_trans share => //; apply: oracle_positive.
+Qed.
+
+(* `by` has the bound of `bh` under any dependence. *)
 Theorem by_controls : FDR_dependent Dep (fun p => run_by F p alpha) <= alpha * (s%:R / m).
 Proof. exact: by_bound. Qed.
+
+(* `n_tests`. `by` keeps its bound whichever p-values are left out, and counted as 1. *)
+Theorem n_tests_by (left_out : state Dep -> hypothesis T -> bool) :
+  mean (@weight _ _ Dep) (fun o => fdp T (fun p => run_by F p alpha)
+    [seq if left_out o j then 1 else joint o j | j <- listing T]) <= alpha * (s%:R / m).
+Proof. exact: by_bound_left_out. Qed.
+
+(* If those above a fixed t are left out, independent p-values stay independent and valid. *)
+Theorem n_tests_independent (t : R) : exists L : independent R T, forall run,
+  FDR_independent L run = over_values Ind (fun p =>
+    fdp T run [seq cut_off t (p j) | j <- listing T]).
+Proof. exact: still_independent. Qed.
 
 (* `bky` controls the FDR under independence. *)
 Theorem bky_controls : FDR_independent Ind (fun p => run_bky F p alpha) <= alpha.
@@ -95,9 +134,89 @@ Proof. exact: adaptive_bound_conformal. Qed.
    alpha rejects it. `adjust` is not told alpha, so it gives the least level that does. *)
 Theorem adjust_is_least_level (p : seq R) (pi0 kappa : R) :
   alpha < 1 -> pvalues p -> 0 < pi0 -> 0 <= kappa ->
-  map (<= alpha) (py_adjust F p (fun=> pi0) kappa : seq R)
-    = run_rejected F p (run_oracle F p alpha pi0 kappa).
-Proof. exact: adjust_fixed. Qed.
+  forall d, d = run_oracle F p alpha pi0 kappa \/ d = run_by F p alpha ->
+  map (<= alpha) (run_adjusted_at_scale F p d : seq R) = run_rejected F p d.
+Proof. by move=> a1 hp pi00 k0 _ [] ->; [apply: adjust_fixed | apply: adjust_by]. Qed.
+
+(* The parameters that parameters.py accepts meet the hypotheses above. `whole` rounds down, and
+   the two functions that are not translated, `denominator` and `default_epsilon`, are variables. *)
+Section Accepted.
+Variables (whole : R -> nat) (denominator : seq R -> R) (default_epsilon : R -> option R -> R).
+Hypothesis rounds : is_floor whole.
+Local Notation N := (Some (n%:R : F)).
+
+Theorem accepted_level (x : R) : settle_check_proportion_accepts F tt x -> 0 < x < 1.
+Proof. exact: proportion. Qed.
+
+Theorem accepted_oracle size pi0 kappa : settle_oracle_accepts F m size pi0 kappa ->
+  let given := settle_oracle F m size pi0 kappa in
+  the (set_pi0 given) = pi0 /\ 0 <= the (set_kappa given).
+Proof. by case/andP=> _ /(up_to ler01)/andP[]. Qed.
+
+Theorem accepted_storey size lam : settle_storey_accepts F m size lam ->
+  let run size conformal p :=
+    run_storey F p alpha (the (set_lam (settle_storey F whole m size lam))) conformal in
+  FDR_independent Ind (run None false) <= alpha /\ FDR_conformal Conf (run N true) <= alpha.
+Proof.
+case/proportion/andP=> /ltW l0 l1; split; first by apply: storey_independent; rewrite l0.
+have [k kn e] := snapped whole n lam 0; rewrite addn0 in kn.
+by have := storey_conformal kn; rewrite -e.
+Qed.
+
+Definition interval_storey_with (given : Settled F) p := run_interval_storey F p alpha
+  (the (set_lam given)) (the (set_mu given)) (the (set_kappa given)).
+
+Theorem accepted_interval_storey lam mu kappa :
+  let accepts size := settle_interval_storey_accepts F whole m size lam mu kappa in
+  let run size := interval_storey_with (settle_interval_storey F whole m size lam mu kappa) in
+  (accepts None -> (forall i, (mu : R) - lam <=
+       mean (@mass _ _ Ind (inl i)) (fun u => ((lam : R) <= value (inl i) u <= mu)%R%:R)) ->
+     FDR_independent Ind (run None) <= alpha) /\
+  (accepts N -> untied Conf -> FDR_conformal Conf (run N) <= alpha).
+Proof.
+split=> /[dup] /andP[/proportion/andP[/ltW l0 _] _] /interval_accepted[cap wide].
+  exact: interval_storey_independent (cap l0) wide.
+have [k _ low] := snapped whole n lam 0; have [l ln high] := snapped whole n mu 1.
+move: cap wide; rewrite /interval_storey_with; set given := settle_interval_storey _ _ _ _ _ _ _.
+rewrite (low : the (set_lam given) = _) (high : the (set_mu given) = _) => cap wide no_ties.
+apply: interval_storey_conformal; rewrite ?cap ?step_ge0 //.
+by rewrite -[n.+1]addn1 ln andbT -(ltr_nat R) -(@ltr_pmul2r _ n.+1%:R^-1) ?invr_gt0 ?ltr0n.
+Qed.
+
+Theorem accepted_adaptive_storey (k : nat) (grid : option (seq F)) kappa : (0 < k)%N ->
+  (forall g, grid = Some g -> clears whole (denominator g) g) ->
+  let accepts size := settle_adaptive_storey_accepts F whole denominator k%:R size grid kappa in
+  let run size conformal p :=
+    let given := settle_adaptive_storey F whole denominator k%:R size grid kappa in
+    run_adaptive_storey F p alpha (odflt [::] (set_grid given)) (the (set_kappa given)) conformal in
+  (accepts None -> FDR_independent Ind (run None false) <= alpha) /\
+  (accepts N -> FDR_conformal Conf (run N true) <= alpha).
+Proof.
+move=> k0 cleared; cbv zeta beta; split=> /(adaptive_accepted rounds k0 cleared)[a [d [up ok ->]]].
+  have [lam [rest [points l0 rises small]]] := up; rewrite [set_grid _]/= points.
+  exact: adaptive_storey_independent (first_point points l0 ok) rises small.
+by have [l [rest [-> cap rises small]]] := conformal_grid rounds up ok;
+  apply: adaptive_storey_conformal.
+Qed.
+
+(* For `ms` and `ims`, these are the hypotheses of the theorems below. *)
+Definition proper_estimator (given : Settled F) := [/\ 0 < the (set_epsilon given) <= 1,
+  0 < the (set_floor given) & forall C : R, set_constant given = Some C -> 0 < C].
+
+Theorem accepted_ms size eps floor C : settle_ms_accepts F m size eps floor C ->
+  proper_estimator (settle_ms F m size eps floor C).
+Proof. exact: estimator_accepted. Qed.
+
+Theorem accepted_ims size eps floor kappa C :
+  settle_ims_accepts F default_epsilon m size eps floor kappa C ->
+  let given := settle_ims F default_epsilon m size eps floor kappa C in
+  proper_estimator given /\
+  forall cap : R, set_kappa given = Some cap -> 0 <= cap <= 1 - the (set_epsilon given).
+Proof.
+case/andP=> /estimator_accepted proper; case: kappa => [kappa ok|_]; split=> // _ [<-].
+by apply: up_to ok; rewrite subr_ge0; case: proper => /andP[].
+Qed.
+End Accepted.
 
 Variables (eps floor C : R).
 Hypotheses (eps_gt0 : 0 < eps) (eps_le1 : eps <= 1) (floor_gt0 : 0 < floor) (C_gt0 : 0 < C).
@@ -162,11 +281,40 @@ Theorem kappa_hat_rejects_the_union i : nth false (run_rejected F p (ims None p)
   exists2 kappa : R, 0 <= kappa <= 1 - eps & nth false (run_rejected F p (ims (Some kappa) p)) i.
 Proof. exact: kappa_hat_union. Qed.
 
-(* Its adjusted p-values, with each estimate looked up in `ims_infima`, are least levels too. *)
-Theorem adjust_with_kappa_hat (pi0_at : R -> R) : alpha < 1 ->
-  (forall a infimum : R, (a, infimum) \in (py_ims_infima F p eps : seq (R * R)) ->
-    pi0_at a = Num.max floor (C * infimum)) ->
-  map (<= alpha) (py_adjust F p pi0_at (1 - eps) : seq R) = run_rejected F p (ims None p).
+(* Its adjusted p-values are least levels too. *)
+Theorem adjust_with_kappa_hat : alpha < 1 ->
+  map (<= alpha) (run_adjusted_with_kappa_hat F p eps floor C : seq R) =
+    run_rejected F p (ims None p).
 Proof. by move=> a1; apply: adjust_kappa_hat. Qed.
 
+(* The exact check. If it finds no fault in an answer, with any certificate, then that answer is the
+   reference's. The check takes the sorted p-values, eps, kappa, a and b in steps of 1 / unit. *)
+Theorem check_accepts_only_ims (chosen : bool) (unit kappa pi0 k a b : R) counts lengths pivots :
+  0 < unit ->
+  check_ims_fault F [seq x * unit | x <- sort <=%R p] unit alpha (eps * unit) floor C chosen
+    (kappa * unit) pi0 k (a * unit) (b * unit) counts lengths [seq j%:R | j <- pivots] = 0 :> R ->
+  decision F alpha (size p)%:R k pi0 kappa pi0 = ims (if chosen then None else Some kappa) p.
+Proof. by move=> unit_gt0; apply: no_fault. Qed.
+
 End Results.
+
+(* Theorems 4.1 to 4.3 for continuous independent p-values: fdr is the FDR, and c the constant at
+   the true s. E is any notion of integral with the three properties that Settings.v lists. *)
+Section Continuous_results.
+Variables (R : archiFieldType) (T : tests) (E : integral R T) (L : continuous R T).
+Variables (alpha eps floor C fdr c : R).
+Hypotheses (alpha_ge0 : 0 <= alpha) (eps_gt0 : 0 < eps) (floor_gt0 : 0 < floor) (C_gt0 : 0 < C).
+Local Notation F := (field_arithmetic R).
+
+Theorem ms_continuous :
+  has_FDR E L (fun p => run_ms F p alpha eps floor C) fdr ->
+  has_constant E (fun q => py_ms_infimum F q eps) c ->
+  ((m T)%:R * floor < (s T)%:R -> c <= C) -> fdr <= alpha.
+Proof. by apply: continuous_bound => // *; apply: ms_independent. Qed.
+
+Theorem ims_continuous cap : eps <= 1 -> allowed eps cap -> (forall i x, law L (inl i) x = x) ->
+  has_FDR E L (fun p => run_ims F p alpha eps floor C cap) fdr ->
+  has_constant E (fun q => py_ims_infimum F q eps 0) c ->
+  ((m T)%:R * floor < (s T)%:R -> c <= C) -> fdr <= alpha.
+Proof. by move=> e1 ok flat; apply: continuous_bound => // *; apply: ims_independent. Qed.
+End Continuous_results.

@@ -79,6 +79,20 @@ Record dependent := Dependent {
 Definition FDR_dependent (L : dependent) run :=
   mean (@weight L) (fun o => fdp run (map (joint o) (listing T))).
 
+(* Positive regression dependence on the nulls (Benjamini and Yekutieli 2001): an increasing event
+   does not become less likely when a null p-value is known to be larger. *)
+Definition PRDS (L : dependent) :=
+  forall i (event : (hypothesis T -> R) -> bool) (x y : R),
+    (forall p q, (forall j, p j <= q j) -> event p -> event q) -> x <= y ->
+    let is_at z (o : state L) := joint o (inl i) == z in
+    let P (A : pred (state L)) := mean (@weight L) (fun o => (A o)%:R) in
+    0 < P (is_at x) -> 0 < P (is_at y) ->
+    P (fun o => event (joint o) && is_at x o) / P (is_at x) <=
+    P (fun o => event (joint o) && is_at y o) / P (is_at y).
+
+(* With `n_tests`, a p-value that is not given counts as 1. *)
+Definition cut_off (t x : R) := if x <= t then x else 1.
+
 (* Continuous independent p-values, one slice at a time. A uniform number is (u + offset) / (N + 1),
    with u uniform on 0, ..., N, and the p-value is its image under a quantile function. The mean of
    `FDR_sliced` over uniform offsets is the FDR, and that of `sliced_constant` is c or d. *)
@@ -100,5 +114,34 @@ Definition sliced_constant L (infimum : seq R -> R) :=
 Definition sliced_control L run (alpha floor C c : R) :=
   FDR_sliced L run <= alpha * (c / C) + (s T)%:R / (N L).+1%:R /\
   ((s T)%:R <= (m T)%:R * floor -> FDR_sliced L run <= alpha + (s T)%:R / (N L).+1%:R).
+
+(* Continuous independent p-values. The p-value j is `law j` of a uniform number u j. *)
+Definition in_cube (u : hypothesis T -> R) := forall j, 0 <= u j <= 1.
+Record continuous := Continuous {
+  law : hypothesis T -> R -> R; law_unit : forall j x, 0 <= x <= 1 -> 0 <= law j x <= 1;
+  law_valid : forall i x, 0 <= x <= 1 -> x <= law (inl i) x }.
+
+(* `has_mean f c` reads: f is integrable over the cube, and its integral is c. Nothing is used of
+   the integral but these three properties. The last is the change of variables to (k + v) / (N +
+     1). *)
+Record integral := Integral {
+  has_mean : ((hypothesis T -> R) -> R) -> R -> Prop;
+  mean_monotone : forall f g a b, has_mean f a -> has_mean g b ->
+    (forall u, in_cube u -> f u <= g u) -> a <= b;
+  mean_affine : forall f c a b, has_mean f c -> has_mean (fun u => a * f u + b) (a * c + b);
+  mean_of_slices : forall f c N, has_mean f c -> has_mean (fun v =>
+    over_product (fun=> uniform) (fun j (k : 'I_N.+1) => (k%:R + v j) / N.+1%:R) f) c }.
+
+Definition has_FDR E L run := has_mean E (fun u => fdp run [seq law L j (u j) | j <- listing T]).
+(* c or d: the mean of 1 / infimum over s uniform numbers, one of which is set to 0. *)
+Definition has_constant E (infimum : seq R -> R) := has_mean E (fun u =>
+  (\sum_i (infimum (codom (fun j => zeroed i u (inl j))))^-1) / (s T)%:R).
+
+(* For parameters.py. `the` reads a key of the dict that a resolver returns. *)
+Definition the (x : option F) : R := if x is Some y then y else 0.
+Definition is_floor (whole : R -> nat) := forall x, 0 <= x -> (whole x)%:R <= x < (whole x).+1%:R.
+(* d is a common denominator of the grid. *)
+Definition clears (whole : R -> nat) (d : R) (grid : seq R) :=
+  0 < d /\ forall x, x \in grid -> 0 <= x -> (whole (x * d))%:R = x * d.
 
 End Settings.

@@ -47,7 +47,7 @@ def test_memory_does_not_grow_with_the_tests():
     [
         ({"n_tests": 2}, "a family has 3 p-values"),
         ({"n_tests": 9, "method": "ims"}, "ims needs every p-value"),
-        ({"n_tests": 9, "method": "adaptive-storey"}, "needs every p-value"),
+        ({"n_tests": 9, "method": "interval-storey", "lam": 0.2, "mu": 0.8}, "needs every p-value"),
         ({"n_tests": 10**9, "engine": "reference"}, "use the fast engine"),
         ({"groups": [1, 2]}, "one label for each"),
         ({"groups": ["a", None, "b"]}, r"groups\[1\] is missing"),

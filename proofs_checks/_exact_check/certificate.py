@@ -1,0 +1,72 @@
+"""Find the certificate that `reference._certificate` checks.
+
+Nothing here has to be trusted: a fault can make the check refuse a right answer, and never accept
+a wrong one.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import deque
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+
+class Certificate(NamedTuple):
+    """The last arguments of `ims_fault`."""
+
+    a: int
+    b: int
+    counts: list[int]
+    lengths: list[int]
+    pivots: list[int]
+
+
+def find_certificate(
+    ordered: Sequence[int], unit: int, epsilon: int, kappa: int, progress: Callable[[float], None]
+) -> Certificate:
+    """Each row claims all that is true: the least density of the intervals that it speaks of.
+
+    Going leftwards, the right ends (ends[j], j) that are far enough join a lower convex hull. The
+    least density only falls, so a vertex that stops being the tightest on the right never is again.
+    """
+    ends, last = [*ordered, unit, unit], bisect_right(ordered, unit - epsilon)
+    passed, beyond = bisect_right(ordered, kappa), bisect_right(ordered, kappa + epsilon)
+    counts, lengths, pivots = [], [], [len(ends) - 1]
+    hull: deque[int] = deque()
+    count, length, joined = 1, 0, len(ends)
+    best = from_kappa = (kappa, unit)
+    for k in range(last, -1, -1):
+        if k % 16384 == 0:
+            progress(1 - k / (last + 1))
+        start = max(kappa, ordered[k - 1] if k else 0)
+        first = max(k + 1, beyond, bisect_left(ordered, start + epsilon))
+        for j in range(joined - 1, first - 1, -1):
+            while len(hull) > 1 and not _turns_up(ends, j, hull[0], hull[1]):
+                hull.popleft()
+            hull.appendleft(j)
+        joined = first
+        while True:
+            j = hull[-1]
+            if len(hull) > 1 and count * (ends[j] - ends[hull[-2]]) <= length * (j - hull[-2]):
+                hull.pop()
+            elif (j - k) * length < count * (ends[j] - start):
+                count, length, best = j - k, ends[j] - start, (start, ends[j])
+            else:
+                break
+        counts.append(count)
+        lengths.append(length)
+        pivots.append(j)
+        if k == passed:
+            from_kappa = best
+
+    def density(interval: tuple[int, int]) -> Fraction:
+        a, b = interval
+        return Fraction(max(1, bisect_left(ordered, b) - bisect_right(ordered, a)), b - a)
+
+    sparsest = min(from_kappa, (kappa, kappa + epsilon), key=density)
+    return Certificate(*sparsest, counts[::-1], lengths[::-1], [0, *pivots[::-1]])
+
+
+def _turns_up(ends: Sequence[int], i: int, j: int, k: int) -> bool:
+    """Whether the end j lies below the chord from the end i to the end k."""
+    return (j - i) * (ends[k] - ends[i]) < (k - i) * (ends[j] - ends[i])
