@@ -57,7 +57,7 @@ def entry(c):
     facts = {
         "In the paper": f"{c['number']}, `{c['label']}`",
         "Evidence": f"{c['evidence']}; {c['range']}; {c['cases']:,} cases",
-        "Found": c["detail"] if c["evidence"] != "sampled" else "",
+        "Found": c["detail"] if c["evidence"] != "sampled" or c["id"] == "ims-no-cap" else "",
         "Flips under": c["flips_under"] or "nothing plausible",
     }
     lines = [f"- **{c['reading']}**, `{c['id']}`: {c['statement']}"]
@@ -144,13 +144,13 @@ def searches():
             for r in document.get("reports", [document]):
                 found = [f["message"] for f in r["findings"] if f["cause"] != "noise"]
                 told = [
-                    note for note in r["notes"] if note.startswith(("No FDR", "It could", "In "))
+                    note for note in r["notes"] if note.startswith(("No FDR", "With 99", "In "))
                 ]
                 yield (
                     f"`{r['subject']}`",
                     r["verdict"],
                     f"{r['cases']:,}",
-                    ". ".join([*found, " ".join(told)]).strip(),
+                    ". ".join([*found, " ".join([*told, r["shortfall"]])]).strip(),
                 )
 
 
@@ -171,9 +171,8 @@ def audit_page():
         "(`fdr_tsbh`) and Benjamini and Hochberg's adaptive rule (`adaptiveBH`) have no proof of "
         "control in finite families. `adaptiveSTS` follows a procedure that has one, but clips its "
         "estimate. `fdr_gbs` and `two.stage` have a proof under independence.",
-        "A call to R is slow, so those searches end at their time limit. Where the highest FDR/α "
-        "is several standard errors above 1, `not-refuted` is no reassurance: a larger `--budget` "
-        "may confirm the excess.",
+        "A call to R is slow, so a search that finds nothing there ends at its time limit, and "
+        "covers less.",
         table(["Call", "Verdict", "Calls", "Found"], searches()),
     ]
     for name in PACKAGES:

@@ -11,7 +11,7 @@ if _TYPE_CHECKING:
     from minstorey._api.fdr import fdr
     from minstorey._api.result import Exact, Result
     from minstorey._input.assumptions import AssumptionWarning
-    from minstorey.proofs_checks.audit.report import Finding, Report
+    from minstorey.proofs_checks.audit.report import Finding, ReachWarning, Report
     from minstorey.reference.errors import CheckError, InputError
     from minstorey.reference.types import Constant
 
@@ -25,6 +25,7 @@ __all__ = [
     "Exact",
     "Finding",
     "InputError",
+    "ReachWarning",
     "Report",
     "Result",
     "assert_correct",
@@ -46,7 +47,7 @@ _HOMES = {
     "_api.dropins": ["false_discovery_control", "multipletests"],
     "_api.fdr": ["fdr"],
     "_api.result": ["Exact", "Result"],
-    "proofs_checks.audit.report": ["Finding", "Report"],
+    "proofs_checks.audit.report": ["Finding", "ReachWarning", "Report"],
     "reference.errors": ["CheckError", "InputError"],
     "reference.types": ["Constant"],
 }

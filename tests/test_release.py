@@ -12,6 +12,7 @@ from importlib.metadata import version
 import numpy as np
 import pytest
 import typer.main
+from awkward import counts_passes
 from floors import floors
 from support import ROOT, cli
 
@@ -85,7 +86,11 @@ def test_a_broken_promise_would_be_noticed(line):
 
 def test_no_name_is_public_by_accident():
     """A name in an `__all__` is public for good. To add one on purpose, list it here."""
-    meant = {"minstorey:CheckError", "minstorey.reference.errors:CheckError"}
+    meant = {
+        "minstorey:CheckError",
+        "minstorey:ReachWarning",
+        "minstorey.reference.errors:CheckError",
+    }
     modules = [each.name for each in pkgutil.walk_packages(minstorey.__path__, "minstorey.")]
     public = {
         f"{module}:{name}"
@@ -104,16 +109,22 @@ def test_every_dependency_has_a_floor():
     assert "numpy==2.0" in floors()
 
 
-def test_a_report_of_format_1_opens_whole():
-    text = (STORED / "report-v1.json").read_text()
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_earlier_report_opens_whole(version):
+    text = (STORED / f"report-v{version}.json").read_text("utf-8")
     (report,) = minstorey.Report.from_json(text)
     assert report.to_dict() | {"passed": False} == json.loads(text)
 
 
-def test_known_failures_of_format_1_are_accepted():
-    shown = ["audit", "--show", STORED / "report-v1.json"]
+@pytest.mark.parametrize("version", [1, 2])
+def test_earlier_known_failures_are_accepted(version):
+    shown = ["audit", "--show", STORED / f"report-v{version}.json"]
     assert cli(*shown).status == 1
-    assert cli(*shown, "--known", STORED / "known-v1.txt").status == 0
+    assert cli(*shown, "--known", STORED / f"known-v{version}.txt").status == 0
+
+
+def test_known_failures_of_format_2_cover_a_new_audit():
+    assert minstorey.audit(counts_passes, known=STORED / "known-v2.txt", budget=30).passed()
 
 
 def test_vectors_and_answers_of_format_1_are_graded(tmp_path):

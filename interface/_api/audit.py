@@ -1,6 +1,7 @@
 """Auditing a Python function, for callers and their own test suites."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from typing import Any
@@ -10,7 +11,7 @@ from minstorey._run.progress import workers
 from minstorey.proofs_checks.audit._calling.function import FunctionSubject
 from minstorey.proofs_checks.audit._plan import BUDGET, Plan
 from minstorey.proofs_checks.audit._session import run
-from minstorey.proofs_checks.audit.report import Report
+from minstorey.proofs_checks.audit.report import ReachWarning, Report
 
 
 def audit(
@@ -27,12 +28,15 @@ def audit(
     seed: int = 0,
     timeout: float = 10.0,
     max_size: int | None = None,
-    nan: str = "any",
+    nan: str | None = None,
     takes: str = "pvalues",
     nulls: str | None = None,
     ties: bool = True,
     min_size: int = 1,
     dependence: str = "none",
+    scale: str | None = None,
+    larger_is_novel: bool | None = None,
+    strict: bool = False,
 ) -> Report:
     """Compare a function with the exact definitions, and name the cause of any difference.
 
@@ -47,8 +51,8 @@ def audit(
             "conformal" it takes calibration and test scores, and for "c" and "d" s and ε. It may
             return `NotImplemented` to skip a case.
         method: A method of `minstorey.fdr`; "conformal", "c" or "d"; or "any".
-        returns: "rejected", "adjusted", "pi0", "indices" or "threshold". By default it is told
-            from what the function returns.
+        returns: "rejected", "adjusted", "pi0", "indices" or "threshold"; or "kept", for a mask
+            of those not rejected. By default it is told from what the function returns.
         params: Parameters that the function fixes for itself, `alpha` included: each a number,
             or a function of m. Any other keyword is passed to it as it is.
         conformal: Whether to put conformal cases too, with `n=`. By default, if it names `n`.
@@ -59,14 +63,21 @@ def audit(
         budget: The number of small cases, and the thousands of calls in a search.
         seed: The seed of the cases.
         timeout: Seconds allowed for one answer; three times that for the first.
-        max_size: The largest m. By default it is 70,000 for a quick function, and 200 in a search.
+        max_size: The largest m; if it is not reached, the verdict is "inconclusive". By default
+            it is 70,000 for a quick function, and 5,000 in a search.
         nan: What it must do with NaN: "refuses", "omits", "counts" or "spreads"; "any" of those;
-            or "skip" to send none.
+            or "skip" to send none. By default this is only reported, unless the function's source
+            or documentation speaks of missing values.
         takes: For "any": "pvalues", or "scores" for `func(calibration, test, alpha)`.
         nulls: In a search, "uniform" leaves out conservative null p-values.
         ties: In a search, False leaves out tied scores and tied independent p-values.
         min_size: The least m in a search.
-        dependence: In a search, "positive" adds positively dependent p-values.
+        dependence: In a search, "positive" adds positively dependent p-values, and "any" adds
+            negatively dependent and adversarial ones too.
+        scale: What it takes: "p", "ln", "log10", "neglog10", "z" (two-sided) or "z-upper". By
+            default that is told from its answers.
+        larger_is_novel: False if a smaller score is more novel to it.
+        strict: Whether anything left untested makes the verdict "inconclusive".
 
     Examples:
         >>> report = minstorey.audit(lambda p, alpha: p <= alpha / len(p), method="bh")
@@ -91,6 +102,9 @@ def audit(
             ties,
             min_size,
             dependence,
+            scale,
+            larger_is_novel,
+            strict,
             pool.progress,
         )
         with closing(FunctionSubject(func, timeout, keep_fresh=method != "any")) as subject:
@@ -108,7 +122,8 @@ def assert_correct(
     """Raise `AssertionError`, with the report, unless `audit` passes.
 
     It fails if `func` is wrong or follows a convention that loses the guarantee; with `strict`,
-    on any finding that is not known. `options` go to `audit`.
+    on any finding that is not known. If a slow function was not tested in full, that gives a
+    `ReachWarning`; with `strict` or `max_size`, it fails. `options` go to `audit`.
 
     Examples:
         >>> from scipy.stats import false_discovery_control
@@ -116,7 +131,11 @@ def assert_correct(
         'rounding'
     """
     __tracebackhide__ = True
-    report = audit(func, method, returns, **options)
+    report = audit(func, method, returns, strict=strict, **options)
     if not report.passed(strict):
         raise AssertionError(f"{report}\n\n{report.limits}")
+    if report.shortfall:
+        warnings.warn(
+            f"{report.subject} passed, but not in full. {report.shortfall}", ReachWarning, 2
+        )
     return report

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from minstorey.fast.numbers import to_count
+from minstorey.proofs_checks.audit._calling.scales import SCALES
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
 
@@ -19,8 +20,9 @@ BUDGET = 400
 _CHOICES = {
     "takes": ("pvalues", "scores"),
     "nulls": (None, "uniform", "conservative"),
-    "dependence": ("none", "positive"),
-    "nan": ("any", "refuses", "omits", "counts", "spreads", "skip"),
+    "dependence": ("none", "positive", "any"),
+    "scale": (None, *SCALES),
+    "nan": (None, "any", "refuses", "omits", "counts", "spreads", "skip"),
 }
 
 
@@ -37,12 +39,15 @@ class Plan:
     seed: int = 0
     fdr: bool = False
     max_size: int | None = None
-    nan: str = "any"
+    nan: str | None = None
     takes: str = "pvalues"
     nulls: str | None = None
     ties: bool = True
     min_size: int = 1
     dependence: str = "none"
+    scale: str | None = None
+    larger_is_novel: bool | None = None
+    strict: bool = False
     progress: Callable[[str, int, int], None] | None = None
 
     def __post_init__(self) -> None:
@@ -52,7 +57,7 @@ class Plan:
                 "to search for an FDR above alpha"
             )
         kinds = RETURNS.get(self.method, ("rejected", "adjusted"))
-        kinds += ("indices", "threshold") * ("rejected" in kinds)
+        kinds += ("indices", "threshold", "kept") * ("rejected" in kinds)
         if self.returns not in (None, *kinds):
             raise InputError(
                 f"returns = {self.returns!r} does not fit {self.method}; choose "
@@ -68,6 +73,12 @@ class Plan:
             raise InputError(f"an audit of {self.method} has no FDR; leave that option out")
         if self.takes == "scores" and self.method not in ("any", "conformal"):
             raise InputError(f"{self.method} takes p-values; for scores, audit it as any method")
+        if self.scale and self.inputs != "pvalues":
+            raise InputError(f"scale is that of p-values, and this subject takes {self.inputs}")
+        if self.larger_is_novel is not None and self.inputs != "scores":
+            raise InputError(
+                "larger_is_novel is the direction of scores, and this subject takes none"
+            )
         limited = self.nulls or not self.ties or self.min_size != 1 or self.dependence != "none"
         if limited and not (self.fdr or self.method == "any"):
             raise InputError(

@@ -3,30 +3,27 @@
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module, resources
 from pathlib import Path
 from typing import Any
 
-from minstorey.proofs_checks.audit._calling.function import (
-    FunctionSubject,
-    python_function,
-    python_snippet,
-)
+from minstorey.proofs_checks.audit._calling.function import FunctionSubject
 from minstorey.proofs_checks.audit._calling.process import CommandSubject
-from minstorey.proofs_checks.audit._calling.subjects import Request, Subject
+from minstorey.proofs_checks.audit._calling.subjects import Request, Showing, Subject
 from minstorey.reference.errors import InputError
 
 __all__ = ["PACKAGES", "adapter"]
 
 
 def adapter(language: str) -> str:
-    """The text of the adapter for "R" or "js"."""
-    suffix = {"r": "R", "js": "js", "javascript": "js"}.get(language.lower())
+    """The text of the adapter for "R", "js" or "octave", which is written for MATLAB too."""
+    suffixes = {"r": "R", "js": "js", "javascript": "js", "octave": "m", "matlab": "m"}
+    suffix = suffixes.get(language.lower())
     if suffix is None:
-        raise InputError(f"there is no adapter for {language!r}; choose R or js")
+        raise InputError(f"there is no adapter for {language!r}; choose R, js or octave")
     return (
         resources.files("minstorey.proofs_checks.audit._calling") / f"adapter.{suffix}"
     ).read_text("utf-8")
@@ -65,7 +62,7 @@ class Call:
             module = import_module(self.package)
         except ImportError:
             raise InputError(f"{top} is not installed; run pip install {top}") from None
-        library = _Library(
+        library = FunctionSubject(
             getattr(module, self.title)
             if code is None
             else lambda p, alpha: code(module, p, alpha),
@@ -77,24 +74,14 @@ class Call:
         yield library, {top: import_module(top).__version__}
 
 
-class _Library(FunctionSubject):
-    loading: list[str]
-
-    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
-        return python_snippet(self, self.loading, requests, recipe)
-
-    def function_text(self, request: Request) -> tuple[list[str], str]:
-        return python_function(self, self.loading, request)
-
-
 class _RSubject(CommandSubject):
     def __init__(self, script: Path, code: str, timeout: float, title: str) -> None:
         super().__init__(["Rscript", "--vanilla", str(script)], timeout, title)
         self._code = code
 
-    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
-        lines = []
-        for request in requests:
+    def snippet(self, showing: Showing) -> str:
+        lines = ["options(digits = 17)"]
+        for request in showing.requests:
             numbers = {k: v for k, v in request.items() if not isinstance(v, str)}
             fields = ", ".join(f"{k} = c({str(v).strip('[]')})" for k, v in numbers.items())
             lines += [f"x <- list({fields.replace('nan', 'NaN')})", self._code]

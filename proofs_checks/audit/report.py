@@ -5,6 +5,7 @@ import platform
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
+from itertools import product
 from typing import Any, Literal
 
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE
@@ -12,10 +13,17 @@ from minstorey.reference.errors import InputError
 
 __all__ = ["FORMAT", "Finding", "Report"]
 
-FORMAT = 2
+FORMAT = 3
 Direction = Literal["liberal", "conservative", "both"]
-Verdict = Literal["exact", "rounding", "not-refuted", "convention", "wrong"]
-VERDICTS: tuple[Verdict, ...] = ("exact", "rounding", "not-refuted", "convention", "wrong")
+Verdict = Literal["exact", "rounding", "not-refuted", "convention", "inconclusive", "wrong"]
+VERDICTS: tuple[Verdict, ...] = (
+    "exact",
+    "rounding",
+    "not-refuted",
+    "convention",
+    "inconclusive",
+    "wrong",
+)
 LIMITS = (
     "A pass shows agreement on these cases only. It does not show that other inputs are right, "
     "that bad input is refused, or that your data meet the method's assumptions."
@@ -29,9 +37,15 @@ _MEANINGS = {
     "rounding": "answers differ only by the rounding of floats",
     "not-refuted": "no distribution was found under which its FDR is above alpha",
     "convention": "it matches a named variant on every case",
-    "wrong": "it misbehaves, or its answers match no named variant",
+    "inconclusive": "too little was tested for a pass",
+    "wrong": "it misbehaves, or no named variant accounts for all its answers",
 }
-_SINCE_FORMAT_2 = ("direction", "fingerprint", "formerly", "search")
+_NEW_SINCE = {2: ("shortfall", "conclusive"), 1: ("direction", "fingerprint", "formerly", "search")}
+"""The fields that came after each format."""
+
+
+class ReachWarning(UserWarning):
+    """An audit passed, but tested less than it usually does, as for a slow subject."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +65,7 @@ class Finding:
         known: Whether it is listed among the known failures.
         direction: "liberal" if it rejects too much, "conservative" if too little, or "both".
         fingerprint: Tells this failure from others with its id; empty if the id says it all.
-        formerly: The causes under which a file of known failures of format 1 may list it.
+        formerly: The causes, some with a fingerprint, under which earlier releases listed it.
     """
 
     id: str
@@ -91,7 +105,11 @@ class Finding:
     def __str__(self) -> str:
         lines = [f"{self.id}{' (known)' if self.known else ''}: {self.message}"]
         if self.input is not None:
-            shown = {k: v for k, v in self.input.items() if k not in ("method", "returns")}
+            shown = {
+                k: v
+                for k, v in self.input.items()
+                if k not in ("method", "returns") and v is not None
+            }
             lines.append("  input:    " + ", ".join(f"{k} = {_brief(v)}" for k, v in shown.items()))
         for title, value in [("expected:", self.expected), ("actual:  ", self.actual)]:
             if value is not None:
@@ -111,7 +129,7 @@ class Finding:
         apart = [(i, x, a, b) for i, (x, a, b) in entries if a != b and x is not None]
         apart = [each for each in apart if not _close(*each[2:])] or apart
         apart.sort(key=lambda each: not _towards_rejecting(*each[2:]))
-        shown = [f"{name}[{i}] = {x}: {b}, not {a}" for i, x, a, b in apart[:3]]
+        shown = [f"{name}[{i}] = {x}: {_brief(b)}, not {_brief(a)}" for i, x, a, b in apart[:3]]
         more = f"; and {len(apart) - 3:,} more" if len(apart) > 3 else ""
         return [f"  differs:  at {'; at '.join(shown)}{more}"] if apart else []
 
@@ -125,9 +143,11 @@ def _towards_rejecting(expected: Any, actual: Any) -> bool:
 
 
 def _brief(value: Any) -> str:
-    if isinstance(value, list) and len(value) > 24:
-        return f"{str(value[:12])[:-1]}, ... {len(value):,} in all]"
-    return str(value)
+    """JSON has no NaN, so an input holds None for it, and an answer its name."""
+    if not isinstance(value, list):
+        return "NaN" if value is None or value == "nan" else str(value)
+    shown = ", ".join(map(_brief, value[: 12 if len(value) > 24 else 24]))
+    return f"[{shown}, ... {len(value):,} in all]" if len(value) > 24 else f"[{shown}]"
 
 
 def versions() -> dict[str, str]:
@@ -147,13 +167,15 @@ class Report:
         returns: What it was taken to return.
         findings: Each way in which it differs.
         cases: The cases answered.
-        largest: The size of the largest.
+        largest: The size of the largest that it answered.
         seed: The seed of the cases.
         versions: The software involved.
         notes: What was assumed, skipped or measured.
         stale: Known failures of this method that did not occur.
         search: The figures of a search for an FDR above alpha, if there was one.
         format: The format of the file that it was read from, or else the current one.
+        shortfall: What was left untested, and the remedy; empty if nothing was.
+        conclusive: False if the shortfall rules out a pass. Under `strict`, any does.
     """
 
     subject: str
@@ -168,11 +190,16 @@ class Report:
     stale: list[str] = field(default_factory=list)
     search: Mapping[str, Any] | None = None
     format: int = FORMAT
+    shortfall: str = ""
+    conclusive: bool = True
 
     @property
     def verdict(self) -> Verdict:
-        """One of "exact", "rounding", "convention", "wrong" and, for a search, "not-refuted"."""
+        """One of "exact", "rounding", "convention", "inconclusive", "wrong" and, for a search,
+        "not-refuted"."""
         best: Verdict = "not-refuted" if self.method == "any" else "exact"
+        if not self.conclusive and not any(each.fails() for each in self.findings):
+            return "inconclusive"
         return max([best, *(each.verdict for each in self.findings)], key=VERDICTS.index)
 
     @property
@@ -184,13 +211,15 @@ class Report:
     def keeps_guarantee(self) -> bool | None:
         """Whether FDR control survives every finding; None if that is not known."""
         kept = [each.keeps_guarantee for each in self.findings]
-        return False if False in kept else None if None in kept or self.method == "any" else True
+        unknown = None in kept or self.method == "any" or not self.conclusive
+        return False if False in kept else None if unknown else True
 
     def passed(self, strict: bool = False) -> bool:
-        """Whether no finding is wrong or loses the guarantee; if `strict`, whether there is
-        none.
+        """Whether enough was tested, and no finding is wrong or loses the guarantee; if `strict`,
+        whether all was tested, and there is no finding.
         """
-        return not any(each.fails(strict) for each in self.findings)
+        enough = self.conclusive and not (strict and self.shortfall)
+        return enough and not any(each.fails(strict) for each in self.findings)
 
     def knowing(self, ids: Iterable[str]) -> "Report":
         """This report, with findings marked as known by their `entry`, or by a bare id."""
@@ -211,9 +240,11 @@ class Report:
             "keeps_guarantee": self.keeps_guarantee,
         }
         whole = {"format": self.format, **derived, **asdict(self), "limits": self.limits}
-        for each in [whole, *whole["findings"]] if self.format == 1 else []:
-            for name in _SINCE_FORMAT_2:
-                each.pop(name, None)
+        later = [
+            name for number, names in _NEW_SINCE.items() if number >= self.format for name in names
+        ]
+        for each, name in product([whole, *whole["findings"]], later):
+            each.pop(name, None)
         return whole
 
     @property
@@ -226,7 +257,7 @@ class Report:
         """The reports in a file written by `--json`."""
         try:
             document = json.loads(text)
-            if document["format"] not in (1, FORMAT):
+            if document["format"] not in (*_NEW_SINCE, FORMAT):
                 raise InputError(f"the report has format {document['format']!r}; upgrade minstorey")
             reports = []
             for each in document.get("reports", [document]):
@@ -242,13 +273,17 @@ class Report:
     def __str__(self) -> str:
         refuted = any(each.cause == "fdr-above-alpha" for each in self.findings)
         meaning = "its FDR can be above alpha" if refuted else _MEANINGS[self.verdict]
-        head = f"{self.subject} as {self.method} ({self.returns}): {self.verdict}; {meaning}"
+        size = {"conformal": "n + m", "c": "s", "d": "s"}.get(self.method, "m")
+        reach = f" up to {size} = {self.largest:,}" * (
+            self.verdict not in ("wrong", "inconclusive")
+        )
+        head = f"{self.subject} as {self.method} ({self.returns}): {self.verdict}{reach}; {meaning}"
         software = ", ".join(f"{name} {number}" for name, number in self.versions.items())
         lines = [
             head,
             f"  {self.cases:,} cases, of size up to {self.largest:,}; seed {self.seed}; {software}",
         ]
-        lines += [f"  {note}" for note in self.notes]
+        lines += [f"  {note}" for note in [self.shortfall, *self.notes] if note]
         for each in self.stale:
             changed = any(each.startswith(f"{found.id} ") for found in self.findings)
             fate = "it now fails in another way" if changed else "did not occur; remove it"

@@ -19,7 +19,7 @@ from minstorey.proofs_checks.audit._calling.subjects import well_formed
 from minstorey.proofs_checks.audit._judging.diagnosis import Diagnosis
 from minstorey.proofs_checks.audit._judging.exchanges import Exchange, Interview, graded
 from minstorey.proofs_checks.audit._plan import RETURNS
-from minstorey.proofs_checks.audit.catalogue import departures
+from minstorey.proofs_checks.audit.catalogue import catalogued
 from minstorey.proofs_checks.audit.report import Report
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.display import fraction_text
@@ -78,17 +78,12 @@ def _tags(method: str, question: Question, spent: frozenset[str] = frozenset()) 
             tags.add("rounding")
             if question.case.decision.separator in question.case.fractions:
                 tags.add("strict-threshold")
-    for flag in departures(method):
-        tag = flag.partition(":")[0]
-        if tag not in spent and (flag.endswith("step 0.05") or ":" not in flag):
+    for variant in catalogued(method):
+        if variant.name not in spent and variant.detail in ("", "step 0.05"):
             # A mistake that changes the rejections shows in every kind of answer.
-            shown = (
-                views
-                if flag in ("above-one", "zero-when-all-rejected", "skips-zero")
-                else views[:1]
-            )
-            if not all(view.fits(view.expected, frozenset([flag])) for view in shown):
-                tags.add(tag)
+            hidden = variant.name in ("above-one", "zero-when-all-rejected", "skips-zero")
+            if not all(x.fits(x.expected, variant.steps) for x in views[: 1 + hidden]):
+                tags.add(variant.name)
     return sorted(tags - spent)
 
 

@@ -141,7 +141,7 @@ CHANGES: dict[str, Change] = {
     "right-boundary": _smaller("adaptive_storey", adaptive_storey, 25),
     "ties-ims": _given("MS for IMS", "ms"),
     "dependent-novelties": _given("novelties at fixed places", False),
-    "ims-no-cap": _swap("a constant 25% too small", cases, "factor", scaled_factor(F(3, 4))),
+    "ims-no-cap": _given("a cap at 1 - epsilon", 0.2),
     "lem-C.1": _given(
         "a step-down", lambda p, tau: next((k for k in range(len(p)) if p[k] > tau(k + 1)), len(p))
     ),

@@ -1,14 +1,12 @@
 """What happens without a hypothesis of the theorems: the cap, untied scores, fixed novelties."""
 
-from collections.abc import Sequence
 from fractions import Fraction
-from functools import partial
 from itertools import combinations
-from math import comb
+from math import ceil, comb, floor
 
 from minstorey.proofs_checks import exact_fdr
-from minstorey.proofs_checks.claims._sweep import Setting, sweep
-from minstorey.proofs_checks.claims.control import NEEDED, UNIFORM
+from minstorey.proofs_checks.claims import _uncapped
+from minstorey.proofs_checks.claims.control import NEEDED
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 from minstorey.reference import procedures
 from minstorey.reference.conformal import conformal_pvalues
@@ -58,30 +56,21 @@ def novelties_that_watch(scope: Scope, watching: bool = True) -> Outcome:
     return Outcome(fdr <= alpha, covered, len(shares), f"FDR = {fdr} at alpha = {alpha}")
 
 
-def _uncapped(epsilon: str, floor: str, n: int | None) -> exact_fdr.Rule:
-    capped = exact_fdr.rule("ims", n, epsilon=epsilon, floor=floor, kappa=0)
-
-    def decide(p: list[Fraction], alpha: Fraction) -> Sequence[bool]:
-        decision = capped(p, alpha)
-        assert isinstance(decision, Decision)
-        return procedures.rejected(p, procedures.oracle(p, alpha, decision.pi0))
-
-    return decide
-
-
-_UNCAPPED = [
-    Setting(
-        f"ims without a cap, epsilon = {epsilon}, floor = {floor}",
-        alpha,
-        partial(_uncapped, epsilon, floor),
+@claim(
+    "ims-no-cap", "Discussion", "thcontrolIMS", "sampled", "refuted", spreads=True, against=NEEDED
+)
+def ims_without_a_cap(scope: Scope, cap: float = 1.0) -> Outcome:
+    """IMS controls the FDR without its cap too, with the true D. The paper leaves this open."""
+    witness, draws = _uncapped.Witness(), 100_000
+    low, high = _uncapped.true_constant(witness, draws, scope.workers)
+    ratio = _uncapped.fdr_at_least(witness, (low, high), cap, draws, scope.workers) / witness.alpha
+    covered = (
+        f"{witness.nulls:,} uniform nulls, {witness.zeros:,} alternatives at 0 and "
+        f"{witness.high:,} at {float(witness.place)}; epsilon = {float(witness.epsilon)}, floor = "
+        f"{float(witness.floor)}, alpha = {float(witness.alpha)}"
     )
-    for alpha, epsilon, floor in [("1/2", "3/4", "1/10"), ("9/10", "9/10", "9/10")]
-]
-
-
-@claim("ims-no-cap", "Discussion", "thcontrolIMS", "enumerated", spreads=True)
-def ims_without_a_cap(scope: Scope) -> Outcome:
-    """IMS controls the FDR without its cap. The paper leaves this open, and so do we: the bound of
-    Theorem 3.1 fails there, but no FDR above α has been found.
-    """
-    return sweep(scope, _UNCAPPED, UNIFORM, against="alpha")
+    found = (
+        f"with {1 - _uncapped.FAILURE:.2%} confidence, D is between {floor(low * 1e5) / 1e5} and "
+        f"{ceil(high * 1e5) / 1e5}, and FDR/alpha is at least {floor(ratio * 1e5) / 1e5}"
+    )
+    return Outcome(ratio <= 1, covered, 2 * draws, found)

@@ -77,6 +77,9 @@ def test_other_parameters_on_the_conformal_grid():
     assert str(settle("adaptive-storey", n=9).parameters["grid"]) == "3/10, 2/5, 3/5, 4/5"
     grid = settle("adaptive-storey", n=2, grid=["0.2", "0.3", "0.99"]).parameters["grid"]
     assert str(grid) == "1/3, 2/3"
+    assert settle("adaptive-storey", n=9, kappa="0.1").parameters["kappa"] == F(1, 10)
+    numerators = settle("adaptive-storey", grid=["0.2", "0.5"]).parameters["grid"].numerators
+    assert [(type(x), x) for x in numerators] == [(int, 2), (int, 5)]
     assert str(settle("adaptive-storey", n=1).parameters["grid"]) == "1/2"
 
 
@@ -96,7 +99,8 @@ def test_other_parameters_on_the_conformal_grid():
         ("ms", {"constant": 0}, "constant = 0 must be positive"),
         ("ms", {"constant": "1.1e100"}, "must be positive, from 1e-100 to 1e100"),
         ("ims", {"epsilon": "1/3", "kappa": "0.7"}, "kappa = 0.7 .* 1 - epsilon = 2/3"),
-        ("interval-storey", {"lam": "0.5", "mu": "0.5"}, "mu = 0.5 must be above lam = 0.5;"),
+        ("ims", {"constant": 0}, "constant = 0 must be positive"),
+        ("interval-storey", {"lam": "0.5", "mu": "0.5"}, "mu = 0.5 must be above lam = 0.5; widen"),
         ("interval-storey", {"lam": 0, "mu": "0.5"}, "lam = 0 must"),
         ("interval-storey", {"lam": "0.5", "mu": 2}, "mu = 2 must"),
         ("interval-storey", {"n": 1, "lam": "0.4", "mu": "0.6"}, "multiples of 1/2"),

@@ -29,13 +29,13 @@ def audit(
         str | None, o.text("The vectors answered, if from another release.", _WHO, "FILE")
     ] = None,
     adapter: Annotated[
-        str | None, o.text("Print the adapter for R or js, and stop.", _WHO, "LANGUAGE")
+        str | None, o.text("Print the adapter for R, js or octave, and stop.", _WHO, "LANGUAGE")
     ] = None,
     method: Annotated[
         str | None, o.text("A method (default bh); conformal, c or d; or any.", _WHO, "NAME")
     ] = None,
     returns: Annotated[
-        str | None, o.text("rejected, adjusted, pi0, indices or threshold.", _WHO, "WHAT")
+        str | None, o.text("rejected, adjusted, pi0, indices, threshold or kept.", _WHO, "WHAT")
     ] = None,
     param: Annotated[
         list[str] | None,
@@ -65,8 +65,13 @@ def audit(
     json: o.Json = False,
     max_size: Annotated[int | None, o.text("The largest family.", _HOW, "INTEGER")] = None,
     nan: Annotated[
-        str, o.text("Demand that it refuses, omits, counts or spreads NaN; or skip.", _HOW, "WHAT")
-    ] = "any",
+        str | None,
+        o.text(
+            "Demand that it refuses, omits, counts or spreads NaN, or any of those; or skip.",
+            _HOW,
+            "WHAT",
+        ),
+    ] = None,
     takes: Annotated[str, o.text("pvalues (default) or scores.", _ANY, "WHAT")] = "pvalues",
     nulls: Annotated[
         str | None, o.text("uniform leaves out conservative ones.", _ANY, "KIND")
@@ -75,7 +80,19 @@ def audit(
         bool, Option("--ties/--no-ties", help="Try tied values.", rich_help_panel=_ANY)
     ] = True,
     min_size: Annotated[int, o.text("The smallest family.", _ANY, "INTEGER")] = 1,
-    dependence: Annotated[str, o.text("none (default) or positive.", _ANY, "KIND")] = "none",
+    dependence: Annotated[str, o.text("none (default), positive or any.", _ANY, "KIND")] = "none",
+    scale: Annotated[
+        str | None, o.text("It takes p, ln, log10, neglog10, z or z-upper.", _WHO, "NAME")
+    ] = None,
+    larger_is_novel: Annotated[
+        bool | None,
+        Option(
+            "--larger-is-novel/--smaller-is-novel",
+            help="The direction of its scores.",
+            rich_help_panel=_WHO,
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
     """Test an implementation against the exact definitions. Exits with 1 if it fails."""
     given = dict(locals())

@@ -1,6 +1,7 @@
 """Audit reports as JUnit XML."""
 
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 from minstorey._cli.terminal import plain
@@ -16,9 +17,10 @@ def junit(reports: list[Report], strict: bool) -> str:
     root = ElementTree.Element("testsuites")
     for report in reports:
         name = f"{report.method}/{report.returns}"
+        short = not replace(report, findings=[]).passed(strict)
         counts = {
-            "tests": len(report.findings) or 1,
-            "failures": sum(each.fails(strict) for each in report.findings),
+            "tests": len(report.findings) + short or 1,
+            "failures": sum(each.fails(strict) for each in report.findings) + short,
             "skipped": sum(each.known for each in report.findings),
         }
         suite = ElementTree.SubElement(
@@ -27,8 +29,10 @@ def junit(reports: list[Report], strict: bool) -> str:
             {k: str(v) for k, v in counts.items()},
             name=clean(f"{report.subject}: {name}"),
         )
-        if not report.findings:
-            ElementTree.SubElement(suite, "testcase", classname="minstorey.audit", name=name)
+        if short or not report.findings:
+            case = ElementTree.SubElement(suite, "testcase", classname="minstorey.audit", name=name)
+            if short:
+                ElementTree.SubElement(case, "failure", message=clean(report.shortfall))
         for finding in report.findings:
             case = ElementTree.SubElement(
                 suite, "testcase", classname="minstorey.audit", name=finding.id

@@ -66,13 +66,9 @@ def run_audit(given: _Given) -> None:
     if given["json"]:
         print_json(_document(reports) | {"passed": passed})
     else:
-        print(
-            plain(
-                "\n\n".join(
-                    [*map(str, reports), f"{'Passed' if passed else 'Failed'}. {reports[0].limits}"]
-                )
-            )
-        )
+        failed = any(x.fails(given["strict"]) for each in reports for x in each.findings)
+        outcome = "Passed" if passed else "Failed" if failed else "Inconclusive"
+        print(plain("\n\n".join([*map(str, reports), f"{outcome}. {reports[0].limits}"])))
     if not passed:
         raise Exit(1)
 

@@ -1,6 +1,6 @@
 """Inputs made for one purpose each: to be free of close calls, to sit on the line, to be large."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -19,6 +19,7 @@ from minstorey.reference.methods import METHODS
 Adapt: TypeAlias = Callable[[dict[str, Any], int], dict[str, Any]]
 
 _PLAIN = {"pi0": 0.5, "lam": 0.5, "mu": 1.0, "grid": [0.25, 0.5], "epsilon": 0.25, "floor": 0.25}
+GENERAL_SIZES = (2, 3, 4, 5, 7, 8, 12, 20)
 _HUGE = (11_000, 33_000, 70_000)
 
 
@@ -29,12 +30,18 @@ def plain_params(method: str) -> dict[str, Any]:
 
 
 def general(
-    method: str, key: str, count: int, ns: list[int | None], adapt: Adapt, alpha: float | None
+    method: str,
+    key: str,
+    count: int,
+    ns: list[int | None],
+    adapt: Adapt,
+    alpha: float | None,
+    sizes: Sequence[int] = GENERAL_SIZES,
 ) -> Iterator[Case]:
     """Values around the line, where every rank matters, and none on it. Every third has ties."""
     rng = Random(f"{key} {method}")
     for i in range(count):
-        m, n = rng.choice([2, 3, 4, 5, 7, 8, 12, 20]), rng.choice(ns)
+        m, n = rng.choice(sizes), rng.choice(ns)
         level = alpha or rng.choice([0.05, 0.1, 0.2, 0.4])
         signals = rng.randint(1, m)
         p = [1e-3 * level / m] * signals + [

@@ -15,7 +15,8 @@ from minstorey.fast.family import Family
 from minstorey.fast.meaning import exact
 from minstorey.fast.stepup import step_up
 from minstorey.fast.storey import storey
-from minstorey.proofs_checks.audit._asking import model
+from minstorey.proofs_checks.audit._model import answers as model
+from minstorey.proofs_checks.audit._model.steps import Steps
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.conformal import conformal_pvalues
 from minstorey.reference.constants.exact import exact_constant
@@ -27,15 +28,17 @@ Grade = Literal["exact", "rounding", "differs"]
 
 ULPS = 64
 """How near a boundary a difference must be to count as rounding."""
-_NEAR = ULPS * 2.0**-52
+DOUBLE = ULPS * 2.0**-52
 _SAME = 8 * 2.0**-52
 _TINY = 1e-300
+CONVERTED = 1e-9
+"""The share by which a conversion to another scale, and back, may move a p-value."""
 SINGLE = 32 * 2.0**-24
 """The same share, for arithmetic in float32."""
 _LITERAL_UP_TO = 2000
 
 
-def beyond(answer: Answer, candidates: Sequence[Answer], tolerance: float = _NEAR) -> Answer:
+def beyond(answer: Answer, candidates: Sequence[Answer], tolerance: float = DOUBLE) -> Answer:
     """For each entry: −1 if it is below all the candidates' entries, 1 if above, and else 0."""
     low, high = np.min(candidates, axis=0), np.max(candidates, axis=0)
     tiny = _TINY if tolerance < SINGLE / 100 else 1e-36
@@ -44,13 +47,16 @@ def beyond(answer: Answer, candidates: Sequence[Answer], tolerance: float = _NEA
         return np.where(below, -1.0, answer > high * (1 + tolerance) + tiny)
 
 
-def between(answer: Answer, candidates: Sequence[Answer], tolerance: float = _NEAR) -> bool:
+def between(answer: Answer, candidates: Sequence[Answer], tolerance: float = DOUBLE) -> bool:
     """Whether each entry lies within the range of the candidates' entries."""
     return not beyond(answer, candidates, tolerance).any()
 
 
 class Question(ABC):
-    """One input, with the right answer."""
+    """One input, with the right answer. `recipe` is short Python for its p-values, if there is
+    any."""
+
+    recipe: str = ""
 
     @property
     @abstractmethod
@@ -63,6 +69,15 @@ class Question(ABC):
         """The right answer."""
 
     @property
+    def values(self) -> list[float]:
+        """The p-values, or the test scores."""
+        found: list[float] = self.request["p" if "p" in self.request else "test"]
+        return found
+
+    def with_values(self, values: Any) -> "Question":
+        raise NotImplementedError
+
+    @cached_property
     def size(self) -> int:
         """How many numbers the input has."""
         return sum(len(self.request.get(key, ())) for key in ("p", "calibration", "test"))
@@ -76,22 +91,21 @@ class Question(ABC):
         """How an answer compares."""
         return "exact" if between(answer, [self.expected], _SAME) else "differs"
 
-    def fits(self, answer: Answer, flags: frozenset[str], near: float = _NEAR) -> bool:
-        """Whether code with these departures, and this precision, could have given this answer."""
+    def rivals(self) -> list[Answer]:
+        """The right answer, and those that rounding could give."""
+        return [self.expected]
+
+    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> bool:
+        """Whether code with these steps, and this precision, could have given this answer."""
         return False
 
-    def predicted(self, flags: frozenset[str]) -> Answer | None:
-        """The answer of code with these departures; None if close calls leave it open."""
+    def predicted(self, steps: Steps) -> Answer | None:
+        """The answer of code with these steps; None if close calls leave it open."""
         return None
 
     def harm(self, answer: Answer) -> Answer:
         """For each entry: 1 where it errs towards rejecting, −1 where away from that, else 0."""
         return -beyond(answer, [self.expected])
-
-    @property
-    def recipe(self) -> str:
-        """Python for its p-values, if that is shorter than they are."""
-        return ""
 
     def smaller(self) -> Iterator["Question"]:
         """Simpler inputs, the boldest first."""
@@ -119,7 +133,8 @@ class MethodQuestion(Question):
 
     The subject's own ε may be off by `epsilon_slack`, and its constant by the share
     `constant_slack`. Parameters in `withheld` are not sent, and `decoys` are sent in place of
-    those that the subject seems to ignore, so that it is caught if it does not.
+    those that the subject seems to ignore, so that it is caught if it does not. If `converted`,
+    the p-values reach it on another scale, and so a little changed.
     """
 
     case: Case
@@ -128,11 +143,23 @@ class MethodQuestion(Question):
     constant_slack: float = 0.0
     withheld: frozenset[str] = frozenset()
     decoys: Mapping[str, Any] = field(default_factory=dict)
-    made_by: str = ""
+    converted: bool = False
+    recipe: str = ""
+
+    def with_values(self, values: Any) -> "MethodQuestion":
+        return replace(self, case=replace(self.case, p=tuple(map(float, values))), recipe="")
+
+    @cached_property
+    def given(self) -> dict[str, Any]:
+        """Every parameter as it is used, in floats."""
+        return {
+            name: list(map(float, value)) if name == "grid" else float(value)
+            for name, value in self.case.procedure.parameters.items()
+        }
 
     @property
-    def recipe(self) -> str:
-        return self.made_by
+    def count(self) -> int:
+        return self.case.decision.n_rejected
 
     @cached_property
     def request(self) -> dict[str, Any]:
@@ -143,7 +170,7 @@ class MethodQuestion(Question):
             "p": list(case.p),
             "alpha": case.alpha,
         }
-        whole = start | model.float_parameters(case) | dict(self.decoys) | {"n": case.n}
+        whole = start | self.given | dict(self.decoys) | {"n": case.n}
         return {k: v for k, v in whole.items() if v is not None and k not in self.withheld}
 
     @cached_property
@@ -166,14 +193,23 @@ class MethodQuestion(Question):
             or np.array_equal(answer <= self.case.alpha, replace(self, returns="rejected").expected)
         ):
             return "exact"
-        return (
-            "rounding" if close or between(answer, [self.expected, *self.neighbours]) else "differs"
-        )
+        if self.converted:
+            return "exact" if between(answer, self.rivals(), CONVERTED) else "differs"
+        return "rounding" if close or between(answer, self.rivals()) else "differs"
+
+    def rivals(self) -> list[Answer]:
+        return [self.expected, *self.neighbours]
+
+    def _blurred(self) -> list[Answer]:
+        """The least and the most that its p-values can be after a conversion and back."""
+        p = np.array(self.case.p)
+        return [(p + x * (CONVERTED * p + 1e-15)).clip(0, 1) for x in (-1, 1) if self.converted]
 
     @cached_property
     def neighbours(self) -> list[Answer]:
         """The right answers when each close call goes the other way."""
-        family, answers = Family(np.array(self.case.p), self.case.grid), []
+        family = Family(np.array(self.case.p), self.case.grid)
+        answers = [self.with_values(p).expected for p in self._blurred() if not self.case.grid]
         for decision, procedure in self._decisions(family):
             alpha = decision.alpha
             if self.returns == "rejected":
@@ -183,7 +219,7 @@ class MethodQuestion(Question):
             else:
                 answers.append(np.array([float(decision.pi0)]))
                 if procedure.chooses_kappa and decision.n_rejected:  # π̂0 can jump just after κ̂.
-                    given, after = procedure.parameters, decision.kappa + 4 * Fraction(_NEAR)
+                    given, after = procedure.parameters, decision.kappa + 4 * Fraction(DOUBLE)
                     beyond = after > 1 - given["epsilon"]
                     pi0 = (
                         np.inf
@@ -212,10 +248,10 @@ class MethodQuestion(Question):
         for sign in (1, -1):
             given, alpha = (
                 dict(procedure.parameters),
-                exact(self.case.alpha) * (1 + sign * Fraction(_NEAR)),
+                exact(self.case.alpha) * (1 + sign * Fraction(DOUBLE)),
             )
             if "epsilon" in given:
-                epsilon = given["epsilon"] - sign * Fraction(_NEAR + self.epsilon_slack)
+                epsilon = given["epsilon"] - sign * Fraction(DOUBLE + self.epsilon_slack)
                 given["epsilon"] = min(epsilon, 1 - given.get("kappa", 0))
                 given["constant"] *= 1 - sign * Fraction(self.constant_slack)
             yield alpha, replace(procedure, parameters=given)
@@ -230,26 +266,39 @@ class MethodQuestion(Question):
                     elif estimates[j - 1] < estimates[j]:
                         break
 
-    def fits(self, answer: Answer, flags: frozenset[str], near: float = _NEAR) -> bool:
-        narrow = near > SINGLE / 100
-        if narrow:  # 1 − p loses digits, and so does a long sum.
-            near *= 4 if self.case.procedure.parameters else 1 + len(self.case.p) / 1000
-        lean = near + self.epsilon_slack + self.constant_slack
-        every = model.answers(self.case, self.returns, flags, lean, narrow)
-        return bool(np.isnan(every).any()) or between(answer, every, near + self.constant_slack)
+    def modelled(self, steps: Steps, lean: float, float32: bool = False) -> list[Answer]:
+        """What the model may answer. With `float32`, its inputs may have been rounded to that."""
+        case, p = self.case, np.array(self.case.p)
+        inputs = [(each, self.given) for each in (p, *self._blurred())]
+        if float32:
+            rounded = {k: np.float32(x).astype(float).tolist() for k, x in self.given.items()}
+            inputs += [(p.astype(np.float32).astype(float), x) for x in (self.given, rounded)]
+        more = {"alpha": case.alpha, "conformal": case.n is not None}
+        return [
+            each
+            for values, given in inputs
+            for each in model.answers(case.method, self.returns, values, given | more, steps, lean)
+        ]
 
-    def predicted(self, flags: frozenset[str]) -> Answer | None:
-        first, *others = model.answers(self.case, self.returns, flags, 1e-9)
+    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> bool:
+        if self.case.method == "ims" and self.size > 6000:  # Its model is quadratic.
+            return True
+        if float32 := near > SINGLE / 100:  # 1 − p loses digits, and so does a long sum.
+            near *= 4 if self.given else 1 + self.size / 1000
+        near = max(near, CONVERTED * self.converted) + self.constant_slack
+        every = self.modelled(steps, near + self.epsilon_slack, float32)
+        return bool(np.isnan(every).any()) or between(answer, every, near)
+
+    def predicted(self, steps: Steps) -> Answer | None:
+        first, *others = self.modelled(steps, 1e-9)
         return first if all(between(x, [first], 1e-6) for x in others) else None
 
     def harm(self, answer: Answer) -> Answer:
         sign = 1 if self.returns == "rejected" else -1
-        return sign * beyond(answer, [self.expected, *self.neighbours], _NEAR + self.constant_slack)
+        return sign * beyond(answer, self.rivals(), DOUBLE + self.constant_slack)
 
     def smaller(self) -> Iterator[Question]:
-        case = self.case
-        for p in _simpler(case.p, round_off=case.n is None):
-            yield replace(self, case=replace(case, p=p), made_by="")
+        return map(self.with_values, _simpler(self.case.p, round_off=self.case.n is None))
 
 
 @dataclass(frozen=True)
@@ -272,15 +321,15 @@ class ScoresQuestion(Question):
         n = len(self.calibration)
         return np.array([float(p) for p in conformal_pvalues(ranks[:n], ranks[n:])])
 
-    def fits(self, answer: Answer, flags: frozenset[str], near: float = _NEAR) -> bool:
-        if "smoothed" in flags:
-            direction = flags & {"reversed-direction"}
-            least = self.predicted(direction | {"ties-dropped", "conformal-no-plus-one"})
-            return between(answer, [least, self.predicted(direction)], near)
-        return between(answer, [self.predicted(flags)], near)
+    def with_values(self, values: Any) -> "ScoresQuestion":
+        return replace(self, test=tuple(map(float, values)))
 
-    def predicted(self, flags: frozenset[str]) -> Answer:
-        return model.conformal(np.array(self.calibration), np.array(self.test), flags)
+    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> bool:
+        least = replace(steps, tie_weight=0, plus=0) if steps.smoothed else steps
+        return between(answer, [self.predicted(least), self.predicted(steps)], near)
+
+    def predicted(self, steps: Steps) -> Answer:
+        return model.conformal(np.array(self.calibration), np.array(self.test), steps)
 
     def smaller(self) -> Iterator[Question]:
         yield from (replace(self, test=each) for each in _simpler(self.test, True))
@@ -301,7 +350,7 @@ class ConstantQuestion(Question):
         start = {"method": self.name, "returns": "constant", "s": self.s, "epsilon": self.epsilon}
         return start | ({} if self.n is None else {"n": self.n})
 
-    @property
+    @cached_property
     def size(self) -> int:
         return self.s
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from minstorey.proofs_checks.audit._calling.scales import LEVELS, SCALES
 from minstorey.proofs_checks.audit._calling.signature import Parameter, Signature
 from minstorey.reference.methods import METHODS
 
@@ -25,8 +26,11 @@ class Call:
         open: Whether any other goes under our name for it.
         required: The fields that it cannot do without.
         keywords: Further arguments, the same in every call.
-        container: "array", "list" or "series"; or "each", for one test score at a time.
+        container: "array", "list", "series" or "dict"; or "each", for one test score at a time.
         unmet: Required parameters that nothing fills.
+        scale: The key of `SCALES` on which it takes p-values.
+        level: The key of `LEVELS` in which it takes α; None if it is sent no level.
+        negated: Whether scores are negated, since a smaller one is more novel to it.
     """
 
     positional: list[str] = field(default_factory=list)
@@ -36,6 +40,9 @@ class Call:
     keywords: dict[str, Any] = field(default_factory=dict)
     container: str = "array"
     unmet: list[str] = field(default_factory=list)
+    scale: str = "p"
+    level: str | None = "alpha"
+    negated: bool = False
 
     @classmethod
     def of(
@@ -61,6 +68,7 @@ class Call:
         for role in inputs:
             assign(role, lambda each: each.positional)
         if "alpha" in others:
+            assign("alpha", lambda each: each.hints_at_alpha)
             assign(
                 "alpha",
                 lambda each: each.could_be_alpha and each is signature.parameters[len(inputs)],
@@ -78,6 +86,7 @@ class Call:
                 r for r in (*inputs, "alpha") if r not in roles and r in (*inputs, *others)
             ]
         lacking = [role for role in inputs if role not in roles and role not in positional]
+        usual = roles["alpha"].default if "alpha" in roles else None
         return cls(
             positional,
             {role: each.name for role, each in roles.items() if role not in positional},
@@ -85,17 +94,31 @@ class Call:
             [role for role, each in roles.items() if each.required],
             dict(keywords),
             unmet=[*lacking, *(each.name for each in free if each.required)],
+            level="percent" if isinstance(usual, int | float) and usual > 1 else "alpha",
         )
 
     def names(self, role: str) -> bool:
         return role in self.named or role in self.positional
 
     def accepts(self, role: str) -> bool:
-        return self.open or self.names(role)
+        return (self.open or self.names(role)) and (role != "alpha" or self.level is not None)
+
+    def converted(self, request: _Request) -> dict[str, Any]:
+        """The request with its data and its level as the subject takes them."""
+        changed = dict(request)
+        if self.scale != "p" and "p" in request:
+            with np.errstate(divide="ignore"):
+                changed["p"] = SCALES[self.scale].of(np.array(request["p"], np.float64))
+        for role in ("calibration", "test") if self.negated else ():
+            changed[role] = np.negative(request[role])
+        if self.level and "alpha" in request:
+            changed["alpha"] = LEVELS[self.level].of(request["alpha"])
+        return changed
 
     def arguments(self, request: _Request) -> tuple[list[Any], dict[str, Any]]:
         """Fresh positional and named arguments."""
-        values = {k: self._contain(k, v, request) for k, v in request.items() if k in _SENT}
+        sent = self.converted(request).items()
+        values = {k: self._contain(k, v, request) for k, v in sent if k in _SENT}
         return self._placed(values, len(request.get("p", ())))
 
     def _placed(self, values: dict[str, Any], m: object) -> tuple[list[Any], dict[str, Any]]:
@@ -115,6 +138,8 @@ class Call:
             array = array.reshape(request["shape"])
         if self.container == "series" or "index" in request:
             return import_module("pandas").Series(array, request.get("index"))
+        if self.container == "dict":
+            return dict(enumerate(array.tolist()))
         return array.tolist() if self.container == "list" else array
 
     def text(self, name: str, request: _Request, spelt: Mapping[str, str] | None = None) -> str:
@@ -132,12 +157,16 @@ class Call:
 
     def _spell(self, role: str, value: Any, request: _Request) -> str:
         if role not in DATA:
-            return repr(value)
-        text = repr(value).replace("nan", "np.nan")
-        return self.contained(text, request) if np.ndim(value) else text
+            return repr(self.converted(request)[role])
+        return self.contained(repr(value).replace("nan", "np.nan"), request)
 
     def contained(self, text: str, request: _Request) -> str:
         """Python for a list or an array, turned into what the function is given."""
+        if self.scale != "p" or self.negated:
+            text = f"np.array({text})" if text.startswith("[") else text
+            text = f"np.negative({text})" if self.negated else SCALES[self.scale].code.format(text)
+        if self.container == "dict":
+            return f"dict(enumerate({text}))"
         if "index" in request:
             return f"pd.Series({text}, index={request['index']})"
         if self.container == "series":

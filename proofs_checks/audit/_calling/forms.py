@@ -49,13 +49,11 @@ class Form(NamedTuple):
     Attributes:
         agreement: The share of the obvious answers that it gives.
         distance: How far its numbers are from the right ones, in logarithms.
-        mirrored: Whether a smaller score is more novel to the subject.
     """
 
     reading: Reading
     agreement: float
     distance: float
-    mirrored: bool = False
 
 
 def obvious(method: str, takes: str, fixed: Mapping[str, Any], conformal: bool) -> list[Probe]:
@@ -94,33 +92,56 @@ def obvious(method: str, takes: str, fixed: Mapping[str, Any], conformal: bool) 
     return probes
 
 
-def forms(seen: list[Seen], method: str, from_one: bool) -> list[Form]:
-    """Every reading that fits all that was seen, the likeliest first."""
+def forms(seen: list[Seen], method: str, from_one: bool, scale: str = "p") -> list[Form]:
+    """Every reading that fits all that was seen, the likeliest first. Numbers are on `scale`."""
     fullest = max((each.parts for each in seen), key=len, default=[])
     paths = [path for path, _ in fullest if all(_usable(each, path) for each in seen)]
     found = []
     for path in paths:
-        for kind in _kinds(seen, path, method):
-            readings = [Reading(kind, path)]
+        for kind in _kinds(seen, path, method, Reading("adjusted", scale=scale)):
+            if scale != "p" and kind not in ("adjusted", "threshold"):
+                continue
+            readings = [Reading(kind, path, scale=scale)]
             if kind == "indices" and from_one:
                 readings.append(Reading(kind, path, base=1))
             if kind in ("rejected", "adjusted"):
                 readings += _keyed(seen, readings[0], paths)
-            found += [form for reading in readings if (form := _judged(seen, reading))]
+            # Against a reference, results in sorted order are a finding. A search would misread
+            # them.
+            if (
+                method == "any"
+                and kind in ("rejected", "adjusted", "indices")
+                and "p" in seen[0].probe.request
+            ):
+                readings += [
+                    replace(each, order=x)
+                    for each in readings[: 1 + (kind == "indices")]
+                    for x in (1, -1)
+                ]
+            found += [form for reading in readings if (form := judged(seen, reading))]
 
     def rank(form: Form) -> tuple[int, bool, float, float]:
         reading = form.reading
         # A column of the p-values themselves is the answer only if there is no other.
         echo = reading.kind == "adjusted" and _is_key(seen, reading.path, False)
         order = len(_PREFERRED) if echo else _PREFERRED.index(reading.kind)
-        return order, bool(reading.key) and form.agreement < 1, -form.agreement, form.distance
+        return (
+            order,
+            bool(reading.key or reading.order) and form.agreement < 1,
+            -form.agreement,
+            form.distance,
+        )
 
     return sorted(found, key=rank)
 
 
 def second_form(seen: list[Seen], first: Form) -> Reading | None:
     """Adjusted p-values that come with rejections, and say the same."""
-    for form in forms(seen, "bh", False) if first.reading.asks == "rejected" else []:
+    for form in (
+        forms(seen, "bh", False)
+        if not first.reading.kept and first.reading.asks == "rejected"
+        else []
+    ):
         reading = form.reading
         if reading.kind == "adjusted" and reading.path != first.reading.path:
             sound = form.agreement == 1 and not _is_key(seen, reading.path, False)
@@ -133,8 +154,9 @@ def _usable(seen: Seen, path: list[Any]) -> bool:
     return seen.part(path) is not None or not seen.probe.signals.any()
 
 
-def _kinds(seen: list[Seen], path: list[Any], method: str) -> Iterator[str]:
+def _kinds(seen: list[Seen], path: list[Any], method: str, on: Reading) -> Iterator[str]:
     pairs = [(each.probe, part) for each in seen if (part := each.part(path)) is not None]
+    pairs = [(probe, x if x.dtype == np.bool_ else on.interpret(x, {})) for probe, x in pairs]
     parts = [part for probe, part in pairs if probe.signals.any()]
     if not parts:
         return
@@ -157,7 +179,8 @@ def _kinds(seen: list[Seen], path: list[Any], method: str) -> Iterator[str]:
         return
     elif all(part.size <= 1 for part in parts):
         if method in METHODS and every.size == len(pairs) and 0.2 < every.min() <= every.max() < 4:
-            yield "pi0"
+            # Among the parts of a result, a constant could be anything.
+            yield from ["pi0"] * bool(not path or np.ptp(every) or "pi" in str(path[-1]).lower())
         elif whole and not of_scores and every.max(initial=0) > 1:
             yield "count"
         elif not np.all(every == pairs[0][0].request["alpha"]) or not path:
@@ -193,8 +216,8 @@ def _keyed(seen: list[Seen], reading: Reading, paths: list[list[Any]]) -> list[R
     ]
 
 
-def _judged(seen: list[Seen], reading: Reading) -> Form | None:
-    agreed, distances, mirrored = [], [], []
+def judged(seen: list[Seen], reading: Reading) -> Form | None:
+    agreed, distances = [], []
     for each in seen:
         probe, part = each.probe, each.part(reading.path)
         numbers = np.empty(0) if part is None else part.astype(np.float64)
@@ -210,12 +233,11 @@ def _judged(seen: list[Seen], reading: Reading) -> Form | None:
             distances.append(_distance(answer, probe.question, reading.kind))
             answer = answer <= probe.request.get("alpha", 0.1)
         agreed.append(reading.kind == "pi0" or np.array_equal(answer, probe.signals))
-        mirrored.append("test" in probe.request and not answer[probe.signals[: answer.size]].any())
     agreement = float(np.mean(agreed))
     of_scores = "test" in seen[0].probe.request  # Their threshold could be read the wrong way up.
     if agreement < 0.5 and reading.kind in ("count", "values", *["threshold"] * of_scores):
         return None
-    return Form(reading, agreement, float(np.mean(distances or [0])), all(mirrored))
+    return Form(reading, agreement, float(np.mean(distances or [0])))
 
 
 def _distance(answer: _Floats, question: Question | None, kind: str) -> float:

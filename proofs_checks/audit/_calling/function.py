@@ -1,23 +1,25 @@
 """A Python function as a subject."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import groupby
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
-from minstorey.proofs_checks.audit._calling.call import DATA, Call
+from minstorey.proofs_checks.audit._calling.call import Call
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.guards import guarded, raised
 from minstorey.proofs_checks.audit._calling.pristine import Pristine
 from minstorey.proofs_checks.audit._calling.reading import Reading, parts
 from minstorey.proofs_checks.audit._calling.signature import Signature
+from minstorey.proofs_checks.audit._calling.snippets import python_function, python_snippet
 from minstorey.proofs_checks.audit._calling.subjects import (
     FIRST_CALL,
     Batch,
     Parts,
     Request,
+    Showing,
     Subject,
 )
 from minstorey.reference.errors import InputError
@@ -39,6 +41,7 @@ class FunctionSubject(Subject):
         own = own if own.isidentifier() else "func"
         super().__init__(name or own, timeout)
         self.function, self.call_name, self.signature = function, own, Signature.of(function)
+        self.loading: list[str] = []  # The lines with which a snippet gets the function.
         self._pristine = Pristine.keep(self._outcomes_with) if keep_fresh else None
 
     def _heard(self, text: str) -> None:
@@ -48,12 +51,16 @@ class FunctionSubject(Subject):
         if self.call.container == "each" and not isinstance(request["test"], float):
             return [self._result({**request, "test": float(x)}, check) for x in request["test"]]
         positional, named = self.call.arguments(request)
-        given = [x for x in (*positional, *named.values()) if isinstance(x, np.ndarray | list)]
-        before = [x.copy() for x in given] if check else []
+        kinds = np.ndarray, list, dict
+        given: list[Any] = [
+            x for x in (*positional, *named.values()) if check and isinstance(x, kinds)
+        ]
+        before = [x.copy() for x in given]
         result = self.function(*positional, **named)
-        for was, now in zip(before, given, strict=False):
-            if was != now if isinstance(was, list) else not np.array_equal(was, now, True):
-                raise MisbehaviourError("modifies-input", "changed the array that it was given")
+        self.modified = not all(
+            np.array_equal(was, now, True) if isinstance(was, np.ndarray) else was == now
+            for was, now in zip(before, given, strict=True)
+        )
         return result
 
     def _picked(self, request: Request, check: bool) -> Answer | None:
@@ -95,8 +102,11 @@ class FunctionSubject(Subject):
     def replay(self, questions: Sequence[Question]) -> list[Answer | str | None] | None:
         if self._pristine is None:
             return None
+        # A copy that needs a pool of threads, as polars does, never answers. So it gets about as
+        # long as the original took, and not a whole time limit.
+        seconds = min(FIRST_CALL * self.timeout, 1 + 2 * self.spent + len(questions) / 500)
         found: list[Answer | str | None] | None = self._pristine.run(
-            FIRST_CALL * self.timeout, self.call, self.reading, list(questions)
+            seconds, self.call, self.reading, list(questions)
         )
         return found
 
@@ -104,47 +114,28 @@ class FunctionSubject(Subject):
         if self._pristine is not None:
             self._pristine.close()
 
-    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
-        return python_snippet(self, [], requests, recipe)
+    def snippet(self, showing: Showing) -> str:
+        return python_snippet(self, self.loading, showing)
+
+    def run(self, snippet: str, showing: Showing) -> Answer:
+        printed: list[Any] = []
+        show = (
+            printed.append if not showing.input_afterwards else lambda *x: printed.append(repr(x))
+        )
+        names = {self.call_name: self.function, "print": show}
+
+        def execute() -> Answer:
+            exec(snippet, names)
+            if not showing.requests:
+                return np.array(printed, np.float64)
+            if showing.input_afterwards:
+                return np.array([printed[0] != printed[-1]], np.float64)
+            request, reading = showing.requests[-1], self.reading
+            reading = reading if reading.key else replace(reading, path=[], scale="p")
+            return reading.interpret(reading.pick(printed[0], request), request)
+
+        answer: Answer = guarded(FIRST_CALL * self.timeout, execute, lambda _: None)
+        return answer
 
     def function_text(self, request: Request) -> tuple[list[str], str]:
-        return python_function(self, [], request)
-
-
-def _expression(subject: Subject, request: Request, spelt: dict[str, str]) -> str:
-    call = subject.call
-    if call.container == "each":
-        one = call.text(subject.call_name, request, spelt | {"test": "x"})
-        return f"[{one} for x in {spelt.get('test', request['test'])}]"
-    text = call.text(subject.call_name, request, spelt)
-    return text if subject.reading.key else subject.reading.text(text)
-
-
-def _imports(load: list[str], source: str) -> list[str]:
-    return [*load, "import numpy as np", *["import pandas as pd"] * ("pd.Series" in source)]
-
-
-def python_snippet(
-    subject: Subject, load: list[str], requests: Sequence[Request], recipe: str
-) -> str:
-    """Only the answers to the last request are printed."""
-    lines, runs = [], [(request, len(list(same))) for request, same in groupby(requests)]
-    for i, (request, count) in enumerate(runs, 1):
-        last = i == len(runs)
-        spelt = {"p": subject.call.contained(recipe, request)} if recipe and last else {}
-        line = _expression(subject, request, spelt)
-        line = f"print({line})" if last else line
-        lines.append(line if count == 1 else f"for _ in range({count}): {line}")
-    return "\n".join([*_imports(load, "".join(lines)), *lines])
-
-
-def python_function(subject: Subject, load: list[str], request: Request) -> tuple[list[str], str]:
-    spelt = {role: subject.call.contained(role, {}) for role in DATA if role in request}
-    expression = _expression(subject, request, spelt)
-    if subject.reading.key is not None:
-        whole = subject.reading.text("r"), Reading(path=subject.reading.key).text("r")
-        expression = (
-            f"(lambda r: np.array({whole[0]})[np.argsort(np.array({whole[1]}))])({expression})"
-        )
-        expression += "" if subject.reading.indexed else "[np.argsort(np.argsort(p))]"
-    return _imports(load, expression), expression
+        return python_function(self, self.loading, request)

@@ -2,7 +2,9 @@
 
 import contextlib
 import io
+import os
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -61,12 +63,75 @@ class _FirstWords(io.TextIOBase):
         return len(more)
 
 
-def guarded(seconds: float, call: Callable[[], Any], printed: Callable[[str], None]) -> Any:
-    """The result of `call`. What it prints goes to `printed`."""
-    stream: Any = _FirstWords()
+_this_thread = threading.local()
+_lock = threading.Lock()
+_running = 0
+if hasattr(os, "register_at_fork"):  # A copy of the process must not find the lock taken.
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
+
+
+class _Switch:
+    """Stands for `sys.stdout`. Each thread's writing goes to its own stream, or else to the real
+    one."""
+
+    def __init__(self, real: Any) -> None:
+        self.real = real
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(getattr(_this_thread, "stream", None) or self.real, name)
+
+
+class _InASubject(type):
+    def __subclasscheck__(cls, category: type) -> bool:
+        return getattr(_this_thread, "stream", None) is not None
+
+
+class _SubjectsWarning(Warning, metaclass=_InASubject):
+    """As the category of a filter, it matches every warning of a thread that runs a subject."""
+
+
+@contextlib.contextmanager
+def _switched() -> Iterator[None]:
+    """The first call to start installs the switch and the filter, and the last to end removes
+    them."""
+    global _running
+    with _lock:
+        _running += 1
+        sys.stdout = sys.stdout if isinstance(sys.stdout, _Switch) else _Switch(sys.stdout)
+        warnings.filterwarnings("ignore", category=_SubjectsWarning)
     try:
-        with contextlib.redirect_stdout(stream), warnings.catch_warnings(action="ignore"):
-            return _within(seconds, call)
+        yield
+    finally:
+        with _lock:
+            _running -= 1
+            if not _running:
+                sys.stdout = sys.stdout.real if isinstance(sys.stdout, _Switch) else sys.stdout
+                filters: Any = warnings.filters
+                filters[:] = [each for each in filters if each[2] is not _SubjectsWarning]
+
+
+def _capturing(stream: _FirstWords, call: Callable[[], Any]) -> Any:
+    before, _this_thread.stream = getattr(_this_thread, "stream", None), stream
+    try:
+        return call()
+    finally:
+        _this_thread.stream = before
+
+
+def silently(call: Callable[[], Any]) -> Any:
+    with _switched():
+        return _capturing(_FirstWords(), call)
+
+
+def guarded(seconds: float, call: Callable[[], Any], printed: Callable[[str], None]) -> Any:
+    """The result of `call`. What it prints goes to `printed`, and other threads are not
+    affected."""
+    stream = _FirstWords()
+    try:
+        with _switched():
+            return _within(seconds, lambda: _capturing(stream, call))
     except _TimeUp:
         raise MisbehaviourError("hangs", f"gave no answer within {seconds:g} s") from None
     except SystemExit as ending:

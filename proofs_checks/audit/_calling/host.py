@@ -42,6 +42,8 @@ def _do(subject: FunctionSubject, name: str, arguments: tuple[Any, ...]) -> Any:
     if name == "survey":
         found = subject.survey(arguments[0], _A_DAY)
         return None if found is None else [(path, part.tolist()) for path, part in found]
+    if name == "run":
+        return _packed(subject.run(*arguments))
     numbers = subject.reply(arguments[0], _A_DAY)
     return None if numbers is None else _packed(numbers)
 
@@ -72,7 +74,11 @@ def main(target: str) -> None:
             reply = {"result": _do(subject, name, arguments)}
         except MisbehaviourError as error:
             reply = {"misbehaviour": [error.kind, str(error)]}
-        print(mark, json.dumps(reply | {"noise": subject.noise}), file=replies)
+        print(
+            mark,
+            json.dumps(reply | {"noise": subject.noise, "modified": subject.modified}),
+            file=replies,
+        )
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import base64
 import json
 import pickle
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,16 @@ import numpy as np
 from minstorey.proofs_checks.audit._asking.questions import Answer
 from minstorey.proofs_checks.audit._calling.call import Call
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.function import python_function, python_snippet
 from minstorey.proofs_checks.audit._calling.process import CommandSubject
 from minstorey.proofs_checks.audit._calling.signature import Parameter, Signature
-from minstorey.proofs_checks.audit._calling.subjects import FIRST_CALL, Batch, Parts, Request
+from minstorey.proofs_checks.audit._calling.snippets import python_function, python_snippet
+from minstorey.proofs_checks.audit._calling.subjects import (
+    FIRST_CALL,
+    Batch,
+    Parts,
+    Request,
+    Showing,
+)
 from minstorey.reference.errors import InputError
 
 
@@ -48,7 +54,7 @@ class HostedSubject(CommandSubject):
     def _job(self, seconds: float, name: str, *arguments: Any) -> Any:
         job: tuple[Call, Any, str, Any] = self.call, self.reading, name, arguments
         reply = json.loads(self.exchange(base64.b64encode(pickle.dumps(job)).decode(), seconds))
-        self.noise = self.noise or reply["noise"]
+        self.noise, self.modified = self.noise or reply["noise"], reply["modified"]
         if "misbehaviour" in reply:
             raise MisbehaviourError(*reply["misbehaviour"])
         return reply["result"]
@@ -77,8 +83,12 @@ class HostedSubject(CommandSubject):
             return ["import runpy", f"{first} = runpy.run_path({place!r})[{first!r}]"]
         return [f"from {place} import {first}"]
 
-    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
-        return python_snippet(self, self._loading(), requests, recipe)
+    def snippet(self, showing: Showing) -> str:
+        return python_snippet(self, self._loading(), showing)
+
+    def run(self, snippet: str, showing: Showing) -> Answer:
+        seconds = max(60, FIRST_CALL * self.timeout)  # It loads the function again.
+        return _unpacked(self._job(seconds, "run", snippet, showing))
 
     def function_text(self, request: Request) -> tuple[list[str], str]:
         return python_function(self, self._loading(), request)

@@ -3,11 +3,12 @@
 import os
 import signal
 import sys
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
+
+from minstorey.proofs_checks.audit._calling.guards import silently
 
 
 class Pristine:
@@ -56,8 +57,9 @@ class Pristine:
 
 
 def _fork() -> int:
-    with warnings.catch_warnings(action="ignore"):  # `run` allows for the lack of other threads.
-        return os.fork()
+    # Python warns that the copy lacks the other threads, which `run` allows for.
+    pid: int = silently(os.fork)
+    return pid
 
 
 def _serve(job: Callable[..., Any], pipe: "Connection[Any, Any]") -> None:

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import queue
+import re
 import shlex
 import signal
 import subprocess
@@ -17,10 +18,12 @@ import numpy as np
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
 from minstorey.proofs_checks.audit._calling.call import DATA
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.scales import SCALES
 from minstorey.proofs_checks.audit._calling.subjects import (
     FIRST_CALL,
     Batch,
     Request,
+    Showing,
     Subject,
     requests_of,
 )
@@ -57,6 +60,17 @@ def decode(reply: str) -> Answer | None:
     )
 
 
+def split_command(command: str) -> list[str]:
+    """As a shell would, except that the backslashes of a Windows path are kept."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if sys.platform == "win32" or (
+        re.search(r"\\\w", command) and not re.search(r"\\[ \"']", command)
+    ):
+        lexer.escape = ""
+    return list(lexer)
+
+
 class CommandSubject(Subject):
     """Any program. It is started once, without a shell, and its whole process group is ended."""
 
@@ -64,7 +78,7 @@ class CommandSubject(Subject):
         self, command: str | Sequence[str], timeout: float, name: str | None = None
     ) -> None:
         try:
-            self.words = shlex.split(command) if isinstance(command, str) else list(command)
+            self.words = split_command(command) if isinstance(command, str) else list(command)
         except ValueError as error:
             raise InputError(
                 f"cannot split the command {command!r} ({error}); close its quotes"
@@ -162,7 +176,9 @@ class CommandSubject(Subject):
         )
 
     def _fields(self, request: Request) -> str:
-        return encode({**request, "returns": self.reading.kind, **self.call.keywords})
+        return encode(
+            {**self.call.converted(request), "returns": self.reading.kind, **self.call.keywords}
+        )
 
     def reply(self, request: Request, seconds: float) -> Answer | None:
         return decode(self.exchange(self._fields(request), seconds))
@@ -181,17 +197,33 @@ class CommandSubject(Subject):
             return fresh.outcomes(questions)
         return None
 
-    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
-        lines = [shlex.quote(f"id={i} {self._fields(each)}") for i, each in enumerate(requests, 1)]
+    def run(self, snippet: str, showing: Showing) -> Answer:
+        """The snippet's line, put to a fresh process. If that ends or hangs, this one lives on."""
+        with contextlib.closing(self._restarted()) as fresh:
+            fresh.use(self.call, self.reading)
+            try:
+                answer = fresh.raw(showing.requests[-1])
+            except MisbehaviourError as error:
+                error.fatal = False
+                raise
+        return np.empty(0) if answer is None else answer
+
+    def snippet(self, showing: Showing) -> str:
+        numbered = enumerate(showing.requests, 1)
+        lines = [shlex.quote(f"id={i} {self._fields(each)}") for i, each in numbered]
         feed = "echo" if len(lines) == 1 else "printf '%s\\n'"
         return f"{feed} {' '.join(lines)} | {shlex.join(self.words)}"
 
     def function_text(self, request: Request) -> tuple[list[str], str]:
-        data = {k: f"{{','.join(map(str, {k}))}}" for k in DATA if k in request}
+        data = {
+            k: f"{{','.join(map(str, {self.call.contained(k, {})}))}}" for k in DATA if k in request
+        }
+        fields = encode({**self.call.converted(request), **data, **self.call.keywords})
         pipes = "stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True"
         lines = [
             "import subprocess",
             "import numpy as np",
+            *["from scipy.special import ndtri"] * ("ndtri" in fields),
             f"program = subprocess.Popen({self.words}, {pipes})",
             "def ask(line):",
             "    print(line, file=program.stdin, flush=True)",
@@ -200,7 +232,7 @@ class CommandSubject(Subject):
             "    numbers = reply.lower().replace(',', ' ').split()",
             "    return np.array([float(words.get(x, x)) for x in numbers])",
         ]
-        return lines, f'ask(f"id=1 {self._fields({**request, **data})}")'
+        return lines, SCALES[self.reading.scale].back_code.format(f'ask(f"id=1 {fields}")')
 
     def close(self, grace: float = 1.0) -> None:
         if self._closed:

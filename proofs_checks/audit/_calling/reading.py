@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.scales import SCALES
 
 _Floats = NDArray[np.float64]
 _Step = list[Any]
-"""["item", key], ["attribute", name], or ["column", key] for that item of every row."""
+"""["item", key], ["attribute", name], ["column", key] for that item of every row, or ["keys",
+""]."""
 _MOST_PARTS = 12
 
 MEANINGS = {
@@ -33,7 +35,9 @@ class Reading:
     """`kind` is a key of `MEANINGS`, and `path` leads to that part of the result.
 
     If the result is sorted, `key` leads to the part that says how: the p-values, or their indices
-    if `indexed`. Indices of rejections count from `base`.
+    if `indexed`. Without a key, `order` is 1 or −1 if it follows the rising or falling p-values.
+    Indices of rejections count from `base`. `kept` says that a mask marks those not rejected, and
+    `scale` is that of adjusted values or a threshold.
     """
 
     kind: str = "rejected"
@@ -41,6 +45,9 @@ class Reading:
     key: list[_Step] | None = None
     indexed: bool = False
     base: int = 0
+    order: int = 0
+    kept: bool = False
+    scale: str = "p"
 
     @property
     def asks(self) -> str:
@@ -69,8 +76,16 @@ class Reading:
 
     def interpret(self, numbers: _Floats, request: Mapping[str, Any]) -> _Floats:
         """The answer as it is compared: for the kinds that stand for rejections, 0 or 1 each."""
-        if self.kind not in AS_REJECTIONS:
-            return numbers
+        if self.scale != "p":
+            back: Any = SCALES[self.scale].back
+            with np.errstate(over="ignore"):  # A threshold that is a p-value must still reach it.
+                numbers = back(numbers) * (1 + 1e-12 * (self.kind == "threshold"))
+        answer = self._mask(numbers, request) if self.kind in AS_REJECTIONS else numbers
+        if self.order and answer.size == len(request["p"]):
+            answer = answer[:: self.order][np.argsort(np.argsort(request["p"], kind="stable"))]
+        return 1 - answer if self.kept else answer
+
+    def _mask(self, numbers: _Floats, request: Mapping[str, Any]) -> _Floats:
         given = np.asarray(request["p"] if "p" in request else request["test"])
         if self.kind == "values":
             return np.isin(given, numbers).astype(np.float64)
@@ -99,8 +114,23 @@ class Reading:
                 "item": f"{call}[{key!r}]",
                 "attribute": f"{call}.{key}",
                 "column": f"[row[{key!r}] for row in {call}]",
+                "keys": f"list({call})",
             }[how]
         return call
+
+    @property
+    def words(self) -> str:
+        """What the part that is read means."""
+        meaning = "a mask of those that are kept" if self.kept else MEANINGS[self.kind]
+        meaning += ", from 1" * self.base + f", as {SCALES[self.scale].words}" * (self.scale != "p")
+        orders = [
+            "",
+            ", in the order of the sorted p-values",
+            ", in descending order of the p-values",
+        ]
+        return meaning + (
+            ", in the order that it gives beside them" if self.key else orders[self.order]
+        )
 
 
 def _follow(raw: Any, path: list[_Step]) -> Any:
@@ -108,6 +138,8 @@ def _follow(raw: Any, path: list[_Step]) -> Any:
         for how, key in path:
             if how == "column":
                 raw = [row[key] for row in raw]
+            elif how == "keys":
+                raw = list(raw.keys())
             else:
                 raw = raw[key] if how == "item" else getattr(raw, key)
     except Exception:  # This runs the subject's own code, which may raise anything.
@@ -164,6 +196,8 @@ def _steps(raw: Any) -> list[_Step]:
     if hasattr(raw, "columns") or isinstance(raw, Mapping):
         keys = [key for key in getattr(raw, "columns", raw) if type(key) in (str, int)]
         labelled = [["attribute", "index"]] * hasattr(raw, "iloc")
+        if isinstance(raw, Mapping) and all(type(key) is int for key in raw):
+            return [["keys", ""]]  # Perhaps of the rejections alone.
         return [*(["item", key] for key in keys[:_MOST_PARTS]), *labelled]
     if isinstance(raw, np.ndarray) and raw.dtype.names:
         return [["item", name] for name in raw.dtype.names]
@@ -177,7 +211,7 @@ def _steps(raw: Any) -> list[_Step]:
         elif nested and getattr(first, "shape", None) != () and len(first) <= 6:
             columns = list(range(len(first)))
         return [*(["item", i] for i in items), *(["column", key] for key in columns)]
-    if _array(raw) is not None or raw is None or isinstance(raw, str | bytes):
+    if _array(raw) is not None or raw is None or isinstance(raw, str | bytes | np.ndarray):
         return []
     names = [name for name in dir(raw) if not name.startswith("_")]
     return [["attribute", name] for name in names[: 4 * _MOST_PARTS]]

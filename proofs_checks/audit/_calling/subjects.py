@@ -4,7 +4,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,19 @@ Request: TypeAlias = Mapping[str, Any]
 Parts: TypeAlias = list[tuple[list[Any], NDArray[Any]]]
 
 
+class Showing(NamedTuple):
+    """What a snippet is to do: put the requests, and print the last answer.
+
+    `recipe` is Python for the last p, and `place` an entry to print by itself. With
+    `input_afterwards` it prints the input instead, before the call and after.
+    """
+
+    requests: Sequence[Request]
+    recipe: str = ""
+    place: int | None = None
+    input_afterwards: bool = False
+
+
 @dataclass
 class Batch:
     """A row of answers for each input, all NaN where there was none; and why the first lacks."""
@@ -41,7 +54,8 @@ class Subject(ABC):
         call: How it is called.
         reading: How its results are read.
         noise: The first stray thing that it printed.
-        took: The seconds that its last answer took.
+        modified: Whether its last call changed the input.
+        took: The seconds that its last answer took; `spent` is their total, without our own time.
         history: The first questions that it was asked in this way.
     """
 
@@ -54,7 +68,7 @@ class Subject(ABC):
         self.signature: Signature | None = None
         self.call, self.reading, self.noise = Call(), Reading(), ""
         self.last_request: Request = {}
-        self.took = 0.0
+        self.modified, self.took, self.spent = False, 0.0, 0.0
         self.history: list[Question] = []
 
     @abstractmethod
@@ -69,8 +83,16 @@ class Subject(ABC):
         """
 
     @abstractmethod
-    def snippet(self, requests: Sequence[Request], recipe: str = "") -> str:
-        """Something to paste, which puts the requests again. `recipe` is Python for the last p."""
+    def snippet(self, showing: Showing) -> str:
+        """Something to paste."""
+
+    @abstractmethod
+    def run(self, snippet: str, showing: Showing) -> Answer:
+        """The answer that a snippet prints; for `input_afterwards`, whether the input changed; and
+        without requests, just the numbers printed."""
+
+    def printed_by(self, showing: Showing) -> Answer:
+        return self.run(self.snippet(showing), showing)
 
     @abstractmethod
     def function_text(self, request: Request) -> tuple[list[str], str]:
@@ -80,6 +102,14 @@ class Subject(ABC):
         """Every list of numbers in its result."""
         numbers = self.reply(request, seconds)
         return None if numbers is None else [([], numbers)]
+
+    @property
+    def converts(self) -> bool:
+        """Whether numbers are rounded on their way to it or back."""
+        return (self.call.scale, self.reading.scale) != ("p", "p") or self.call.level not in (
+            "alpha",
+            None,
+        )
 
     def use(self, call: Call, reading: Reading) -> None:
         if call != self.call:
@@ -101,10 +131,15 @@ class Subject(ABC):
             numbers = self.reply(request, self.seconds_for(request))
         finally:
             self.took = time.monotonic() - start
+            self.spent += self.took
         return None if numbers is None else self.reading.interpret(numbers, request)
 
     def ask(self, question: Question) -> Answer | None:
         """A well-formed answer, or None if the subject skips the case."""
+        if (
+            self.call.scale != "p" and min(question.values) < 1e-300
+        ):  # No finite number stands for 0.
+            return None
         if len(self.history) < _REMEMBERED:
             self.history.append(question)
         answer = self.raw(question.request)
@@ -122,9 +157,9 @@ class Subject(ABC):
                     break
         return found
 
+    @abstractmethod
     def many(self, common: Request, inputs: Mapping[str, Answer]) -> Batch:
         """The answers to requests that differ in their data, which `inputs` has as rows."""
-        return self.collect(common, inputs, lambda request: self.reply(request, self.timeout))
 
     def collect(
         self,

@@ -1,4 +1,5 @@
-"""From a subject's answers to findings: name the cause, or learn the rule, and show an input."""
+"""From a subject's answers to findings. Each sentence in one has passed the gate, or describes an
+answer that the subject gave."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -8,14 +9,24 @@ from typing import Any
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import (
+    DOUBLE,
     SINGLE,
     ULPS,
     ConstantQuestion,
     Question,
 )
-from minstorey.proofs_checks.audit._judging import constants, fingerprint, laws, rules, smoothing
-from minstorey.proofs_checks.audit._judging.exchanges import DOUBLE, Exchange, Interview, direction
-from minstorey.proofs_checks.audit._judging.naming import NONE, Explainer, Flags, strictly_below
+from minstorey.proofs_checks.audit._judging import fingerprint, smoothing, symptoms
+from minstorey.proofs_checks.audit._judging.constants import Measured, judge
+from minstorey.proofs_checks.audit._judging.exchanges import (
+    MODIFIES,
+    SMALL,
+    Exchange,
+    Interview,
+    direction,
+)
+from minstorey.proofs_checks.audit._judging.explaining import Explainer, Explanation
+from minstorey.proofs_checks.audit._judging.ranges import EVERYWHERE
+from minstorey.proofs_checks.audit._judging.strictness import strictly_below
 from minstorey.proofs_checks.audit._judging.witness import (
     Still,
     after_earlier_calls,
@@ -23,15 +34,30 @@ from minstorey.proofs_checks.audit._judging.witness import (
     plain,
     shrink,
 )
-from minstorey.proofs_checks.audit.catalogue import CATALOGUE, combinations_of
+from minstorey.proofs_checks.audit._model.models import PLAIN, Model, models
+from minstorey.proofs_checks.audit.catalogue import CATALOGUE, Variant
 from minstorey.proofs_checks.audit.report import Finding
 from minstorey.reference.types import Constant
 
 _WAYS = {
-    "liberal": "It rejects too much",
-    "conservative": "It rejects too little",
-    "both": "It rejects too much on some inputs, and too little on others",
+    "liberal": "it rejects too much",
+    "conservative": "it rejects too little",
+    "both": "it rejects too much on some inputs, and too little on others",
 }
+_STATEFUL = f"{symptoms.UNREPEATABLE}: it keeps state between calls, or is random"
+
+
+def named(
+    interview: Interview, variant: Variant, start: str = "", end: str = "", **more: Any
+) -> Finding:
+    """The finding for a variant of the catalogue."""
+    message = f"{start}it behaves like code that {variant.words}{end}. {variant.fate}"
+    return interview.finding(variant.name, "convention", message, variant.keeps_guarantee, **more)
+
+
+def _paragraph(*sentences: str | None) -> str:
+    first, *others = filter(None, sentences)
+    return ". ".join([first, *(each[0].upper() + each[1:] for each in others)]) + "."
 
 
 class Diagnosis:
@@ -40,31 +66,25 @@ class Diagnosis:
     def __init__(
         self, interview: Interview, fixed: Callable[[], Sequence[Question]] | None = None
     ) -> None:
-        self.interview, self._fixed = interview, fixed
+        self.interview, self._fixed, self.explainer = interview, fixed, Explainer(interview)
 
     def findings(self) -> list[Finding]:
         """Everything that the exchanges show."""
         interview = self.interview
         if interview.returns == "constant":
-            found = self._of_constants()
-        elif interview.having("differs"):
-            found = self._of_differences()
+            found = self._of_computed_constants()
         else:
-            found = self._of_rounding(DOUBLE)
+            found = self._of_differences() if interview.having("differs") else self._of_rounding()
         done: set[str] = set()
         while kinds := [
-            x.outcome for x in interview.exchanges if x.answer is None and x.outcome not in done
+            kind
+            for x in interview.exchanges
+            for kind in [x.outcome] * (x.answer is None) + [MODIFIES] * x.modified
+            if kind not in done
         ]:
             done.add(kinds[0])
             found.append(self._of_misbehaviour(kinds[0]))
         return found
-
-    def named(self, flag: str, extra: str = "", **more: Any) -> Finding:
-        """The finding for a variant of the catalogue."""
-        name, _, detail = flag.partition(": ")
-        variant, extra = CATALOGUE[name], detail or extra
-        message = f"it {variant.what}{f' ({extra})' if extra else ''}. {variant.fate}"
-        return self.interview.finding(name, "convention", message, variant.keeps_guarantee, **more)
 
     @cached_property
     def _on_fixed(self) -> list[Exchange | None]:
@@ -74,136 +94,182 @@ class Diagnosis:
 
     def _shown(self, those: list[Exchange], still: Still) -> dict[str, Any]:
         best = shrink(self.interview, those, still)
-        return evidence(self.interview, best) | {"direction": direction(those)}
+        return evidence(self.interview, best, still) | {"direction": direction(those)}
 
     def _of_differences(self) -> list[Finding]:
-        interview = self.interview
-        explainer, variants = Explainer(interview), list(combinations_of(interview.method))
+        explainer = self.explainer
         # Answers that are right to the last bit on small inputs are not those of float32.
-        small = any(each.question.size <= 60 for each in interview.having("differs"))
-        for near, candidates in [(DOUBLE, variants), (SINGLE, [NONE, *variants])] if small else []:
-            rigid = [flags for flags in candidates if "smoothed" not in flags]
-            flags = explainer.first(rigid, near)
-            if flags is not None:
-                return self._of_variants(flags, near) + self._of_rounding(near, flags, explainer)
-        rule, whole = rules.learn(interview, explainer) if small else ("", False)
-        if interview.method == "conformal" and not whole:
-            smooth = [frozenset(["smoothed"]), frozenset(["smoothed", "reversed-direction"])]
-            for flags in filter(lambda each: explainer.explains(each, SINGLE), smooth):
-                return self._of_smoothing(flags)
-        return [self._of_unnamed(rule, whole)]
+        small = any(each.question.size <= SMALL for each in self.interview.having("differs"))
+        if small and (found := explainer.by_name()):
+            return self._of_variants(found) + self._of_rounding(found.near, found.model)
+        if small and (found := explainer.otherwise()):
+            return self._of_wrong_answers([found])
+        smoothed = [CATALOGUE["smoothed"], CATALOGUE["reversed-direction"]]
+        smooth = models([smoothed[:1], smoothed] * (self.interview.method == "conformal"))
+        for model in explainer.fitting(smooth, SINGLE, EVERYWHERE):
+            return self._of_smoothing(model)
+        return self._of_wrong_answers(explainer.in_part())
 
-    def _of_variants(self, flags: Flags, near: float) -> list[Finding]:
-        differing, found = self.interview.having("differs"), []
-        for flag in sorted(flags):
+    def _of_variants(self, found: Explanation) -> list[Finding]:
+        """A finding for each named variant, with an input that the others do not account for."""
+        findings, within = [], found.within
+        for variant in sorted((x for x in found.model.variants if x.name), key=lambda x: x.name):
 
-            def needs(each: Exchange, others: Flags = flags - {flag}) -> bool:
-                return each.outcome == "differs" and not each.fits(others, near)
+            def needs(each: Exchange, others: Model = found.model.without(variant)) -> bool:  # noqa: B008
+                wrong = each.outcome == "differs" and within.has(each.question)
+                return wrong and not each.fits(others.steps, found.near)
 
-            small = [each for each in differing if each.question.size <= 6000]
-            found.append(
-                self.named(flag, **self._shown(list(filter(needs, small)) or small, needs))
+            wrong = [x for x in self.interview.having("differs") if x.question.size <= 6000]
+            shown = self._shown(list(filter(needs, wrong)) or wrong, needs)
+            start, caveat = (
+                found.words.partition("it behaves")[0],
+                found.words.partition(" (this rests"),
             )
-        return found
+            shown["formerly"] = ["no-running-minimum -", "no-running-minimum"] * (
+                "tied" in variant.detail
+            )
+            findings.append(named(self.interview, variant, start, "".join(caveat[1:]), **shown))
+        return findings
 
-    def _of_smoothing(self, flags: Flags) -> list[Finding]:
-        flaw = smoothing.too_small(self.interview, flags) if self.interview.can_ask else None
-        if flaw is None:
-            return [replace(each, direction=None) for each in self._of_variants(flags, SINGLE)]
+    def _of_smoothing(self, model: Model) -> list[Finding]:
+        law = smoothing.law_of(self.interview, model.steps)
+        if law.flaw is None:
+            variants = [
+                replace(x, detail=law.where) if x.steps.smoothed else x for x in model.variants
+            ]
+            found = Explanation(Model(tuple(variants), model.steps), SINGLE, EVERYWHERE, "")
+            return [replace(each, direction=None) for each in self._of_variants(found)]
         shown = self._shown(self.interview.having("differs"), lambda x: x.outcome == "differs")
         more = shown | {"direction": "liberal", "fingerprint": fingerprint.digest("not uniform")}
-        return [self.interview.finding("wrong-answer", "wrong", flaw[0], False, **more)]
+        return [self.interview.finding("wrong-answer", "wrong", law.flaw, False, **more)]
 
-    def _of_unnamed(self, rule: str, whole: bool) -> Finding:
+    def _of_wrong_answers(self, explanations: list[Explanation]) -> list[Finding]:
+        """One finding for them all; and before it, those for any variants named in a range."""
         interview = self.interview
+        whole = bool(explanations) and explanations[0].within is EVERYWHERE
+        law = "" if whole else symptoms.broken_law(interview, interview.having("differs"))
+        start = (
+            symptoms.Start()
+            if law == symptoms.UNREPEATABLE
+            else symptoms.start(interview, "differs")
+        )
+        observed = (
+            []
+            if explanations
+            else [symptoms.wrong_entries(interview), symptoms.critical_values(interview)]
+        )
+        wrong = interview.having("differs")
+        # The input shown is one that the first explanation leaves over, if there is any.
+        rest = explanations[0].within.rest() if explanations else EVERYWHERE
+        within = rest if any(rest.has(each.question) for each in wrong) else EVERYWHERE
+        best, shown, stateful = self._faithfully(
+            [each for each in wrong if within.has(each.question)],
+            None if whole else start.there,
+            lambda each: each.outcome == "differs" and within.has(each.question),
+        )
+        steps = symptoms.walk_through(interview, best)
         wrong, answered = (
             interview.having("differs"),
             interview.having("differs", "rounding", "exact"),
         )
-        law = laws.broken_law(interview, wrong)
-        start, there = (
-            ("", None) if whole or law == laws.UNREPEATABLE else laws.onset(interview, wrong)
-        )
-        way = direction([*wrong, *filter(None, [there])])
-        shown, state = self._faithfully(wrong, there, replays=not whole)
-        reasons = [state] if state else list(filter(None, [rule, start, law]))
+        way = direction([*wrong, best])
         count = f"{len(wrong)} of {len(answered)} answers are wrong by more than rounding"
-        sentences = [*reasons, _WAYS.get(str(way), "It is wrong") + f": {count}"]
-        message = ". ".join(x[0].upper() + x[1:] if i else x for i, x in enumerate(sentences))
-        if state or law == laws.UNREPEATABLE:
-            mark = fingerprint.digest("unrepeatable")
+        reasons: list[str | None]
+        if stateful or law == symptoms.UNREPEATABLE:
+            reasons, marks = [_STATEFUL if stateful else law], [fingerprint.digest("unrepeatable")]
+            explanations = []
         else:
-            mark = fingerprint.of_outcome("differs", self._on_fixed, there and start)
-        return interview.finding(
+            everywhere = [each for each in explanations if each.within is EVERYWHERE]
+            reasons = [each.words for each in everywhere or explanations]
+            reasons += [start.words, *([] if explanations else [law, *observed])]
+            marks = [
+                fingerprint.of_outcome("differs", self._on_fixed, x) for x in (None, start.mark)
+            ]
+            marks = marks if whole else marks[1:]
+        message = _paragraph(*reasons, f"{_WAYS.get(str(way), 'it is wrong')}: {count}", steps)
+        formerly = [
+            *self._former_names(),
+            *(f"wrong-answer {x}" for x in marks[1:] if x != marks[0]),
+        ]
+        finding = interview.finding(
             "wrong-answer",
             "wrong",
-            f"{message}.",
+            message,
             **shown,
             direction=way,
-            fingerprint=mark,
-            formerly=self._former_names(),
+            fingerprint=marks[0],
+            formerly=formerly,
         )
+        # These used to be part of that finding, so an entry for it covers them too.
+        former = ["wrong-answer", f"wrong-answer {marks[0]}", *formerly]
+        first = self._of_variants(explanations[0]) if within is rest and explanations else []
+        return [*(replace(each, formerly=former) for each in first), finding]
 
-    def _former_names(self) -> tuple[str, ...]:
+    def _former_names(self) -> list[str]:
         """The variants that it matches on the cases of release 0.1, which named those."""
-        seen = self.interview.exchanges
-        old = Explainer(
-            replace(self.interview, subject=None, exchanges=[x for x in seen if x.early])
-        )
-        wrong = any(each.outcome == "differs" for each in old.answered)
-        return tuple(sorted((wrong and old.first(combinations_of(self.interview.method))) or ()))
+        early = [each for each in self.interview.exchanges if each.early]
+        old = Explainer(replace(self.interview, subject=None, exchanges=early))
+        wrong = any(each.outcome == "differs" for each in early)
+        model = next(old.fitting(old.named * wrong, DOUBLE, EVERYWHERE), PLAIN)
+        return sorted(each.name for each in model.variants)
 
     def _faithfully(
-        self, those: list[Exchange], there: Exchange | None, replays: bool
-    ) -> tuple[dict[str, Any], str]:
-        """Evidence that holds for a fresh copy of the subject, and words on its state."""
-
-        def still(each: Exchange) -> bool:
-            return each.outcome == those[0].outcome
-
+        self, those: list[Exchange], there: Exchange | None, still: Still, kind: str = ""
+    ) -> tuple[Exchange, dict[str, Any], bool]:
+        """A witness that holds for a fresh copy of the subject; and if it needs earlier calls."""
         best = there or shrink(self.interview, those, still)
-        led = after_earlier_calls(self.interview, best, still) if replays else None
-        if led is None:
-            return evidence(self.interview, best), ""
-        words = f"{laws.UNREPEATABLE}: it keeps state between calls, or is random"
-        return evidence(self.interview, led[1], led[0]), words
+        if best.question.recipe and best.question.size <= 24:  # Round numbers are then plainer.
+            plainer = replace(best, question=best.question.with_values(best.question.values))
+            best = shrink(self.interview, [plainer], still)
+        replays = self.interview.alive and kind != MODIFIES
+        before, last = (replays and after_earlier_calls(self.interview, best, still)) or (
+            None,
+            best,
+        )
+        return last, evidence(self.interview, last, still, before or [], kind), before is not None
 
     def _of_misbehaviour(self, kind: str) -> Finding:
         interview, those = self.interview, self.interview.having(kind)
-        large = interview.can_ask and min(x.question.size for x in those) > 60 and kind != "hangs"
-        start, there = laws.onset(interview, those) if large else ("", None)
-        shown, state = self._faithfully(those, there, replays=interview.alive)
-        message = "; ".join(
-            filter(None, [f"in {len(those)} case(s) it {shown.pop('actual')}", start, state])
+        large = (
+            interview.can_ask and min(x.question.size for x in those) > SMALL and kind != "hangs"
         )
-        mark = fingerprint.of_outcome(kind, self._on_fixed, there and start)
+        start = symptoms.start(interview, kind) if large else symptoms.Start()
+        _, shown, stateful = self._faithfully(those, start.there, lambda x: x.shows(kind), kind)
+        sizes = None if large or kind == MODIFIES else symptoms.sizes_of_failure(interview, kind)
+        count = f"{len(interview.having(kind))} case(s) end in this way"
+        message = _paragraph(
+            f"it {shown.pop('actual').rstrip('.')}", count, sizes, start.words, _STATEFUL * stateful
+        )
+        mark = fingerprint.of_outcome(kind, self._on_fixed, start.mark)
         if kind in ("hangs", "exits"):
             mark = fingerprint.digest(kind, shown["input"])
         return interview.finding(kind, "wrong", message, **shown, fingerprint=mark)
 
-    def _of_rounding(
-        self, near: float, flags: Flags = NONE, explainer: Explainer | None = None
-    ) -> list[Finding]:
+    def _of_rounding(self, near: float = DOUBLE, model: Model = PLAIN) -> list[Finding]:
         interview, found = self.interview, []
         if strict := strictly_below(interview, near):
-            shown = self._shown(strict, lambda _: False) | {"direction": "conservative"}
-            found.append(self.named("strict-threshold", **shown, formerly=("rounding",)))
-        if near > DOUBLE and explainer is not None:
+            best = min(strict, key=lambda each: each.question.simplicity)
+            shown = evidence(interview, best, lambda each: each.outcome != "exact")
+            shown |= {"direction": "conservative", "formerly": ["rounding"]}
+            found.append(named(interview, CATALOGUE["strict-threshold"], **shown))
+        if near > DOUBLE:
 
             def coarse(each: Exchange) -> bool:
-                return each.outcome == "differs" and not each.fits(flags)
+                return each.outcome == "differs" and not each.fits(model.steps)
 
-            those = [x for x in interview.having("differs") if x.question.size <= 60 and coarse(x)]
-            error = explainer.precision(flags)
+            errors = (*10.0 ** np.arange(-13, -6), 2e-7, 5e-7)
+            error = next(
+                (x for x in errors if any(self.explainer.fitting([model], x, EVERYWHERE))), SINGLE
+            )
             message = (
-                f"its arithmetic has a precision of about {-np.log10(error):.0f} digits (a "
-                "relative "
+                f"its answers have a precision of about {-np.log10(error):.0f} digits (a relative "
                 f"error up to {error:.0e}){', as float32 has' * bool(error >= 1e-8)}"
             )
+            those = [x for x in interview.exchanges if x.question.size <= SMALL and coarse(x)]
             shown = self._shown(those, coarse) if those else {}
-            shown |= {"direction": None, "formerly": ("wrong-answer",)}
+            shown |= {"direction": None, "formerly": ["wrong-answer"]}
             found.append(interview.finding("rounding", "rounding", message, True, **shown))
-        elif (close := interview.having("rounding")) and not (found or flags):
+        elif (close := interview.having("rounding")) and not (found or model.variants):
             message = (
                 f"{len(close)} answer(s) differ where a value is within {ULPS} ulps of a boundary"
             )
@@ -211,25 +277,27 @@ class Diagnosis:
             found.append(interview.finding("rounding", "rounding", message, True, **shown))
         return found
 
-    def _of_constants(self) -> list[Finding]:
-        measured, subject = [], self.interview.subject
-        for each in self.interview.having("exact", "differs"):
+    def _of_computed_constants(self) -> list[Finding]:
+        measured, asked = [], self.interview.having("exact", "differs")
+        for each in asked:
             question = each.question
             assert isinstance(question, ConstantQuestion) and each.answer is not None
             truth = Constant(question.name, question.value(question.name), "exact", "")
             printed = float(question.value("c-printed")) if question.name == "c" else None
-            measured.append(
-                constants.Measured(float(each.answer[0]), 0.0, truth, printed, question.request)
+            measured.append(Measured(float(each.answer[0]), 0.0, truth, printed, question.request))
+        return [
+            replace(
+                found,
+                snippet=evidence(self.interview, each, lambda x: x.outcome == "differs")["snippet"],
             )
-        found = self.of_constants(measured)
-        if found and subject is not None:
-            return [replace(found[0], snippet=subject.snippet([dict(found[0].input or {})]))]
-        return found
+            for found in self.of_constants(measured)
+            for each in asked
+            if each.question.request is found.input
+        ]
 
-    def of_constants(self, measured: Sequence[constants.Measured]) -> list[Finding]:
+    def of_constants(self, measured: Sequence[Measured]) -> list[Finding]:
         """What is wrong with a subject's constants, if anything."""
-        judged = constants.judge(measured)
-        if judged is None:
+        if (judged := judge(measured)) is None:
             return []
         cause, shown = judged
         fields: dict[str, Any] = {
@@ -239,8 +307,8 @@ class Diagnosis:
             "direction": "conservative" if cause == "larger-constant" else "liberal",
         }
         if cause in CATALOGUE:
-            return [self.named(cause, **fields)]
+            return [named(self.interview, CATALOGUE[cause], **fields)]
         least = min(each.value / float(each.ours.value) for each in measured)
         fields["fingerprint"] = fingerprint.digest(round(least, 1))
-        message = "its constant is well below the true one"
+        message = "it behaves like code whose constant is well below the true one"
         return [self.interview.finding(cause, "wrong", message, False, **fields)]

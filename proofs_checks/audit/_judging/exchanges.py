@@ -1,21 +1,26 @@
 """The questions put to a subject, and what came of each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._asking.questions import ULPS, Answer, Question
+from minstorey.proofs_checks.audit._asking import probes, sampling
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Question
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.fitting import Fit
+from minstorey.proofs_checks.audit._model.steps import Steps
 from minstorey.proofs_checks.audit.report import Direction, Finding, Verdict
+from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
 
-DOUBLE = ULPS * 2.0**-52
+SMALL = sampling.SMALL
+MODIFIES = "modifies-input"
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Exchange:
     answer: Answer | None = None
     message: str = ""
     early: bool = False
+    modified: bool = False
 
     @cached_property
     def harms(self) -> set[int]:
@@ -38,30 +44,31 @@ class Exchange:
             return set()
         return {int(x) for x in np.unique(self.question.harm(self.answer)) if x}
 
-    def fits(self, flags: frozenset[str], near: float = DOUBLE) -> bool:
-        return self.answer is not None and self.question.fits(self.answer, flags, near)
+    def shows(self, kind: str) -> bool:
+        """A subject that changes its input still gives an answer, which is judged apart."""
+        return self.modified if kind == MODIFIES else self.outcome == kind
+
+    def fits(self, steps: Steps, near: float = DOUBLE) -> bool:
+        return self.answer is not None and self.question.fits(self.answer, steps, near)
 
 
-def graded(question: Question, answer: Answer) -> Exchange:
-    return Exchange(question, question.grade(answer), answer)
+def graded(question: Question, answer: Answer, modified: bool = False) -> Exchange:
+    return Exchange(question, question.grade(answer), answer, modified=modified)
 
 
 def direction(exchanges: Iterable[Exchange]) -> Direction | None:
     harms = {harm for each in exchanges for harm in each.harms}
-    return (
-        "both"
-        if len(harms) == 2
-        else "liberal"
-        if 1 in harms
-        else "conservative"
-        if harms
-        else None
-    )
+    if len(harms) == 1:
+        return "liberal" if 1 in harms else "conservative"
+    return "both" if harms else None
 
 
 @dataclass
 class Interview:
-    """The exchanges of one audit. Without a live subject, no further question can be put."""
+    """The exchanges of one audit. Without a live subject, no further question can be put.
+
+    `until` is the subject's own time after which nothing more is asked for an explanation.
+    """
 
     method: str
     returns: str
@@ -69,10 +76,15 @@ class Interview:
     fit: Fit | None = None
     exchanges: list[Exchange] = field(default_factory=list)
     alive: bool = True
+    until: float = np.inf
 
     @property
     def can_ask(self) -> bool:
         return self.subject is not None and self.alive
+
+    @property
+    def has_time(self) -> bool:
+        return self.subject is not None and self.alive and self.subject.spent < self.until
 
     @property
     def asks(self) -> str:
@@ -91,7 +103,15 @@ class Interview:
                 self.alive = False
                 self.exchanges.append(failed)
             return failed
-        return None if answer is None else graded(question, answer)
+        return None if answer is None else graded(question, answer, self.subject.modified)
+
+    def answer(self, question: Question) -> Answer | None:
+        found = self.put(question) if self.has_time else None
+        return None if found is None else found.answer
+
+    def keep(self, exchange: Exchange) -> None:
+        """Add an exchange to the record, where a fatal one already is."""
+        self.exchanges += [exchange] * self.alive
 
     def refit(self, question: Question) -> Question | None:
         """A question fitted to the subject, unless that cannot be done for its size."""
@@ -99,8 +119,42 @@ class Interview:
             return question if self.fit is None else self.fit.reframe(question)
         return None
 
-    def having(self, *outcomes: str) -> list[Exchange]:
-        return [each for each in self.exchanges if each.outcome in outcomes]
+    def of_size(self, size: int) -> Iterator[Question]:
+        """Questions that differ from those of other sizes in nothing else."""
+        fit = self.fit
+        if fit is None:
+            yield from probes.many_scores(size)
+        elif fit.takes_any_case:
+            name, alpha = fit.method.name, fit.alpha or 0.05
+            params = fit.adapt(probes.plain_params(name), size)
+            scale = np.log(size) + np.euler_gamma + 0.5 / size if name == "by" else 1.0
+            for p, recipe in probes.shapes(size, float(alpha / scale)):
+                yield replace(fit.question(Case(name, p, alpha, params)), recipe=recipe)
+
+    def fresh(self, key: str, least: int, most: int | None) -> Iterator[Question]:
+        """Inputs that nothing was fitted to, of sizes from `least` to `most`, while time lasts."""
+        fit, seed = self.fit, int.from_bytes(key.encode()) % (2**61 - 1)
+        reached = max((each.question.size for each in self.exchanges), default=0)
+        sizes = [m for m in (*probes.GENERAL_SIZES, least, least + 1, 2 * least, most) if m]
+        sizes = [m for m in sizes if least <= m <= min(most or m, reached, 20 + 2 * least)]
+        if fit is None:
+            found: Iterable[Question] = islice(sampling.score_questions(seed, 100), 100)
+        elif least > 2000:
+            found = self.of_size(min(reached, least + 1 + seed % 100))
+        elif sizes and not fit.own_constant:
+            count = 12 + 300 // (1 + least // 20)
+            plain = probes.general(fit.method.name, key, count, fit.ns, fit.adapt, fit.alpha, sizes)
+            awkward = fit.cases(seed, count, large=False) if least <= SMALL else plain
+            found = fit.questions(x for both in zip(plain, awkward, strict=False) for x in both)
+        else:
+            return
+        for question in found:
+            if not self.has_time:
+                return
+            yield question
+
+    def having(self, *kinds: str) -> list[Exchange]:
+        return [each for each in self.exchanges if any(map(each.shows, kinds))]
 
     def finding(
         self, cause: str, verdict: Verdict, message: str, keeps: bool | None = None, **more: Any

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._judging.exchanges import Exchange
+from minstorey.proofs_checks.audit._judging.exchanges import MODIFIES, Exchange
 
 
 def digest(*parts: object) -> str:
@@ -14,11 +14,13 @@ def digest(*parts: object) -> str:
 
 def of_outcome(outcome: str, fixed: Iterable[Exchange | None], *more: object) -> str:
     """Which of some fixed questions end so, and with what answers, to four digits."""
-    those = [(i, each) for i, each in enumerate(fixed) if each and each.outcome == outcome]
-    return digest([(i, _coarse(each)) for i, each in those], *more)
+    those = [(i, each) for i, each in enumerate(fixed) if each and each.shows(outcome)]
+    return digest([(i, _coarse(each, outcome)) for i, each in those], *more)
 
 
-def _coarse(exchange: Exchange) -> object:
+def _coarse(exchange: Exchange, outcome: str) -> object:
+    if outcome == MODIFIES:
+        return "changed the array that it was given"
     if exchange.answer is None:
         return exchange.message.partition(":")[0].rstrip("0123456789")
     # The odd factor keeps short decimals away from the edges of the rounding.

@@ -1,6 +1,6 @@
 """Learning which parameters a subject fixes for itself, and which constant it computes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
@@ -70,6 +70,11 @@ class Fit:
     def own_constant(self) -> bool:
         return self.fixed.get("constant", 0) is None
 
+    @property
+    def takes_any_case(self) -> bool:
+        """Whether p-values off a conformal grid, in families of every size, can be put cheaply."""
+        return None in self.ns and not self.own_constant
+
     def adapt(self, params: dict[str, Any], m: int) -> dict[str, Any]:
         """Drawn parameters, with the subject's fixed ones in their place."""
         params = params | {k: v(m) if callable(v) else v for k, v in self.fixed.items()}
@@ -97,6 +102,8 @@ class Fit:
         # Our default ε is rounded to four digits, and the subject's need not be.
         loose = self.method.name == "ims" and self.fixed.get("epsilon", 0) is None
         question = MethodQuestion(case, self.returns, 5e-5 if loose else 0.0, 0.0, self.withheld)
+        if self.subject.converts:
+            question = replace(question, converted=True)
         if self.ignored:
             drawn = sampling.fair_params(Random(repr(case.p[:9])), case.method, case.n)
             question = replace(question, decoys={k: drawn[k] for k in self.ignored if k in drawn})
@@ -110,6 +117,12 @@ class Fit:
             raise InputError("the subject's constant cannot be seen behind the floor")
         case = replace(case, params={**case.params, "constant": measured.value})
         return replace(question, case=case, constant_slack=measured.slack)
+
+    def questions(self, cases: Iterable[Case]) -> Iterator[MethodQuestion]:
+        """Those of the cases that can be put."""
+        for case in cases:
+            with suppress(InputError):
+                yield self.question(case)
 
     def reframe(self, question: Question) -> Question:
         """A question that has been shrunk, fitted to its new size."""

@@ -12,8 +12,10 @@ from minstorey.fast.meaning import exact
 from minstorey.proofs_checks.audit._asking import probes
 from minstorey.proofs_checks.audit._asking.questions import SINGLE, Answer, MethodQuestion, between
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.subjects import Showing
 from minstorey.proofs_checks.audit._judging.exchanges import Interview
 from minstorey.proofs_checks.audit._judging.witness import plain
+from minstorey.proofs_checks.audit._model.steps import Steps
 from minstorey.proofs_checks.audit.report import Finding
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
@@ -34,7 +36,7 @@ _Request = dict[str, Any]
 def _plain_requests(interview: Interview, count: int) -> Iterator[MethodQuestion]:
     """Small cases without ties, whose answers are not all alike."""
     fit = interview.fit
-    if fit is None or None not in fit.ns or fit.own_constant:
+    if fit is None or not fit.takes_any_case:
         return
     cases = probes.general(fit.method.name, "forms", 6 * count, [None], fit.adapt, fit.alpha)
     untied = (x for x in cases if 2 < len(set(x.p)) == len(x.p) < 9 and x.decision.n_rejected)
@@ -56,7 +58,7 @@ def _finding(
     interview: Interview, cause: str, message: str, request: _Request, right: Answer, got: Answer
 ) -> Finding:
     assert interview.subject is not None
-    way = None
+    way, showing = None, Showing([request])
     if right.size == got.size:
         with np.errstate(invalid="ignore"):
             more = (got - right) * (1 if interview.asks == "rejected" else -1)
@@ -69,9 +71,19 @@ def _finding(
         input=request | {"p": [None if x != x else x for x in request["p"]]},
         expected=plain(right, interview.asks),
         actual=plain(got, interview.asks),
-        snippet=interview.subject.snippet([request]),
+        snippet=interview.subject.snippet(showing) if _prints(interview, showing, got) else "",
         direction=way,
     )
+
+
+def _prints(interview: Interview, showing: Showing, got: Answer) -> bool:
+    """Whether the snippet gives that answer again; or, if there was none, fails again."""
+    assert interview.subject is not None
+    try:
+        return interview.alive and np.array_equal(interview.subject.printed_by(showing), got, True)
+    except MisbehaviourError as error:
+        interview.alive = not error.fatal
+        return not got.size
 
 
 def with_nan(interview: Interview, wanted: str) -> tuple[list[str], list[Finding]]:
@@ -156,7 +168,7 @@ def _at(p: tuple[float, ...], alpha: float, pi0: float, kappa: float, returns: s
     if returns == "pi0":
         return np.array([pi0])
     levels = MethodQuestion(Case("bh", p, alpha), "adjusted").predicted(
-        frozenset([f"times: {1 / max(pi0, 1e-300)}"])
+        Steps(times=1 / max(pi0, 1e-300))
     )
     assert levels is not None
     levels = np.where(np.array(p) <= (kappa or 1.0), levels, 1.0)
@@ -210,6 +222,7 @@ def with_series(interview: Interview) -> tuple[list[str], list[Finding]]:
         subject is None
         or subject.signature is None
         or subject.reading.key
+        or subject.call.container == "dict"
         or not find_spec("pandas")
     ):
         return [], []

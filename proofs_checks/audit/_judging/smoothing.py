@@ -1,60 +1,69 @@
-"""Smoothed conformal p-values: each must be uniform between the two ranks that enclose it."""
+"""Smoothed conformal p-values: each lies between the two ranks that enclose its score, and must be
+no smaller than uniform there. That is tested without ties, and with ties of several sizes."""
 
+from dataclasses import replace
 from math import log, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import Answer, ScoresQuestion
-from minstorey.proofs_checks.audit._judging.exchanges import Exchange, Interview
-from minstorey.proofs_checks.audit._judging.naming import Flags
+from minstorey.proofs_checks.audit._judging.exchanges import Interview
+from minstorey.proofs_checks.audit._model.steps import Steps
 
-_AT_ONCE, _CALLS = 3000, 1500
+_AT_ONCE, _CALLS = 1500, 4000
 _FAILURE = 1e-9
 
 
-def too_small(interview: Interview, flags: Flags) -> tuple[str, Exchange] | None:
-    """If its draws are stochastically below uniform, beyond the DKW bound: how, and an example."""
-    varies = False
-    for tied in (0, _AT_ONCE, 2):
-        places, found = _places(interview, flags, tied, _AT_ONCE if tied != 2 else 1)
-        # Ties broken at random rest on one draw for the calibration set, which adds its own noise.
-        noise = _dkw(places.size) + (_dkw(tied) if tied > 2 else 0)
-        if np.unique(places).size >= 10:
-            varies = True
-        else:  # One draw serves a whole call, if any is made.
-            draws = [_places(interview, flags, min(tied, 2), 1, i)[0] for i in range(_CALLS)]
-            places, noise = np.concatenate(draws), _dkw(_CALLS)
-            if tied == 2 and varies and np.unique(places).size < 10:
-                continue  # Each call starts from the same seed.
-        if found is None or not places.size:
+class Smoothing(NamedTuple):
+    """How its draws are too small, if they are; and where it smooths, if not everywhere."""
+
+    flaw: str | None
+    where: str = ""
+
+
+def law_of(interview: Interview, steps: Steps) -> Smoothing:
+    """A flaw is an excess over the uniform law beyond the DKW bound."""
+    if not interview.can_ask:
+        return Smoothing(None, "their law was not tested")
+    varies = []
+    for tied in (0, 1, 3):
+        calls = [_places(interview, steps, tied, _AT_ONCE, i) for i in range(4)]
+        if np.unique(calls[0]).size < 10:  # One draw serves a whole call, if any is made.
+            calls = [_places(interview, steps, tied, 1, i) for i in range(_CALLS)]
+        elif np.array_equal(np.sort(calls[0]), np.sort(calls[1])):  # Each call has the same seed.
+            calls = calls[:1]
+        places = np.sort(np.concatenate(calls))
+        if not places.size:
             continue
-        ordered = np.sort(places)
-        excess = np.arange(1, ordered.size + 1) / ordered.size - ordered
-        if excess.max() > noise:
+        varies.append(places[0] < 1 - 1e-3)
+        excess = np.arange(1, places.size + 1) / places.size - places
+        if excess.max() > sqrt(-log(_FAILURE) / (2 * places.size)):
             i = int(excess.argmax())
-            return (
-                "its p-values lie between the right ranks, but not uniformly: "
-                f"{excess[i] + ordered[i]:.0%} "
-                f"are in the lowest {ordered[i]:.0%} of their range{', with ties' if tied else ''}"
-            ), found
-    return None
+            ties = (
+                f"when a score is tied with {tied} calibration score(s)" if tied else "without ties"
+            )
+            return Smoothing(
+                f"its p-values lie between the right ranks, but not uniformly: {ties}, "
+                f"{excess[i] + places[i]:.0%} are in the lowest {max(0.01, places[i]):.0%} "
+                "of their range"
+            )
+    if varies[:1] == [False]:
+        return Smoothing(None, "only where scores are tied")
+    return Smoothing(None, "" if any(varies[1:]) else "only where scores are not tied")
 
 
-def _dkw(count: int) -> float:
-    return sqrt(-log(_FAILURE) / (2 * max(1, count)))
-
-
-def _places(
-    interview: Interview, flags: Flags, tied: int, count: int, variation: int = 0
-) -> tuple[Answer, Exchange | None]:
-    """Where in its range each of `count` p-values lies, from 0 to 1."""
-    calibration = np.array([*[0.0] * tied, -1.0, *np.arange(1, 3 + variation % 7)])
-    test = np.zeros(count) if tied else (np.arange(count) + 1) / (count + 1) + variation / 1e7
+def _places(interview: Interview, steps: Steps, tied: int, count: int, variation: int) -> Answer:
+    """Where in its range each of `count` p-values lies, from 0 to 1. No two test scores are equal,
+    so that even ties broken at random give independent draws."""
+    test = np.arange(count) + variation / _CALLS
+    calibration = np.append(
+        np.repeat(test, tied), [-1.5, *(count + 1.5 + np.arange(variation % 7))]
+    )
     shuffled = np.random.RandomState(variation).permutation(calibration)
     question = ScoresQuestion(tuple(shuffled.tolist()), tuple(test.tolist()))
-    found = interview.put(question)
-    if found is None or found.answer is None:
-        return np.empty(0), None
-    direction = flags & {"reversed-direction"}
-    low = question.predicted(direction | {"ties-dropped", "conformal-no-plus-one"})
-    return ((found.answer - low) / (question.predicted(direction) - low)).round(9), found
+    answer = interview.answer(question)
+    if answer is None:
+        return np.empty(0)
+    low, high = (question.predicted(x) for x in (replace(steps, tie_weight=0, plus=0), steps))
+    return ((answer - low) / (high - low)).round(9)

@@ -1,7 +1,5 @@
 """One search: its space, its budget, and its part of the report."""
 
-import time
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from random import Random
@@ -11,90 +9,78 @@ import numpy as np
 
 from minstorey.fast.numbers import to_fraction
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
+from minstorey.proofs_checks.audit._calling.discovery import Found
 from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging import fingerprint
 from minstorey.proofs_checks.audit._judging.fitting import Fit
 from minstorey.proofs_checks.audit._plan import Plan
-from minstorey.proofs_checks.audit._refuting import telling
+from minstorey.proofs_checks.audit._refuting import coverage, telling
 from minstorey.proofs_checks.audit._refuting.rule import Rule
 from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
-from minstorey.proofs_checks.audit._refuting.search import Search, Violation
+from minstorey.proofs_checks.audit._refuting.search import EVERYDAY_M, Search, Violation
 from minstorey.proofs_checks.audit._refuting.space import LEVELS, Space
 from minstorey.proofs_checks.audit.report import Finding, Report
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
 from minstorey.reference.parameters import check_proportion
 
-# For each unit of the budget. Whichever runs out first ends the search.
-_CALLS, _SECONDS = 1000, 0.1
+# For each unit of the budget. The time is the subject's own, and at least `_LEAST_SECONDS`.
+_CALLS, _SECONDS, _LEAST_SECONDS = 1000, 0.15, 10
 _REQUIRED = {"pi0": 1.0, "lam": 0.5, "mu": 1.0}
+_HIGHEST_USUAL_LEVEL = 0.25
+_DETERMINISTIC = (
+    ". It gave the same answers when asked again. If it seeds its own generator in each "
+    "call, it is "
+    "deterministic, and this is the FDR of that seed"
+)
 
 
-def refute(
-    subject: Subject,
-    plan: Plan,
-    report: Report,
-    params: Mapping[str, Any],
-    fit: Fit | None,
-    mirrored: bool = False,
-) -> Report:
+def refute(subject: Subject, plan: Plan, report: Report, known: Found, fit: Fit | None) -> Report:
     """`report`, with the outcome of a search. With `fit`, it keeps to that method's assumptions."""
     notes = list(report.notes)
     if fit is not None and (why := _without_fdr(fit)):
         return replace(report, notes=[*notes, f"Its FDR was not searched: {why}."])
-    space = _space(subject, plan, params, fit, mirrored)
-    assumed = "alpha" not in params and len(space.levels) == 1 and fit is None
-    calls, seconds, start = plan.budget * _CALLS, plan.budget * _SECONDS, time.monotonic()
-    shown = -1
-
-    def spent() -> float:
-        return time.monotonic() - start - min(rule.setting_up, 3 * seconds)
-
-    def left() -> int:
-        elapsed = spent()
-        by_time = (seconds - elapsed) * (rule.calls + 1) / max(elapsed, 1e-3)
-        # Early calls may be slow for once-only reasons, so time counts only after a while.
-        return int(min(calls - rule.calls, by_time if elapsed > seconds / 20 else calls))
+    space = _space(subject, plan, known, fit)
+    calls, seconds, shown = plan.budget * _CALLS, max(_LEAST_SECONDS, plan.budget * _SECONDS), -1
 
     def tick() -> None:
         nonlocal shown
-        done = min(100, int(100 * max(rule.calls / calls, spent() / seconds)))
+        done = min(100, int(100 * max(rule.calls / calls, rule.spent / seconds)))
         if plan.progress is not None and done > shown:
             plan.progress("searching for an FDR above alpha (%)", shown := done, 100)
 
     rule = Rule(subject, plan.method, cache(lambda m, n: _settings(subject, fit, m, n)), tick)
-    search, rng = Search(rule, plan.seed, left), Random(plan.seed)
-    affordable = min(calls, _affordable(rule, space, search, seconds))
-    calls = min(calls, 4 * affordable)
-    found = search.enumerate(space.to_enumerate(), affordable // 10)
-    found = found or search.race(space.to_sample(rng, min(450, max(12, affordable // 800))))
+    others = space.to_sample(Random(plan.seed), min(450, max(12, calls // 800)))
+    search = Search(rule, space.grid(), others, space.to_enumerate(), plan.seed, calls, seconds)
+    found = search.run()
     if rule.failures == rule.calls:
         raise InputError(f"{subject.name} answered none of {rule.calls:,} inputs: it {rule.reason}")
 
-    figures = telling.figures(search)
-    notes += [*telling.notes(figures, rule, found is not None), _scope(space)]
-    if assumed:
+    told = coverage.of(search, found is not None)
+    shortfall, conclusive = told.shortfall, told.conclusive and not (told.shortfall and plan.strict)
+    notes += [*told.notes, _scope(space, rule.largest)]
+    rule.deadline = np.inf
+    if "alpha" not in known.params and len(space.levels) == 1 and fit is None:
+        how = "it rejects a lone p-value up to" if known.level else "we assumed"
         notes.append(
-            "It takes no level, so 0.05 was assumed; state its own as the parameter alpha."
+            f"It takes no level; {how} {space.levels[0]}. State its own as the parameter alpha."
         )
-    findings = [*report.findings, *([_finding(report, rule, found)] if found else [])]
+        if found and not known.level and found.bound <= _HIGHEST_USUAL_LEVEL:
+            shortfall = (
+                f"Its level is not known, and {telling.message(found)}. State the level that it "
+                "aims at, as the parameter alpha."
+            )
+            found, conclusive = None, False
     return replace(
         report,
-        findings=findings,
+        findings=[*report.findings, *([_finding(report, search, found)] if found else [])],
         cases=rule.calls,
         largest=rule.largest,
         notes=notes,
-        search=figures,
+        search=told.figures,
+        shortfall=f"{report.shortfall} {shortfall}".strip(),
+        conclusive=report.conclusive and conclusive,
     )
-
-
-def _affordable(rule: Rule, space: Space, search: Search, seconds: float) -> int:
-    """About how many calls there is time for, to a power of two."""
-    scenario = space.to_sample(Random(0), 2)[0]
-    for count in (2, 30):
-        start = time.monotonic()
-        rule.counts(scenario, *scenario.draw(search.rng, count))
-    return int(2 ** np.ceil(np.log2(max(1.0, seconds * 30 / max(time.monotonic() - start, 1e-9)))))
 
 
 def _without_fdr(fit: Fit) -> str:
@@ -105,10 +91,8 @@ def _without_fdr(fit: Fit) -> str:
     return ""
 
 
-def _space(
-    subject: Subject, plan: Plan, params: Mapping[str, Any], fit: Fit | None, mirrored: bool
-) -> Space:
-    call, kind = subject.call, subject.reading.kind
+def _space(subject: Subject, plan: Plan, known: Found, fit: Fit | None) -> Space:
+    call, kind, params = subject.call, subject.reading.kind, known.params
     of_scores = plan.takes == "scores"
     conformal = call.names("n") if plan.conformal is None else plan.conformal
     lenient = fit is None or not fit.method.needs_uniform
@@ -118,20 +102,21 @@ def _space(
         # carries.
         unaware = not (method.counts_ties or fit.own_constant or "lam" in method.parameters)
         conformal = method.conformal and (conformal or (unaware and plan.conformal is None))
+    everyday = max(EVERYDAY_M, plan.min_size)  # Beyond that, a reference says more than a search.
     levels: tuple[float, ...] = LEVELS
     if "alpha" in params:
         levels = (float(check_proportion("alpha", to_fraction("alpha", params["alpha"]))),)
     elif not call.accepts("alpha") and (kind not in ("adjusted", "pi0") or plan.method == "bky"):
-        levels = (fit.alpha if fit and fit.alpha else 0.05,)
+        levels = (fit.alpha if fit and fit.alpha else known.level or 0.05,)
     return Space(
         independent=not of_scores and not (conformal and "n" in call.required),
         conformal=conformal and not of_scores,
-        scores=(-1 if mirrored else 1) * of_scores,
+        scores=of_scores,
         conservative=lenient if plan.nulls is None else plan.nulls == "conservative",
         ties=plan.ties and lenient,
-        dependent=plan.dependence == "positive",
+        dependence=plan.dependence,
         least=plan.min_size,
-        most=plan.max_size if fit is None else min(plan.max_size or 200, max(200, plan.min_size)),
+        most=plan.max_size if fit is None else min(plan.max_size or everyday, everyday),
         levels=levels,
         at_once=kind in ("adjusted", "pi0") and not call.accepts("alpha"),
     )
@@ -154,28 +139,36 @@ def _settings(subject: Subject, fit: Fit | None, m: int, n: int | None) -> dict[
     return {k: v for k, v in request.items() if k in fit.method.parameters} | told
 
 
-def _scope(space: Space) -> str:
+def _scope(space: Space, largest: int) -> str:
     kinds = [
         "independent uniform nulls",
         *["conservative nulls"] * space.conservative,
     ] * space.independent
-    kinds += ["positively dependent nulls"] * (space.dependent and space.independent)
+    dependent = {
+        "positive": ["positively dependent nulls"],
+        "any": ["positively, negatively and adversarially dependent nulls"],
+    }
+    kinds += dependent.get(space.dependence, []) * space.independent
     ties = "with and without ties" if space.ties else "without ties"
     kinds += [f"conformal p-values from scores {ties}"] * space.conformal
-    kinds += [f"exchangeable scores {ties}"] * bool(space.scores)
+    kinds += [f"exchangeable scores {ties}"] * space.scores
+    beyond = f" (above {space.sizes[-1]}, only under the global null)" * (largest > space.sizes[-1])
     return (
-        f"The search covered {', '.join(kinds)}; m from {space.sizes[0]} to {space.sizes[-1]}; "
+        f"The search drew on {', '.join(kinds)}; m from {space.least} to {largest:,}{beyond}; "
         f"alpha = {', '.join(map(str, sorted(space.levels)))}."
     )
 
 
-def _finding(report: Report, rule: Rule, found: Violation) -> Finding:
-    scenario = found.scenario
+def _finding(report: Report, search: Search, found: Violation) -> Finding:
+    scenario, rule = found.scenario, search.rule
+    repeats = search.repeats(
+        [scenario, *(each.scenario for each in search.grid if each.scenario.m <= 20)] * 3
+    )
     return Finding(
         f"{report.method}/{report.returns}/fdr-above-alpha",
         "fdr-above-alpha",
         "wrong",
-        telling.message(found),
+        telling.message(found) + _DETERMINISTIC * repeats,
         False,
         {"alpha": found.alpha, "m": scenario.m, "nulls": scenario.m0}
         | ({} if scenario.n is None else {"n": scenario.n}),

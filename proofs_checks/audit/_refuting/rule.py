@@ -14,12 +14,18 @@ _Counts = NDArray[np.int64]
 _SECONDS_AT_ONCE = 0.25
 
 
+class OutOfTimeError(Exception):
+    """The subject has used the time for this part of the search."""
+
+
 class Rule:
     """`settings(m, n)` gives the parameters to send. A call that fails rejects nothing.
 
     Attributes:
         calls: How many it has had, and `failures` how many gave no answer, the first for `reason`.
-        setting_up: The seconds of its first call at each size, in which it may find a constant.
+        spent: The seconds that it took. Its first call at each size, in which it may find a
+            constant, counts for a tenth.
+        deadline: The value of `spent` after which it is not called.
     """
 
     def __init__(
@@ -31,8 +37,13 @@ class Rule:
     ) -> None:
         self.subject, self.method, self.settings, self._tick = subject, method, settings, tick
         self.calls, self.failures, self.reason, self.largest = 0, 0, "", 0
-        self.setting_up = 0.0
+        self.spent, self.deadline = 0.0, np.inf
+        self._largest_first_call = 1, 0.0
         self._each: dict[tuple[int, int | None], float] = {}
+
+    def seconds_for(self, scenario: Scenario) -> float:
+        """About how long one call takes."""
+        return self._each.get((scenario.m, scenario.n), 1.0)
 
     def request(self, scenario: Scenario) -> dict[str, Any]:
         """What every input of a scenario is sent with."""
@@ -41,14 +52,17 @@ class Rule:
         return {**start, "alpha": scenario.levels[0], **self.settings(scenario.m, n)}
 
     def counts(
-        self, scenario: Scenario, inputs: Inputs, null: NDArray[np.bool_]
+        self, scenario: Scenario, inputs: Inputs, null: NDArray[np.bool_], patient: bool = False
     ) -> tuple[_Counts, _Counts]:
         """For each level and each row: the false rejections, and all of them."""
         request = self.request(scenario)
         if "refused" in request:  # Our own method has no parameters for this scenario.
             nothing = np.zeros((len(scenario.levels), len(null)), np.int64)
             return nothing, nothing
-        answers, kind = self._answers(scenario, request, inputs), self.subject.reading.asks
+        answers, kind = (
+            self._answers(scenario, request, inputs, self.deadline * (1 + patient)),
+            self.subject.reading.asks,
+        )
         if kind == "pi0":
             answers = _adjusted(inputs["p"], answers, request.get("kappa", 1.0))
         rejected = np.array(
@@ -57,19 +71,31 @@ class Rule:
         return (rejected & null).sum(axis=2), rejected.sum(axis=2)
 
     def _answers(
-        self, scenario: Scenario, request: Mapping[str, Any], inputs: Inputs
+        self, scenario: Scenario, request: Mapping[str, Any], inputs: Inputs, deadline: float
     ) -> NDArray[np.float64]:
         """In batches that each take a moment, so that the time limit stays one for a hang."""
         key, total, done = (scenario.m, scenario.n), len(next(iter(inputs.values()))), 0
         pieces = []
         while done < total:
-            size = min(total - done, max(1, int(_SECONDS_AT_ONCE / self._each.get(key, 1.0))), 4096)
+            # A size at which the first call might pass for a hang is not tried.
+            size, took = self._largest_first_call
+            too_large = (
+                scenario.m > max(size, 60)
+                and took * (scenario.m / size) ** 2 > self.subject.timeout
+            )
+            if self.spent > deadline or too_large:
+                raise OutOfTimeError
+            size = min(
+                total - done, max(1, int(_SECONDS_AT_ONCE / self.seconds_for(scenario))), 4096
+            )
             start = time.monotonic()
             batch = self.subject.many(
                 request, {k: rows[done : done + size] for k, rows in inputs.items()}
             )
             took = max(time.monotonic() - start, 1e-9)
-            self.setting_up += 0 if key in self._each else took
+            self.spent += took if key in self._each else took / 10
+            if scenario.m > self._largest_first_call[0]:
+                self._largest_first_call = scenario.m, took
             self._each[key] = max(took / size, self._each.get(key, 0.05) / 20)
             self.calls, done = self.calls + size, done + size
             self.failures, self.reason = self.failures + batch.failures, self.reason or batch.reason

@@ -1,21 +1,20 @@
 """Distributions of p-values or scores, with known nulls: their draws, their words, their numpy."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import permutations
 from math import perm
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
 _Floats = NDArray[np.float64]
 Inputs = dict[str, _Floats]
 
 
-class Law(NamedTuple):
+class Distribution(NamedTuple):
     """`code` is Python for what `make` gives."""
 
     words: str
@@ -23,65 +22,102 @@ class Law(NamedTuple):
     make: Callable[..., Any]
 
 
-INDEPENDENT = {
-    "uniform": Law("independent uniform", "rng.rand({m0})", lambda u, z: u),
-    "cut": Law(
+def _correlated(u: _Floats, rng: np.random.RandomState, step: float) -> Any:
+    from scipy.special import ndtr
+
+    return ndtr((rng.randn(len(u), 1) + rng.randn(*u.shape)) / 2**0.5)
+
+
+def _adversarial(share: float, u: _Floats, rng: np.random.RandomState, step: float) -> Any:
+    """After Guo and Rao (2008). With the chance step·m0/j, or what is left of 1, some j nulls lie
+    in
+    the j-th step of the line. So each null is in each step with at most the chance `step`."""
+    m0, step = u.shape[1], share * step
+    j = 1 + np.searchsorted(np.cumsum(step * m0 / np.arange(1, m0 + 1)), rng.rand(len(u), 1))
+    chosen = np.argsort(rng.rand(*u.shape), axis=1) < j * (j <= m0)
+    return np.where(chosen, step * (j - u), 1 - (1 - step * m0) * u)
+
+
+# `make` gets uniform numbers, the random stream, and α/m.
+NULLS = {
+    "uniform": Distribution("independent uniform", "rng.rand({m0})", lambda u, *_: u),
+    "cut": Distribution(
         "independent conservative (uniform, but 1 if above 1/2)",
         "np.array([u if u <= 0.5 else 1 for u in rng.rand({m0})])",
-        lambda u, z: np.where(u <= 0.5, u, 1.0),
+        lambda u, *_: np.where(u <= 0.5, u, 1.0),
     ),
-    "tenths": Law(
+    "tenths": Distribution(
         "independent conservative (uniform, rounded up to tenths)",
         "np.ceil(10 * rng.rand({m0})) / 10",
-        lambda u, z: np.ceil(10 * u) / 10,
+        lambda u, *_: np.ceil(10 * u) / 10,
     ),
-    "thinned": Law(
+    "thinned": Distribution(
         "independent conservative (uniform up to 1/4, and then leaning towards 1)",
         "np.array([max(u, 1 - (1 - u) ** 4 / 0.75**3) for u in rng.rand({m0})])",
-        lambda u, z: np.maximum(u, 1 - (1 - u) ** 4 / 0.75**3),
+        lambda u, *_: np.maximum(u, 1 - (1 - u) ** 4 / 0.75**3),
     ),
-    "correlated": Law(
+    "correlated": Distribution(
         "uniform (from one-sided normal tests with correlation 1/2)",
         "np.array([math.erfc(z / 2) / 2 for z in rng.randn() + rng.randn({m0})])",
-        lambda u, z: ndtr((z[:, :1] + z[:, 1:]) / 2**0.5),
+        _correlated,
     ),
+    "opposed": Distribution(
+        "negatively dependent uniform (one in each of as many equal parts of [0, 1])",
+        "(rng.permutation({m0}) + rng.rand()) / {m0}",
+        lambda u, rng, step: (np.argsort(u, axis=1) + rng.rand(len(u), 1)) / u.shape[1],
+    ),
+    **{
+        f"adversarial {share}": Distribution(
+            "adversarially dependent (with a chance that falls as 1/j, j of them are just "
+            f"under {share} alpha j/m)",
+            "(lambda step, j: np.where(rng.permutation({m0}) < j * (j <= {m0}), step * (j "
+            "- rng.rand({m0})), "
+            "1 - (1 - step * {m0}) * rng.rand({m0})))"
+            f"({share} * alpha / m, 1 + np.searchsorted(np.cumsum({share} * alpha / m * "
+            f"{{m0}} / np.arange(1, {{m0}} + 1)), rng.rand()))",
+            partial(_adversarial, share),
+        )
+        for share in (1, 0.5, 0.25)
+    },
 }
 POOLS = {
-    "distinct": Law("distinct", "np.arange({size}.0)", lambda i, size: i),
-    "atom": Law(
+    "distinct": Distribution("distinct", "np.arange({size}.0)", lambda i, size: i),
+    "atom": Distribution(
         "tied in their top 60%",
         "np.minimum(np.arange({size}.0), 2 * {size} // 5)",
         lambda i, size: np.minimum(i, 2 * size // 5),
     ),
-    "binary": Law(
+    "binary": Distribution(
         "of two values", "np.arange({size}.0) * 2 // {size}", lambda i, size: i * 2 // size
     ),
-    "equal": Law("all equal", "np.zeros({size})", lambda i, size: 0 * i),
+    "equal": Distribution("all equal", "np.zeros({size})", lambda i, size: 0 * i),
 }
 # In k = 1, ..., m1. The tiny steps keep them distinct.
 AMONG_P = {
-    "zero": Law("at 0", "0.0 * k", lambda k, alpha, m: 0.0 * k),
-    "tiny": Law("next to 0", "1e-12 * k", lambda k, alpha, m: 1e-12 * k),
-    "line": Law(
+    "zero": Distribution("at 0", "0.0 * k", lambda k, alpha, m: 0.0 * k),
+    "tiny": Distribution("next to 0", "1e-12 * k", lambda k, alpha, m: 1e-12 * k),
+    "line": Distribution(
         "each just above the line alpha k/m",
         "alpha * (k + 0.01) / m",
         lambda k, alpha, m: alpha * (k + 0.01) / m,
     ),
-    "bunch": Law(
+    "bunch": Distribution(
         "together, just above their last critical value",
         "alpha * (len(k) + 0.01) / m + 1e-12 * k",
         lambda k, alpha, m: alpha * (len(k) + 0.01) / m + 1e-12 * k,
     ),
-    "one": Law("next to 1", "1 - 1e-9 * k", lambda k, alpha, m: 1 - 1e-9 * k),
+    "one": Distribution("next to 1", "1 - 1e-9 * k", lambda k, alpha, m: 1 - 1e-9 * k),
 }
 AMONG_SCORES = {
-    "zero": Law("above every null score", "{size} + k", lambda k, alpha, m, size: size + k),
-    "line": Law(
+    "zero": Distribution(
+        "above every null score", "{size} + k", lambda k, alpha, m, size: size + k
+    ),
+    "line": Distribution(
         "with p-values near the line alpha k/m",
         "{size} - 1.5 - np.floor({size} * alpha * k / m) + 1e-6 * k",
         lambda k, alpha, m, size: size - 1.5 - np.floor(size * alpha * k / m) + 1e-6 * k,
     ),
-    "one": Law("below every null score", "-1.0 * k", lambda k, alpha, m, size: -1.0 * k),
+    "one": Distribution("below every null score", "-1.0 * k", lambda k, alpha, m, size: -1.0 * k),
 }
 ORDERS = {"first": "the nulls first", "last": "the nulls last", "shuffled": "in random order"}
 
@@ -91,8 +127,8 @@ class Scenario:
     """`m0` nulls of some law, and `m1` alternatives at fixed places.
 
     With `n`, a fixed pool of n + m0 null scores is dealt at random to the calibration set and the
-    test set, so the null scores are exchangeable given the novelties. The subject gets `scores`
-    with this sign, or if that is 0, conformal p-values. `levels` are judged from one call.
+    test set, so the null scores are exchangeable given the novelties. The subject gets those
+    `scores`, or else conformal p-values. `levels` are judged from one call.
     """
 
     law: str
@@ -102,18 +138,31 @@ class Scenario:
     order: str
     levels: tuple[float, ...]
     n: int | None = None
-    scores: int = 0
+    scores: bool = False
 
     @property
     def m(self) -> int:
         return self.m0 + self.m1
 
     @property
+    def size(self) -> int:
+        return self.m + (self.n or 0)
+
+    @property
+    def cost(self) -> float:
+        """About how long a call takes, in calls on a tiny family."""
+        return 1 + self.size / 400
+
+    def at(self, alpha: float) -> "Scenario":
+        """The same distribution, judged at one of its levels."""
+        return replace(self, levels=(alpha,))
+
+    @property
     def simplicity(self) -> tuple[object, ...]:
         plain = self.law in ("uniform", "distinct")
         return (
             not plain,
-            self.m + (self.n or 0),
+            self.size,
             self.m1,
             self.where != "zero",
             self.order != "first",
@@ -133,8 +182,7 @@ class Scenario:
     def draw(self, rng: np.random.RandomState, count: int) -> tuple[Inputs, NDArray[np.bool_]]:
         """Independent inputs as rows, and which of their places are null."""
         if self.n is None:
-            z = rng.randn(count, self.m0 + 1) if self.law == "correlated" else None
-            nulls = INDEPENDENT[self.law].make(rng.rand(count, self.m0), z)
+            nulls = NULLS[self.law].make(rng.rand(count, self.m0), rng, self.levels[0] / self.m)
         else:
             nulls = self._pool[np.argsort(rng.rand(count, self._pool.size), axis=1)]
         inputs, null = self._laid_out(nulls)
@@ -171,13 +219,13 @@ class Scenario:
             return {"p": test}, null
         calibration = drawn[:, self.m0 :]
         if self.scores:
-            return {"calibration": self.scores * calibration, "test": self.scores * test}, null
+            return {"calibration": calibration, "test": test}, null
         below = [a.searchsorted(b) for a, b in zip(np.sort(calibration), test, strict=True)]
         return {"p": (1 + self.n - np.array(below)) / (self.n + 1)}, null
 
     def __str__(self) -> str:
         if self.n is None:
-            words = f"{self.m0} {INDEPENDENT[self.law].words} null p-value{'s' * (self.m0 > 1)}"
+            words = f"{self.m0} {NULLS[self.law].words} null p-value{'s' * (self.m0 > 1)}"
             others = f"alternative{'s' * (self.m1 > 1)} {AMONG_P[self.where].words}"
         else:
             words = (
@@ -186,7 +234,6 @@ class Scenario:
                 f"{POOLS[self.law].words})"
             )
             others = f"novelt{'ies' if self.m1 > 1 else 'y'} {AMONG_SCORES[self.where].words}"
-            others += " (before all scores are negated)" * (self.scores < 0)
         return f"{words}, and {self.m1} {others}, {ORDERS[self.order]}" if self.m1 else words
 
     def code(self) -> list[str]:
@@ -194,7 +241,7 @@ class Scenario:
         sizes = {"m0": self.m0, "size": (self.n or 0) + self.m0}
         name = "p" if self.n is None else "test"
         if self.n is None:
-            lines, nulls = [], INDEPENDENT[self.law].code.format(**sizes)
+            lines, nulls = [], NULLS[self.law].code.format(**sizes)
         else:
             pool = POOLS[self.law].code.format(**sizes)
             lines = [f"nulls, calibration = np.split(rng.permutation({pool}), [{self.m0}])"]
@@ -213,8 +260,6 @@ class Scenario:
             lines.append(f"{name}, null = np.append({nulls}, {parts[1]}), np.arange(m) < {self.m0}")
         if self.order == "shuffled":
             lines += ["order = rng.permutation(m)", f"{name}, null = {name}[order], null[order]"]
-        if self.scores < 0:
-            lines.append("calibration, test = -calibration, -test")
-        elif self.n is not None and not self.scores:
+        if self.n is not None and not self.scores:
             lines.append(f"p = (1 + (calibration >= test[:, None]).sum(axis=1)) / {self.n + 1}")
         return lines

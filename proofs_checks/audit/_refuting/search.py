@@ -1,20 +1,28 @@
-"""Enumerate the small scenarios, race the others, and confirm the best on fresh draws."""
+"""The order of a search: a grid under the global null, small scenarios in full, and then a bandit.
+
+Every scenario has a test that is valid at all times, from its first draw on, so no draw is thrown
+away. Which draw comes next depends on the answers alone. The clock can only end a part early.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, log, sqrt
+from functools import partial
+from math import ceil, log
 
 import numpy as np
-from numpy.typing import NDArray
 
 from minstorey.proofs_checks.audit._refuting import evidence
-from minstorey.proofs_checks.audit._refuting.rule import Rule
+from minstorey.proofs_checks.audit._refuting.arms import Arm
+from minstorey.proofs_checks.audit._refuting.rule import OutOfTimeError, Rule
 from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 
-_ROUNDS = 5
-_FINALISTS = 4
-_CLEAR = 5.0  # Standard errors. Such a lead is confirmed at once.
+EVERYDAY_M = 200
+_FOLLOW = 3.0  # A lead of so many standard errors is followed until it is confirmed, or fades.
+_ATTEMPTS = (
+    5  # At an exact witness. Together they have a tenth of the chance of a false accusation.
+)
 
 
 @dataclass
@@ -24,164 +32,213 @@ class Violation:
     scenario: Scenario
     alpha: float
     mean: float
+    variance: float
+    bound: float
     exact: Fraction | None = None
-    bound: float = 0.0
     draws: int = 0
-    variance: float = 0.0
 
 
-@dataclass(eq=False)
-class Arm:
-    """The draws so far of one scenario, summed for each of its levels."""
-
-    scenario: Scenario
-    draws: int = 0
-    sums: NDArray[np.float64] = field(default_factory=lambda: np.zeros((2, 1)))
-
-    def add(self, shares: NDArray[np.float64]) -> None:
-        self.draws += shares.shape[1]
-        self.sums = self.sums + np.array([shares.sum(axis=1), (shares**2).sum(axis=1)])
-
-    def best(self) -> tuple[float, float, float, float]:
-        """For its most promising level: the lead in deviations, α, the mean and the variance."""
-        leads = []
-        for alpha, total, squares in zip(self.scenario.levels, *self.sums, strict=False):
-            mean = total / max(1, self.draws)
-            # One imagined extreme draw keeps a short run of equal ones from looking certain.
-            variance = (squares - total * mean + alpha * (1 - alpha)) / (self.draws + 1)
-            leads.append(((mean - alpha) / sqrt(variance), alpha, mean, variance))
-        return max(leads)
+class _FoundError(Exception):
+    def __init__(self, violation: Violation) -> None:
+        self.violation = violation
 
 
 class Search:
-    """`left()` says how many more calls may be made."""
+    """It makes about `calls` calls at most, in about `seconds` of the subject's own time.
 
-    def __init__(self, rule: Rule, seed: int, left: Callable[[], int]) -> None:
-        self.rule, self.left = rule, left
-        self.rng = np.random.RandomState([seed >> 32 & 0xFFFFFFFF, seed & 0xFFFFFFFF])
-        self.attempts, self.enumerated, self.confirming = 0, 0, 0
+    Attributes:
+        grid: The arms under the global null; `arms` has all the others too.
+        fresh: The arm with the highest FDR/α, drawn afresh.
+    """
+
+    def __init__(
+        self,
+        rule: Rule,
+        grid: list[Scenario],
+        others: list[Scenario],
+        few: list[Scenario],
+        seed: int,
+        calls: int,
+        seconds: float,
+    ) -> None:
+        self.rule, self.calls, self.seconds, self._few = rule, calls, seconds, few
+        self._seed = [seed >> 32 & 0xFFFFFFFF, seed & 0xFFFFFFFF]
         self.arms: list[Arm] = []
-        self.finalists: list[Arm] = []
-        self.highest_exact: tuple[Fraction, Scenario, float] | None = None
+        for some in (grid, [each for each in others if each not in grid]):
+            doubt = evidence.DOUBT / 2 / max(1, sum(len(each.levels) for each in some))
+            numbered = enumerate(some, len(self.arms))
+            self.arms += [Arm(each, [*self._seed, i], doubt) for i, each in numbered]
+        self.grid = self.arms[: len(grid)]
+        self.failure = 0.9 * evidence.FAILURE / (1 + sum(len(x.weights) for x in self.arms))
+        self.fresh: Arm | None = None
+        self.timed_out, self.attempts, self.enumerated = False, 0, 0
+        self.highest_exact: Fraction | None = None
+        self._stop = 0
 
-    def _shares(self, scenario: Scenario, count: int) -> NDArray[np.float64]:
-        pieces, at_once = [], max(1, 2_000_000 // (scenario.m + (scenario.n or 0)))
-        for start in range(0, count, at_once):
-            drawn = scenario.draw(self.rng, min(at_once, count - start))
-            false, every = self.rule.counts(scenario, *drawn)
-            pieces.append(false / np.maximum(1, every))
-        return np.hstack(pieces)
+    def run(self) -> Violation | None:
+        try:
+            self._explore()
+        except _FoundError as found:
+            return found.violation if found.violation.exact else self._simplest(found.violation)
+        return None
 
-    def enumerate(self, scenarios: list[Scenario], calls: int) -> Violation | None:
-        """The first scenario whose FDR, summed over every outcome, is above α."""
-        stop = self.rule.calls + calls
-        for scenario in scenarios if self._repeats(scenarios) else []:
-            inputs, null = scenario.every()
-            _, first, counts = np.unique(
-                np.hstack(list(inputs.values())), axis=0, return_index=True, return_counts=True
+    def _explore(self) -> None:
+        rule, calls, seconds = self.rule, self.calls, self.seconds
+        small = [each for each in self.grid if each.scenario.m <= EVERYDAY_M]
+        large = self.grid[len(small) :]
+        racing = small + self.arms[len(self.grid) :]
+        cells = sorted(((x, arm) for arm in self.grid for x in arm.weights), key=lambda x: -x[0])
+        everyday = [(alpha, arm) for alpha, arm in cells if alpha >= 0.05 and arm in small]
+
+        def part(share: float, until: float, work: Callable[[], None]) -> None:
+            """Do `work` with this share of the calls, until this share of the time is spent."""
+            self._stop, rule.deadline = (
+                min(calls * 19 // 20, rule.calls + int(share * calls)),
+                until * seconds,
             )
-            if self.rule.calls + first.size > stop:
+            try:
+                work()
+            except OutOfTimeError:
+                self.timed_out = True
+
+        def more(share: float) -> float:
+            return min(1, rule.spent / seconds + share)
+
+        part(0.2, 1, lambda: self._glance(small))
+        part(0.6, 1, lambda: self._clear(everyday))
+        part(0.1, more(0.2), lambda: self._glance(large))
+        part(0.1, more(0.2), self._enumerate)
+        part(0.04, 1, lambda: self._race(small))
+        part(0.25, 1, lambda: self._race(racing))
+        part(0.3, more(0.5), lambda: self._clear(cells))
+        part(1, 1, lambda: self._race(racing))
+        lively = [each for each in self.arms if each.best.mean > 0 and each.answers]
+        if lively:
+            top = max(
+                lively,
+                key=lambda x: (x.best.mean - 2 * (x.best.variance / x.draws) ** 0.5) / x.best.alpha,
+            )
+            self.fresh = Arm(
+                top.scenario.at(top.best.alpha), [*self._seed, len(self.arms)], top.doubt
+            )
+            self._stop, rule.deadline = rule.calls + calls // 20, rule.spent + seconds / 8
+            with suppress(OutOfTimeError):
+                while rule.calls < self._stop and self.fresh.draws * top.scenario.cost < 40_000:
+                    self._draw(self.fresh)
+
+    def _draw(self, arm: Arm, least: int = 16) -> None:
+        """One batch; and more, for as long as the arm has a clear lead."""
+        rule = self.rule
+        stop = self._stop
+        while rule.calls < stop:
+            most = min(stop - rule.calls, 1 + 2_000_000 // arm.scenario.size)
+            arm.draw(rule, min(most, max(least, arm.draws // 5)), patient=arm.z >= _FOLLOW)
+            if arm.z < _FOLLOW:
+                return
+            stop = max(stop, self.calls * 19 // 20)
+            _, alpha, mean, variance = arm.best
+            weights = arm.weights[alpha]
+            if evidence.is_above(weights, alpha, self.failure):
+                bound = evidence.edge(
+                    partial(evidence.is_above, weights, failure=self.failure), alpha, mean
+                )
+                raise _FoundError(
+                    Violation(arm.scenario, alpha, mean, variance, bound, None, arm.draws)
+                )
+
+    def _glance(self, arms: list[Arm]) -> None:
+        """Enough draws to show a gross excess."""
+        for arm in arms:
+            self._draw(arm, max(16, ceil(1.5 / min(arm.weights))))
+
+    def _clear(self, cells: list[tuple[float, Arm]]) -> None:
+        for alpha, arm in cells:
+            while (
+                self.rule.calls < self._stop
+                and (arm.answers or not arm.draws)
+                and not arm.is_cleared(alpha)
+            ):
+                self._draw(arm)
+
+    def _race(self, arms: list[Arm]) -> None:
+        """The arm of rank r, by an optimistic lead, gets 1/r of the work of the first."""
+        hope, work = np.zeros(len(arms)), np.zeros(len(arms))
+        chosen = range(len(arms))
+        while arms and self.rule.calls < self._stop:
+            for i in chosen:
+                hope[i] = arms[i].best.lead + 1 / max(1, arms[i].draws) ** 0.5
+                work[i] = arms[i].draws * arms[i].scenario.cost
+            order = np.argsort(-hope, kind="stable")
+            i = int(order[np.argmin(work[order] * np.arange(1, len(arms) + 1))])
+            self._draw(arms[i])
+            chosen = range(i, i + 1)
+
+    def _enumerate(self) -> None:
+        """Sum the FDR over every outcome of the scenarios that have few, the simplest first."""
+        rule = self.rule
+        for scenario in self._few if self.repeats(self._few) else []:
+            inputs, null = scenario.every()
+            whole = np.hstack(list(inputs.values()))
+            _, first, counts = np.unique(whole, axis=0, return_index=True, return_counts=True)
+            if rule.calls + first.size > self._stop:
                 continue
             inputs, null = {k: rows[first] for k, rows in inputs.items()}, null[first]
-            false, every = self.rule.counts(scenario, inputs, null)
+            false, every = rule.counts(scenario, inputs, null)
             self.enumerated += 1
             for j, alpha in enumerate(scenario.levels):
                 terms = zip(counts.tolist(), false[j].tolist(), every[j].tolist(), strict=True)
-                fdr = sum((Fraction(w * a, b) for w, a, b in terms if a), Fraction(0)) / int(
-                    counts.sum()
-                )
+                fdr = sum((Fraction(w * a, b) for w, a, b in terms if a), Fraction(0)) / len(whole)
                 ratio = fdr / Fraction(repr(alpha))
-                if ratio > (self.highest_exact or [0])[0]:
-                    self.highest_exact = ratio, scenario, alpha
-                repeats = ceil(-log(evidence.FAILURE) / log(ratio)) if ratio > 1.001 else 0
-                cost = 2 * first.size + repeats * int(np.count_nonzero(false[j]))
-                if repeats and cost < self.left() / 3 and self.attempts < evidence.ATTEMPTS // 2:
+                self.highest_exact = max(ratio, self.highest_exact or 0 * ratio)
+                repeats = (
+                    ceil(log(10 * _ATTEMPTS / evidence.FAILURE) / log(ratio))
+                    if ratio > 1.001
+                    else 0
+                )
+                # Only outcomes with a false rejection add to the FDR, so those are repeated.
+                rows = np.append(
+                    np.tile(np.arange(first.size), 2), np.tile(np.flatnonzero(false[j]), repeats)
+                )
+                if (
+                    repeats
+                    and rows.size < (self.calls - rule.calls) / 3
+                    and self.attempts < _ATTEMPTS
+                ):
                     self.attempts += 1
-                    # Only outcomes with a false rejection add to the FDR, so those are repeated.
-                    rows = np.concatenate(
-                        [*[np.arange(first.size)] * 2, *[np.flatnonzero(false[j])] * repeats]
-                    )
-                    again = self.rule.counts(
+                    again = rule.counts(
                         scenario, {k: x[rows] for k, x in inputs.items()}, null[rows]
                     )
                     if np.array_equal(again, (false[:, rows], every[:, rows])):
-                        return Violation(scenario, alpha, float(fdr), fdr)
+                        mean = float(fdr)
+                        raise _FoundError(
+                            Violation(scenario, alpha, mean, mean * (1 - mean), mean, fdr)
+                        )
                     self.highest_exact, self.enumerated = None, 0
-                    return None
-        return None
+                    return
 
-    def _repeats(self, scenarios: list[Scenario]) -> bool:
+    def repeats(self, scenarios: list[Scenario]) -> bool:
         """Whether it gives the same answers twice, on inputs of several kinds."""
-        for scenario in scenarios[:: 1 + len(scenarios) // 20]:
-            drawn = scenario.draw(self.rng, 10)
-            if not np.array_equal(
-                self.rule.counts(scenario, *drawn), self.rule.counts(scenario, *drawn)
-            ):
-                return False
-        return True
-
-    def race(self, scenarios: list[Scenario]) -> Violation | None:
-        """Successive halving, by thirds. What is left of the calls confirms the finalists."""
-        self.arms = running = [Arm(each) for each in scenarios]
-        for rounds_left in range(_ROUNDS, 0, -1):
-            # Confirmation gets as many calls as three rounds.
-            each = max(10, self.left() // (rounds_left + 3) // len(running))
-            for arm in running:
-                if self.left() > 0:
-                    arm.add(self._shares(arm.scenario, each))
-                elif not arm.draws:  # However short the time, each scenario is seen.
-                    arm.add(self._shares(arm.scenario, 10))
-            running = sorted(running, key=lambda arm: -arm.best()[0])
-            if not running:
-                return None
-            clear = running[0].best()[0] * sqrt(running[0].draws) > _CLEAR
-            if clear and self.attempts < evidence.ATTEMPTS - 4:
-                found = self._confirm(running[0], self.left() // 8)
-                if found is not None:
-                    return self._simplest(found)
-            running = running[: max(_FINALISTS, len(running) // 3)]
-        self.finalists, self.confirming = running[:_FINALISTS], self.left()
-        for arm in self.finalists[:3]:
-            if (found := self._confirm(arm, self.left())) is not None:
-                return self._simplest(found)
-        return None
-
-    def _confirm(self, arm: Arm, most: int) -> Violation | None:
-        """A sequential test on fresh draws, given up when they cannot succeed in time."""
-        if self.attempts == evidence.ATTEMPTS or most < 20:
-            return None
-        self.attempts += 1
-        scenario, alpha = arm.scenario, arm.best()[1]
-        x = np.empty(0)
-        while x.size < most and self.left() > 0:
-            shares = self._shares(scenario, min(most - x.size, max(200, x.size // 3)))
-            arm.add(shares)
-            x = np.append(x, shares[scenario.levels.index(alpha)])
-            mean, variance = float(x.mean()), float(x.var())
-            if evidence.log_wealth(x, alpha) >= evidence.NEEDED:
-                return Violation(
-                    scenario, alpha, mean, None, evidence.lower_bound(x, alpha), x.size, variance
-                )
-            hope = mean + 3 * sqrt(max(variance, arm.best()[3]) / x.size) - alpha
-            if hope < evidence.detectable(variance, most):
-                break
-        return None
+        rng = np.random.RandomState(self._seed)
+        drawn = [(x, *x.draw(rng, 10)) for x in scenarios[:: 1 + len(scenarios) // 20]]
+        return all(np.array_equal(self.rule.counts(*x), self.rule.counts(*x)) for x in drawn)
 
     def _simplest(self, found: Violation) -> Violation:
-        """A simpler scenario with an excess that is cheap to confirm, if there is one."""
-        simpler = [
-            x for x in self.arms if x.draws and x.scenario.simplicity < found.scenario.simplicity
-        ]
-        stop = self.rule.calls + self.left() // 2
-        for arm in sorted(simpler, key=lambda each: each.scenario.simplicity):
-            for draws in (400, 1600, 6400):
-                lead = arm.best()[0]
-                if lead * sqrt(arm.draws) > 4 or lead + 1.5 / sqrt(arm.draws) < 0.06:
-                    break
-                if arm.draws < draws and self.rule.calls + draws < stop:
-                    arm.add(self._shares(arm.scenario, draws - arm.draws))
-            if arm.best()[0] * sqrt(arm.draws) > 4:
-                confirmed = self._confirm(arm, min(self.left() // 2, 30_000))
-                if confirmed is not None:
-                    return confirmed
+        """An exact witness, or a simpler scenario, if one is cheap to confirm."""
+        rule, simplicity = self.rule, found.scenario.simplicity
+        self._stop = min(self.calls, rule.calls + self.calls // 20)
+        rule.deadline = rule.spent + self.seconds / 4
+        simpler = [each for each in self.arms if each.scenario.simplicity < simplicity]
+        try:
+            if not self.enumerated:
+                self._enumerate()
+            for arm in sorted(simpler, key=lambda each: each.scenario.simplicity):
+                while (
+                    rule.calls < self._stop
+                    and arm.best.lead + 1.5 / max(1, arm.draws) ** 0.5 > 0.12
+                ):
+                    self._draw(arm)
+        except _FoundError as better:
+            return better.violation
+        except OutOfTimeError:
+            pass
         return found

@@ -5,9 +5,15 @@ from dataclasses import dataclass
 from itertools import product
 from random import Random
 
-from minstorey.proofs_checks.audit._refuting.scenarios import ORDERS, Scenario
+from minstorey.proofs_checks.audit._refuting.scenarios import NULLS, ORDERS, Scenario
 
-LEVELS = (0.5, 0.2, 0.1, 0.05)
+LEVELS = (0.5, 0.2, 0.1, 0.05, 0.01)
+_GRID = (1, 2, 3, 4, 6, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
+_DEPENDENT = {
+    "none": [],
+    "positive": ["correlated"],
+    "any": ["correlated", "opposed", *(x for x in NULLS if x.startswith("adversarial"))],
+}
 # A subject may work out a constant for each m and n, so there are few of those.
 _SIZES = (1, 2, 3, 4, 6, 10, 20, 50, 200)
 _NS = (1, 4, 9, 19, 99, 399)
@@ -21,10 +27,10 @@ class Space:
 
     independent: bool
     conformal: bool
-    scores: int
+    scores: bool
     conservative: bool
     ties: bool
-    dependent: bool
+    dependence: str
     least: int
     most: int | None
     levels: tuple[float, ...]
@@ -36,20 +42,37 @@ class Space:
         return sorted({self.least, most, *(m for m in _SIZES if self.least <= m <= most)})
 
     def _variants(
-        self, law: str, m0: int, m1: int, where: str, order: str, n: int | None
+        self,
+        law: str,
+        m0: int,
+        m1: int,
+        where: str,
+        order: str,
+        n: int | None,
+        on_grid: bool = False,
     ) -> Iterator[Scenario]:
         if not m1:
             where, order = "zero", "first"
         if where == "zero" and n is None and not self.ties:
             where = "tiny"
-        together = self.at_once and where not in ("line", "bunch")
-        for levels in [self.levels] if together else [(x,) for x in self.levels]:
-            yield Scenario(law, m0, m1, where, order, levels, n, self.scores if n else 0)
+        together = self.at_once and where not in ("line", "bunch") and "adversarial" not in law
+        # A small excess at a low level takes too many draws, so only the grid goes there.
+        usual = [x for x in self.levels if x >= min(0.05, self.levels[0]) or on_grid]
+        for levels in [self.levels] if together else [(x,) for x in usual]:
+            yield Scenario(law, m0, m1, where, order, levels, n, self.scores and bool(n))
+
+    def grid(self) -> list[Scenario]:
+        """The global null, at every level, for rising m."""
+        most, found = self.most or max(_GRID[-1], 2 * self.least), list[Scenario]()
+        for m in sorted({self.least, most, *(m for m in _GRID if self.least <= m <= most)}):
+            n = None if self.independent else _NS[-1]
+            found += self._variants("distinct" if n else "uniform", m, 0, "zero", "first", n, True)
+        return found
 
     def to_sample(self, rng: Random, count: int) -> list[Scenario]:
         """Plain scenarios at every size and share of nulls first, and then random others."""
         settings: list[int | None] = [None] * self.independent
-        settings += [0] * (self.conformal or bool(self.scores))
+        settings += [0] * (self.conformal or self.scores)
         plain: list[Scenario] = []
         for m, share, setting in product(self.sizes, (1, 0.5, 0.8, 0.25), settings):
             m0 = max(1, round(share * m))
@@ -58,6 +81,8 @@ class Space:
         # High levels and large families show an excess in the fewest draws.
         plain = sorted(dict.fromkeys(plain), key=lambda x: (x.levels[0] < 0.2, rng.random()))
         chosen = dict.fromkeys(plain[: max(1, count // 2)])
+        for law, m in product(_DEPENDENT[self.dependence] * self.independent, self.sizes[-3:]):
+            chosen |= dict.fromkeys(self._variants(law, m, 0, "zero", "first", None))
         for _ in range(20 * count):
             if len(chosen) >= count:
                 break
@@ -71,7 +96,9 @@ class Space:
         m0 = max(1, round(m * rng.choice([1, 0.9, 0.8, 0.65, 0.5, 0.25])))
         order = rng.choice(list(ORDERS))
         if setting is None:
-            laws = ["uniform"] * 3 + ["correlated"] * 2 * self.dependent
+            laws = ["uniform"] * 3 + _DEPENDENT[self.dependence] * (
+                2 if self.dependence == "positive" else 1
+            )
             laws += ["thinned", *["cut", "tenths"] * self.ties] * self.conservative
             where = rng.choice(["zero", "zero", "line", "bunch", "one"])
             return self._variants(rng.choice(laws), m0, m - m0, where, order, None)
@@ -82,9 +109,7 @@ class Space:
     def to_enumerate(self) -> list[Scenario]:
         """The scenarios with few outcomes, the simplest first."""
         found: list[Scenario] = []
-        laws = ["distinct", *["equal", "binary"] * self.ties] * (
-            self.conformal or bool(self.scores)
-        )
+        laws = ["distinct", *["equal", "binary"] * self.ties] * (self.conformal or self.scores)
         sizes = [m for m in self.sizes if m <= 4]
         for law, n, m, where, order in product(
             laws, _SMALL_NS, sizes, ("zero", "line"), ("first", "last")
@@ -92,4 +117,4 @@ class Space:
             for m0 in range(1, m + 1) if where == "zero" or law == "distinct" else ():
                 found += self._variants(law, m0, m - m0, where, order, n)
         few = [x for x in dict.fromkeys(found) if (x.outcomes or 0) <= _MOST_OUTCOMES]
-        return sorted(few, key=lambda each: (each.m + (each.n or 0), each.simplicity))
+        return sorted(few, key=lambda each: (each.size, each.simplicity))

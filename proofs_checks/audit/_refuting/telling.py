@@ -1,13 +1,11 @@
 """What a search found, in words and in numpy."""
 
-from math import ceil, floor, sqrt
-from typing import Any
+from math import ceil, floor
 
-import numpy as np
-
-from minstorey.proofs_checks.audit._refuting import evidence
+from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.subjects import Showing
 from minstorey.proofs_checks.audit._refuting.rule import Rule
-from minstorey.proofs_checks.audit._refuting.search import Search, Violation
+from minstorey.proofs_checks.audit._refuting.search import Violation
 
 _REJECTED = {
     "rejected": "np.ravel(answer) == 1",
@@ -29,7 +27,7 @@ def message(found: Violation) -> str:
         bound = max(found.alpha, floor(found.bound * 1e4) / 1e4)
         how = (
             f"is about {found.mean:.3f} (above {bound:g} with confidence 1 - 1e-6, from "
-            f"{found.draws:,} fresh draws)"
+            f"{found.draws:,} draws)"
         )
     return f"its FDR {how} at alpha = {found.alpha}, with {found.scenario}"
 
@@ -40,8 +38,8 @@ def snippet(rule: Rule, found: Violation) -> str:
     data = dict.fromkeys(["calibration", "test"] if scenario.scores else ["p"], ())
     request = rule.request(scenario) | {"alpha": found.alpha} | data
     setup, expression = rule.subject.function_text(request)
-    variance = found.variance or found.mean * (1 - found.mean)
-    draws = min(10**6, 1000 * ceil(0.025 * variance / (found.mean - found.alpha) ** 2 + 1e-9))
+    excess = (3 * found.mean + found.bound) / 4 - found.alpha  # The search stopped on a high.
+    draws = min(10**6, 200 * ceil(0.125 * found.variance / excess**2 + 1e-9))
     rejected = _REJECTED[reading.kind].format(
         base=reading.base,
         side="test >=" if scenario.scores else "p <=",
@@ -49,6 +47,11 @@ def snippet(rule: Rule, found: Violation) -> str:
         kappa=request.get("kappa", 1),
     )
     call = [f"answer = {expression}", f"rejected = {rejected}"]
+    if reading.order:
+        call.append(
+            f"rejected = rejected[::{reading.order}][np.argsort(np.argsort(p, kind='stable'))]"
+        )
+    call += ["rejected = ~rejected"] * reading.kept
     if rule.failures:
         call = [
             "try:",
@@ -61,7 +64,7 @@ def snippet(rule: Rule, found: Violation) -> str:
         *call,
         "shares.append((rejected & null).sum() / max(1, rejected.sum()))",
     ]
-    return "\n".join(
+    text = "\n".join(
         [
             *["import math"] * (scenario.law == "correlated"),
             *setup,
@@ -72,60 +75,13 @@ def snippet(rule: Rule, found: Violation) -> str:
             f"print(np.mean(shares))  # The FDR: about {found.mean:.3f}",
         ]
     )
-
-
-def figures(search: Search) -> dict[str, Any]:
-    """The highest FDR/α seen where some null was rejected, and what could have been missed."""
-    rule = search.rule
-    found: dict[str, Any] = {
-        "calls": rule.calls,
-        "failures": rule.failures,
-        "sampled": sum(arm.draws > 0 for arm in search.arms),
-        "enumerated": search.enumerated,
-    }
-    lively = [arm for arm in search.finalists if arm.best()[2] > 0]
-    if lively:
-        arm = max(lively, key=lambda each: each.best()[2] / each.best()[1])
-        _, alpha, mean, variance = arm.best()
-        errors = [sqrt(x.best()[3] / x.draws) / x.best()[1] for x in search.arms if x.draws]
-        found |= {
-            "highest_ratio": mean / alpha,
-            "standard_error": sqrt(variance / arm.draws) / alpha,
-            "at": f"alpha = {alpha}, with {arm.scenario}",
-            "could_miss": evidence.detectable(variance, search.confirming) / alpha,
-            "could_miss_elsewhere": 3 * float(np.median(errors)),
-        }
-    if search.highest_exact is not None:
-        found["highest_enumerated_ratio"] = float(search.highest_exact[0])
-    return found
-
-
-def notes(found: dict[str, Any], rule: Rule, refuted: bool) -> list[str]:
-    told = []
-    if not refuted and "highest_ratio" in found:
-        told += [
-            f"No FDR above alpha was confirmed, in {found['sampled']:,} sampled and "
-            f"{found['enumerated']:,} enumerated scenarios. The highest FDR/alpha seen was "
-            f"{found['highest_ratio']:.3f} (standard error {found['standard_error']:.3f}), at "
-            f"{found['at']}.",
-            f"It could have missed an excess of about {found['could_miss']:.1%} of alpha there, "
-            "and "
-            f"of about {found['could_miss_elsewhere']:.0%} in a scenario that it dropped early.",
-        ]
-        if found["highest_ratio"] > 1 + 4 * found["standard_error"]:
-            told.append(
-                "Do not take this as a pass: that is over 4 standard errors above alpha, and the "
-                "search ended before it could be confirmed. Run it again with a larger budget."
-            )
-    elif not refuted:
-        told.append("It rejected no null in the scenarios that were followed, so no FDR is shown.")
-    if not refuted and "highest_enumerated_ratio" in found:
-        told.append(
-            f"Among enumerated scenarios, the highest was {found['highest_enumerated_ratio']:.3f}."
-        )
-    if rule.failures:
-        told.append(
-            f"In {rule.failures:,} of {rule.calls:,} calls it gave no answer, and counted as "
-            f"rejecting nothing. In the first it {rule.reason[:200]}"
-        )
-    return told
+    # It is run first, if that is quick and can be done in the subject's own process.
+    if (
+        rule.subject.signature
+        and draws * (1e-4 + rule.seconds_for(scenario)) < rule.subject.timeout
+    ):
+        try:
+            return text if rule.subject.run(text, Showing([]))[0] > found.alpha else ""
+        except MisbehaviourError:
+            return ""
+    return text

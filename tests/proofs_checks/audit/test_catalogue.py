@@ -103,5 +103,5 @@ def test_a_witness(name):
 
 def test_nothing_else_is_said_to_lose_the_guarantee():
     losing = {name for name, each in CATALOGUE.items() if "loses the guarantee" in each.fate}
-    assert losing == set(WITNESSES)
-    assert sum(not each.keeps_guarantee for each in CATALOGUE.values()) == 17
+    assert losing == {*WITNESSES, "no-cap"}  # The ledger has its witness.
+    assert sum(not each.keeps_guarantee for each in CATALOGUE.values()) == 18

@@ -2,12 +2,14 @@
 
 import math
 import shutil
+import time
 from fractions import Fraction
 
+import awkward
 import numpy as np
 import pytest
 from scipy.stats import binom
-from subjects import REFUTED, SOUND, bh, counts
+from subjects import REFUTED, SOUND, bh, counts, harmonic
 from support import cli, python
 
 from minstorey import InputError, audit
@@ -15,7 +17,7 @@ from minstorey.proofs_checks.audit._refuting import evidence
 from minstorey.proofs_checks.audit._refuting.scenarios import (
     AMONG_P,
     AMONG_SCORES,
-    INDEPENDENT,
+    NULLS,
     POOLS,
     Scenario,
 )
@@ -69,6 +71,7 @@ def test_an_exact_figure_is_right_and_never_given_for_a_random_subject():
 
 def test_no_fdr_is_shown_where_nothing_was_rejected():
     report = audit(lambda p, alpha: p < 0, "any", budget=10)
+    assert report.verdict == "inconclusive"
     assert "no FDR is shown" in str(report) and "highest_ratio" not in report.search
 
 
@@ -116,10 +119,10 @@ def test_from_the_command_line_and_over_the_line_protocol(tmp_path):
 
 @pytest.mark.parametrize(
     "scenario",
-    [Scenario(law, 3, 2, "zero", "last", (0.2,)) for law in INDEPENDENT]
+    [Scenario(law, 3, 2, "zero", "last", (0.2,)) for law in NULLS]
     + [Scenario("uniform", 2, 2, where, "shuffled", (0.2,)) for where in AMONG_P]
     + [Scenario(law, 3, 0, "zero", "first", (0.2,), 4) for law in POOLS]
-    + [Scenario("distinct", 2, 2, where, "first", (0.5,), 9, -1) for where in AMONG_SCORES],
+    + [Scenario("distinct", 2, 2, where, "first", (0.5,), 9, True) for where in AMONG_SCORES],
     ids=str,
 )
 def test_a_scenario_is_lawful_and_is_what_its_snippet_draws(scenario):
@@ -139,20 +142,109 @@ def test_a_scenario_is_lawful_and_is_what_its_snippet_draws(scenario):
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.05])
-def test_the_chance_of_an_accusation_in_the_hard_case(alpha):
-    """BH under the global null is a coin of chance α. Every path of 3,000 draws is counted."""
-    alive, accused = np.ones(1), 0.0
-    for n in range(1, 3001):
-        alive = np.convolve(alive, [1 - alpha, alpha])
-        while evidence.log_wealth(np.arange(n) < alive.size - 1, alpha) >= evidence.NEEDED:
-            accused, alive = accused + alive[-1], alive[:-1]
-    assert evidence.FAILURE / 1000 < accused <= evidence.FAILURE
-    assert binom.sf(alive.size - 1, 3000, 1.4 * alpha + 0.02) > 0.99
+@pytest.mark.parametrize("test", [evidence.is_above, evidence.is_below])
+def test_the_chance_of_ruling_out_the_true_mean(test, alpha):
+    """BH under the global null is a coin of chance α. Every path of 2,000 draws is counted."""
+    side = 1 if test is evidence.is_above else -1
+    chance = alpha if side == 1 else 1 - alpha  # Of a draw that counts towards ruling it out.
+    alive, wrong = np.ones(1), 0.0
+    for n in range(1, 2001):
+        alive = np.convolve(alive, [1 - chance, chance])
+        while True:
+            shares = (np.arange(n) < alive.size - 1) == (side == 1)
+            if not test(evidence.weights_of(shares.astype(float)), alpha, evidence.FAILURE):
+                break
+            wrong, alive = wrong + alive[-1], alive[:-1]
+    assert evidence.FAILURE / 1000 < wrong <= evidence.FAILURE
+    assert binom.sf(alive.size - 1, 2000, chance + min(0.4 * alpha + 0.03, 1 - chance)) > 0.99
 
 
-@pytest.mark.parametrize(("factor", "warned"), [(1, False), (2, True)])
-def test_a_clear_excess_that_was_not_confirmed_is_no_pass(factor, warned, monkeypatch):
-    monkeypatch.setattr(evidence, "ATTEMPTS", 0)
-    report = audit(lambda p, alpha: bh(p, factor * alpha), "any", budget=10)
-    assert report.verdict == "not-refuted"
-    assert ("Do not take this as a pass" in str(report)) == warned
+def test_weights_keep_the_mean():
+    shares = np.append(RNG.random(1000), [0, 1])
+    weights = evidence.weights_of(shares)
+    assert (weights.sum(), weights @ evidence.POINTS) == pytest.approx((1002, shares.sum()))
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "not-refuted"), (1.36, "inconclusive")])
+def test_a_clear_excess_that_was_not_confirmed_is_no_pass(factor, verdict, monkeypatch):
+    above = evidence.is_above  # Only the test behind an accusation is made never to succeed.
+    monkeypatch.setattr(
+        evidence, "is_above", lambda w, x, failure: failure > 1e-6 and above(w, x, failure)
+    )
+    report = audit(lambda p, alpha: bh(p, factor * alpha), "any", budget=30, max_size=200)
+    assert (report.verdict, report.passed()) == (verdict, factor == 1)
+    assert ("Passed" in str(report)) <= (factor == 1)
+    assert ("could confirm that" in report.shortfall) == (factor > 1)
+
+
+@pytest.mark.parametrize(
+    ("subject", "words"),
+    [
+        (awkward.level_named_confidence, "1 - alpha"),
+        (awkward.mask_in_sorted_order, "sorted"),
+        (awkward.mask_of_those_kept, "kept"),
+        (awkward.takes_z_scores, "z-scores"),
+        (lambda p, **options: bh(p, options.get("q", 0.05)), "q=alpha"),
+        (lambda p, alpha: (p.sort(), bh(p, alpha))[1], "sorted"),
+    ],
+)
+def test_another_convention_is_no_ground_for_an_accusation(subject, words):
+    report = audit(subject, "any", budget=15, max_size=100)
+    assert report.verdict == "not-refuted", str(report)
+    assert words in " ".join(report.notes)
+
+
+@pytest.mark.parametrize(
+    ("subject", "key", "least", "most"),
+    [
+        (awkward.level_at_least_five_percent, "alpha", 0, 0.049),
+        (awkward.chunks_of_a_thousand, "m", 1001, 5000),
+    ],
+)
+def test_the_global_null_is_visited_at_small_alpha_and_large_m(subject, key, least, most):
+    (finding,) = audit(subject, "any").findings
+    assert least <= finding.input[key] <= most
+    assert shown_by(finding, subject) > finding.input["alpha"]
+
+
+def test_a_subject_that_nearly_always_raises_does_not_pass():
+    run = cli(
+        "audit", f"{awkward.__file__}:nearly_always_raises", "--method", "any", "--budget", 10
+    )
+    assert run.status == 1
+    assert "inconclusive" in run.out and "Passed" not in run.out and "max_size" in run.out
+
+
+def test_any_dependence_refutes_bh_and_spares_by():
+    (finding,) = audit(bh, "any", dependence="any", budget=60).findings
+    assert "dependent" in finding.message
+    assert shown_by(finding, bh) > finding.input["alpha"]
+    by = audit(lambda p, alpha: bh(p, alpha / harmonic(p)), "any", dependence="any", budget=30)
+    assert by.verdict == "not-refuted"
+
+
+def test_every_stated_bound_is_above_the_true_fdr():
+    """Under the global null, the FDR of BH is exactly α."""
+    cells = audit(bh, "any", budget=30).search["global_null"]
+    assert min(each["at_most"] for each in cells) >= 1
+    assert all(x["at_most"] < 2 for x in cells if x["alpha"] >= 0.1 and x["m"] <= 200)
+
+
+def test_the_draws_do_not_depend_on_the_clock():
+    def slowed(p, alpha):
+        time.sleep(0.01 * (RNG.random() < 0.01))
+        return bh(p, alpha)
+
+    assert audit(slowed, "any", budget=10).search == audit(bh, "any", budget=10).search
+
+
+def test_a_procedure_that_seeds_itself_is_called_deterministic():
+    def subject(p, alpha):  # Sound if the number were drawn afresh.
+        return (
+            bh(p, alpha)
+            if len(p) > 1
+            else [np.random.default_rng(3).random() < 2 * alpha * (p[0] < 0.5)]
+        )
+
+    (finding,) = audit(subject, "any", budget=20).findings
+    assert "seeds its own generator" in finding.message

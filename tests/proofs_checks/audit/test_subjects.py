@@ -167,21 +167,22 @@ def test_there_is_no_shell(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("language", "program", "returns"), [("R", "Rscript", "adjusted"), ("js", "node", "rejected")]
+    ("language", "program", "returns"),
+    [("R", "Rscript", "adjusted"), ("js", "node", "rejected"), ("octave", "octave", "adjusted")],
 )
 def test_the_adapters(tmp_path, language, program, returns):
     if shutil.which(program) is None:
         pytest.skip(f"{program} is not installed")
-    path = tmp_path / f"adapter.{language}"
+    path = tmp_path / f"adapter.{language.replace('octave', 'm')}"
     path.write_text(cli("audit", "--adapter", language).out)
     report = cli("audit", "--command", f"{program} {path}", "--returns", returns, "--json").json
     assert (report["verdict"], report["largest"] >= 5000) == ("rounding", True)
     again = subprocess.run(
         report["findings"][0]["snippet"], shell=True, capture_output=True, text=True
     )
-    assert [float(x) for x in again.stdout.split("answer=")[1].split(",")] == report["findings"][0][
-        "actual"
-    ]
+    assert [float(x) for x in again.stdout.split("answer=")[1].replace(",", " ").split()] == report[
+        "findings"
+    ][0]["actual"]
 
 
 @pytest.mark.parametrize("name", ["scipy", "statsmodels"])

@@ -49,6 +49,7 @@ def test_each_modelled_mistake_has_a_case():
         "fixed-parameters",
         "larger-constant",
         "smoothed",
+        "marks-kept",
         "kappa-at-last-rejection",
     }
 

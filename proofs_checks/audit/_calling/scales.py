@@ -1,0 +1,52 @@
+"""Other forms in which a subject may take p-values and a level, or return adjusted values."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Scale(NamedTuple):
+    """A conversion, in words, as a function and as Python; and for logarithms, its inverse."""
+
+    words: str
+    of: Callable[[Any], Any]
+    code: str
+    back: Callable[[Any], Any] | None = None
+    back_code: str = "{}"
+
+
+def _z(p: Any) -> Any:
+    from scipy.special import ndtri
+
+    return -ndtri(p)
+
+
+SCALES = {
+    "p": Scale("p-values", lambda p: p, "{0}", lambda x: x),
+    "ln": Scale("natural logarithms", np.log, "np.log({0})", np.exp, "np.exp({})"),
+    "log10": Scale(
+        "logarithms to base 10", np.log10, "np.log10({0})", lambda x: 10**x, "10 ** np.array({})"
+    ),
+    "neglog10": Scale(
+        "-log10(p)",
+        lambda p: -np.log10(p),
+        "(-np.log10({0}))",
+        lambda x: 10**-x,
+        "10 ** -np.array({})",
+    ),
+    "z": Scale(
+        "z-scores of two-sided tests",
+        lambda p: _z(p / 2) * (-1) ** np.arange(p.shape[-1]),
+        "(lambda p: -ndtri(p / 2) * (-1) ** np.arange(len(p)))({0})",
+    ),
+    "z-upper": Scale("z-scores of upper-tailed tests", _z, "(-ndtri({0}))"),
+}
+LEVELS = {
+    "alpha": Scale("the level", lambda alpha: alpha, "{}"),
+    "confidence": Scale("1 - alpha", lambda alpha: float(f"{1 - alpha:.15g}"), "1 - {}"),
+    "percent": Scale("alpha in percent", lambda alpha: 100 * alpha, "100 * {}"),
+    "confidence in percent": Scale(
+        "1 - alpha in percent", lambda alpha: 100 - 100 * alpha, "100 - 100 * {}"
+    ),
+}

@@ -1,0 +1,161 @@
+"""The search for models that account for a subject's wrong answers: everywhere, or in a range."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import combinations, islice, product
+from typing import NamedTuple
+
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, SINGLE
+from minstorey.proofs_checks.audit._judging import measuring, ranges
+from minstorey.proofs_checks.audit._judging.exchanges import SMALL, Exchange, Interview
+from minstorey.proofs_checks.audit._judging.ranges import EVERYWHERE, Range
+from minstorey.proofs_checks.audit._judging.statements import behaves_like, gate
+from minstorey.proofs_checks.audit._model.mistakes import OTHER_LAMBDAS, beyond_size, mistakes
+from minstorey.proofs_checks.audit._model.models import PLAIN, Model, models, named_models
+from minstorey.proofs_checks.audit.catalogue import Variant, catalogued
+
+
+class Explanation(NamedTuple):
+    """A model that passed the gate, at a relative precision `near`."""
+
+    model: Model
+    near: float
+    within: Range
+    words: str
+
+
+class Explainer:
+    def __init__(self, interview: Interview) -> None:
+        self.interview = interview
+        self.named = named_models(interview.method)
+        self._ranges = ranges.usual_ranges(interview.method)
+        self._misfits: dict[tuple[int, float], tuple[Model, list[Exchange]]] = {}
+
+    @cached_property
+    def _answered(self) -> list[Exchange]:
+        """Those that rule out most models, in most ranges, come first."""
+
+        def order(each: Exchange) -> tuple[object, ...]:
+            question = each.question
+            unusual = question.size > SMALL or sum(not x.has(question) for x in self._ranges)
+            return each.outcome != "differs", question.size > SMALL, unusual, abs(question.size - 8)
+
+        return sorted(self.interview.having("differs", "rounding", "exact"), key=order)
+
+    def fitting(self, candidates: Iterable[Model], near: float, within: Range) -> Iterator[Model]:
+        """Those that account for every answer in the range."""
+        answered = [each for each in self._answered if within.has(each.question)]
+        inside = set(map(id, answered))
+        for model in candidates:
+            _, misfits = self._misfits.setdefault((id(model), near), (model, []))
+            if any(id(each) in inside for each in misfits):
+                continue
+            for i, each in enumerate(answered):
+                if not each.fits(model.steps, near):
+                    misfits.append(each)
+                    answered.insert(0, answered.pop(i))  # It may rule out the next one too.
+                    break
+            else:
+                yield model
+
+    def first(
+        self, candidates: Iterable[Model], near: float = DOUBLE, within: Range = EVERYWHERE
+    ) -> Explanation | None:
+        """The first that fits, and then passes the gate."""
+        for model in islice(self.fitting(candidates, near, within), 12):
+            words = (
+                gate(self.interview, behaves_like(model, near, within)) if model.variants else ""
+            )
+            if words is not None:
+                return Explanation(model, near, within, words)
+        return None
+
+    def by_name(self) -> Explanation | None:
+        """Variants of the catalogue, perhaps in float32; or float32 alone."""
+        return self.first(self.named) or self.first([PLAIN, *self.named], SINGLE)
+
+    @cached_property
+    def _singles(self) -> list[Variant]:
+        method = self.interview.method
+        named = [x for x in catalogued(method) if not x.detail]
+        return [*mistakes(method, self.interview.asks), *named]
+
+    @cached_property
+    def _others(self) -> list[Model]:
+        """One cause before two. A measured one comes after those that are listed."""
+        singles, measured = self._singles, measuring.measured(self.interview, PLAIN, 3)
+        named = [each for each in singles if each.name]
+        choices: list[tuple[Variant, ...]] = [(each,) for each in (*singles, *measured)]
+        choices += [*combinations(singles, 2), *product(measured, singles)]
+        choices += [(each, *two) for each in measured for two in combinations(named, 2)]
+        fit = self.interview.fit
+        if fit is not None and self.interview.method == "storey" and "lam" in fit.fixed:
+            choices += [
+                (lam, *x.variants)
+                for x in [PLAIN, *self.named]
+                for lam in OTHER_LAMBDAS
+                if _on_estimate(x)
+            ]
+        return list(models(choices))
+
+    def otherwise(self) -> Explanation | None:
+        """Variants that the catalogue does not name."""
+        singles = (each for each in self._others if len(each.variants) == 1)
+        return self.first(self._others) or self.first(singles, SINGLE)
+
+    def in_part(self) -> list[Explanation]:
+        """A model for a range of the inputs and, if one is found, another for the rest."""
+        wrong = self.interview.having("differs")
+        least = min(each.question.size for each in wrong)
+        sized = self.interview.fit is not None
+        if sized and least > 2:
+            start = measuring.first_size(self.interview, lambda x: x.outcome == "differs", least)
+            if (beyond := self._beside(PLAIN, ranges.sizes(start))) or least > SMALL:
+                return beyond
+
+        def share(within: Range) -> float:
+            return sum(within.has(each.question) for each in wrong) / len(wrong)
+
+        by_size = [ranges.sizes(1, x) for x in (SMALL, 12, 5)] + [ranges.sizes(x) for x in (3, 10)]
+        candidates = sorted([*self.named, *self._others], key=lambda each: len(each.variants))
+        for within in sorted([*self._ranges, *by_size * sized], key=share, reverse=True):
+            if share(within) > 0.15 and (found := self.first(candidates, DOUBLE, within)):
+                found = self._widened(found)
+                return [found, *self._beside(found.model, found.within.rest())]
+        return []
+
+    def _widened(self, found: Explanation) -> Explanation:
+        """A range of sizes goes on for as long as the model fits."""
+        if found.within.most is None:
+            return found
+
+        def misfits(each: Exchange) -> bool:
+            return each.answer is not None and not each.fits(found.model.steps)
+
+        least = min((x.question.size for x in self.interview.exchanges if misfits(x)), default=0)
+        end = least and measuring.first_size(self.interview, misfits, least) - 1
+        return (end and self.first([found.model], DOUBLE, ranges.sizes(1, end))) or found
+
+    def _beside(self, base: Model, within: Range) -> list[Explanation]:
+        """What it does in the rest: most likely the same as `base`, and one thing more."""
+        if not any(within.has(each.question) for each in self.interview.having("differs")):
+            return []
+        more = [*self._singles, *measuring.measured(self.interview, base, max(3, within.least))]
+        more += beyond_size(within.least - 1) if within.least > 2 else []
+        kept = [
+            x
+            for size in range(len(base.variants), -1, -1)
+            for x in combinations(base.variants, size)
+        ]
+        candidates = list(models((*some, each) for some in kept for each in more))
+        found = self.first(candidates) if base.variants else None
+        found = (
+            found
+            or self.first(candidates, DOUBLE, within)
+            or self.first(candidates, SINGLE, within)
+        )
+        return [found] if found else []
+
+
+def _on_estimate(model: Model) -> bool:
+    return all("bh" not in each.methods for each in model.variants)

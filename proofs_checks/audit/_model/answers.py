@@ -1,0 +1,117 @@
+"""What code that takes certain steps returns."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from minstorey.proofs_checks.audit._model.estimates import Given, estimate, ims_at
+from minstorey.proofs_checks.audit._model.steps import Floats, Order, Steps
+
+
+def answers(
+    method: str, returns: str, p: Floats, given: Given, steps: Steps, lean: float
+) -> list[Floats]:
+    """The answers as the close calls, within the share `lean`, fall either way. NaN is unknown.
+
+    `given` has the parameters, `alpha`, and whether the p-values are `conformal`.
+    """
+    if steps.ties_unknown:
+        if np.unique(p).size < p.size:
+            return [np.full(1 if returns == "pi0" else p.size, np.nan)] * 2
+        steps = replace(steps, ties_unknown=False)
+    if 0 < steps.chunk < p.size:
+        pieces = (p[i : i + steps.chunk] for i in range(0, p.size, steps.chunk))
+        each = [answers(method, returns, x, given, replace(steps, chunk=0), lean) for x in pieces]
+        return list(map(np.concatenate, zip(*each, strict=True)))
+    if steps.family is not None:
+        inside = steps.family(p)
+        whole = [np.array(p if returns == "adjusted" else p == 0, float) for _ in range(2)]
+        parts = (
+            answers(method, returns, p[inside], given, replace(steps, family=None), lean)
+            if inside.any()
+            else []
+        )
+        for answer, part in zip(whole, parts[:1] + parts[-1:], strict=False):
+            answer[inside] = part
+        return whole
+    if steps.twice:
+        steps = replace(steps, twice=False)
+        p = np.nan_to_num(answers(method, "adjusted", p, given, steps, 0)[0])
+    # A close call in the first stage need not fall the way of those in the second.
+    leans = [(a, b) for a in (lean, -lean) for b in (lean, -lean) if a == b or method == "bky"]
+    with np.errstate(all="ignore"):
+        return [_answer(method, returns, steps.prepare(p), given, steps, *both) for both in leans]
+
+
+def _answer(
+    method: str, returns: str, values: Floats, given: Given, steps: Steps, early: float, lean: float
+) -> Floats:
+    order, p, alpha = steps.order(values), np.sort(values), steps.alpha(given["alpha"])
+    if method == "bky":
+        first = _levels(values, order, (1 + alpha) ** steps.first_stage, 1.0, steps, early)
+        pi0: Any = np.mean(steps.minimum(first, order) > alpha * (1 + early))
+    else:
+        pi0 = estimate(method, p, given, steps, lean)
+    cap = given.get("kappa", 1.0) if steps.capped else 1.0
+    alone = _levels(values, order, _scale(method, pi0, alpha, p.size, steps), cap, steps, lean)
+    levels = steps.minimum(alone, order)
+    if steps.ties_in_any_order and steps.order is Steps.order:  # Any of them may come first.
+        _, starts, sizes = np.unique(p, return_index=True, return_counts=True)
+        levels = np.repeat((np.minimum if lean > 0 else np.maximum).reduceat(levels, starts), sizes)
+    passing = levels <= alpha * (1 + lean)
+    if returns == "rejected":
+        return steps.place(steps.select(passing, alone <= alpha * (1 + lean)).astype(float), order)
+    if returns == "adjusted":
+        return steps.place(_rounded(np.minimum(steps.ceiling, levels), steps, lean), order)
+    if np.ndim(pi0):  # κ̂ is not modelled beyond the last rejection.
+        kappa = p[passing.sum() - 1] if passing.any() else 0.0
+        return np.array(
+            [ims_at(p, kappa, given, steps, lean) if steps.at_last_rejection else np.nan]
+        )
+    return _rounded(np.array([pi0], np.float64), steps, lean)
+
+
+def _rounded(x: Floats, steps: Steps, lean: float) -> Floats:
+    return x if steps.rounding is Steps.rounding else steps.rounding(x * (1 - 4 * lean))
+
+
+def _scale(method: str, pi0: Any, alpha: float, m: int, steps: Steps) -> Any:
+    """What α is divided by."""
+    scale = pi0
+    if steps.harmonic is not None:
+        scale = pi0 * steps.harmonic(m)
+    elif method == "by":
+        scale = np.sum(1 / np.arange(1, m + 1))
+    if method == "bky" and pi0 == 0 and not steps.zero_when_all_rejected:
+        scale = 1
+    scale = np.asarray(scale, np.float64) ** steps.scale_power
+    return scale * (1 + alpha) ** steps.second_stage if method == "bky" else scale
+
+
+def _levels(
+    values: Floats, order: Order, scale: Any, cap: float, steps: Steps, lean: float
+) -> Floats:
+    p = values[order]
+    ranks: Any = np.arange(1, p.size + 1)
+    if steps.ranks is not None:
+        ranks = steps.ranks(p, order)
+    elif steps.ties_in_any_order and steps.order is Steps.order:  # Either end is then allowed.
+        ranks = p.searchsorted(p, "right") if lean > 0 else p.searchsorted(p) + 1
+    ratio = steps.ratio(steps.size(p) + steps.size_shift, np.maximum(0.0, ranks + steps.rank_shift))
+    levels: Floats = p * ratio * scale / steps.times
+    levels[np.isnan(levels)] = 0 if lean > 0 else np.inf
+    levels[(p > cap) | ~np.isfinite(scale)] = np.inf
+    return levels
+
+
+def conformal(calibration: Floats, test: Floats, steps: Steps) -> Floats:
+    """Conformal p-values."""
+    ordered, test = np.sort(steps.direction * calibration), steps.direction * test
+    at_least, above = (ordered.size - ordered.searchsorted(test, x) for x in ("left", "right"))
+    top = np.maximum(steps.count_floor, above + steps.tie_weight * (at_least - above) + steps.plus)
+    with np.errstate(all="ignore"):
+        p: Floats = top / (ordered.size + steps.n_plus + steps.pooled * (test.size - 1))
+    p = np.minimum(steps.most, p)
+    order = np.argsort(p)
+    return steps.place(p[order], order)

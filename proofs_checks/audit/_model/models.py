@@ -1,0 +1,43 @@
+"""Variants put together, and the order in which they are tried as explanations."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from minstorey.proofs_checks.audit._model.steps import Steps
+from minstorey.proofs_checks.audit.catalogue import Variant, catalogued
+
+
+class Model(NamedTuple):
+    """Some variants at once. No two of them change one step."""
+
+    variants: tuple[Variant, ...]
+    steps: Steps
+
+    def without(self, variant: Variant) -> "Model":
+        return next(models([[each for each in self.variants if each is not variant]]))
+
+    @property
+    def words(self) -> str:
+        return "; and ".join(each.words for each in self.variants if each.what)
+
+
+PLAIN = Model((), Steps())
+
+
+def models(choices: Iterable[Sequence[Variant]]) -> Iterator[Model]:
+    """A model for each choice of variants that go together."""
+    for variants in choices:
+        steps: dict[str, Any] = {}
+        changes = (pair for each in variants for pair in each.changes.items())
+        agree = all(steps.setdefault(step, way) is way for step, way in changes)
+        if agree and len({id(each) for each in variants}) == len(variants):
+            yield Model(tuple(variants), Steps(**steps))
+
+
+@cache
+def named_models(method: str) -> list[Model]:
+    """Up to three variants of the catalogue, the fewest first."""
+    every = catalogued(method)
+    return list(models(some for count in (1, 2, 3) for some in combinations(every, count)))
