@@ -4,7 +4,9 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from minstorey._adjusted.report import TableReport
     from minstorey._api.audit import assert_correct, audit
+    from minstorey._api.audit_table import audit_table
     from minstorey._api.conformal import ConformalPValues, conformal_pvalues
     from minstorey._api.constants import constant, factor
     from minstorey._api.dropins import false_discovery_control, multipletests
@@ -28,8 +30,10 @@ __all__ = [
     "ReachWarning",
     "Report",
     "Result",
+    "TableReport",
     "assert_correct",
     "audit",
+    "audit_table",
     "conformal_pvalues",
     "constant",
     "factor",
@@ -40,6 +44,8 @@ __all__ = [
 
 # Names load on first use, so that the command line and the reference start without numba.
 _HOMES = {
+    "_adjusted.report": ["TableReport"],
+    "_api.audit_table": ["audit_table"],
     "_input.assumptions": ["AssumptionWarning"],
     "_api.audit": ["assert_correct", "audit"],
     "_api.conformal": ["ConformalPValues", "conformal_pvalues"],

@@ -89,6 +89,8 @@ def test_no_name_is_public_by_accident():
     meant = {
         "minstorey:CheckError",
         "minstorey:ReachWarning",
+        "minstorey:TableReport",
+        "minstorey:audit_table",
         "minstorey.reference.errors:CheckError",
     }
     modules = [each.name for each in pkgutil.walk_packages(minstorey.__path__, "minstorey.")]

@@ -82,10 +82,13 @@ def fdr(
         concerns = doubts.cut_short(data) + doubts.symmetric(data)
     else:
         data.n_tests, concerns = _check_tests(n_tests, request, data, engine), []
+    if len(data.shape) == 2:
+        concerns += doubts.with_adjusted_column(getattr(p, "columns", ()), data.axis)
     if engine == "fast" and data.rationals is not None:
         engine = _engine_for_long_numbers(data, concerns)
     if request.method.needs_uniform:
         concerns += _check_uniform(p, request, data)
+    concerns += doubts.zeros_on_a_grid(data)
     result = Result(request, data, engine, concerns)
     for concern in concerns:
         warnings.warn(concern.text, AssumptionWarning, stacklevel=2)

@@ -167,6 +167,12 @@ class Result:
         procedures = self._families.procedures or [procedure_for(self._request, 1)]
         return max(map(self._guarantee, procedures), key=len)
 
+    def _doubt(self, more: list[Doubt]) -> None:
+        """Add doubts that the values alone do not raise, such as those from a file's other
+        columns."""
+        known = {each.proviso for each in self._doubts if each.proviso}
+        self._doubts = self._doubts + [each for each in more if each.proviso not in known]
+
     def _guarantee(self, procedure: Procedure) -> str:
         data = self._data
         within = "group" if data.labels is not None else "family" if data.outer_shape else ""

@@ -13,6 +13,7 @@ from minstorey import __version__
 from minstorey._cli.analyse.command import conformal, fdr
 from minstorey._cli.audit.command import audit
 from minstorey._cli.constant import constant
+from minstorey._cli.repeats import Command
 from minstorey._cli.reproduce.command import reproduce
 from minstorey._cli.terminal import note
 from minstorey._cli.vectors import vectors
@@ -30,7 +31,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (fdr, conformal, constant, verify, audit, vectors, reproduce):
-    app.command()(_command)
+    app.command(cls=Command)(_command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -42,7 +42,10 @@ Mu = Annotated[str | None, text("interval-storey: the right end.", _METHOD)]
 Grid = Annotated[str | None, text("adaptive-storey: values of lambda.", _METHOD, "A,B,...")]
 Pi0 = Annotated[str | None, text("oracle: the proportion of nulls.", _METHOD)]
 
-Column = Annotated[str | None, text("The column to read, by name or number.", _IN, "NAME")]
+Column = Annotated[
+    list[str] | None,
+    text("The column to read, by name or number. If repeated, each is a family.", _IN, "NAME"),
+]
 Header = Annotated[
     bool | None,
     Option(
@@ -60,7 +63,17 @@ Where = Annotated[
     list[str] | None,
     text("Judge only these rows; also with !=, and more than once.", _FAMILY, "COLUMN=VALUE"),
 ]
-By = Annotated[str | None, text("One family for each label in this column.", _FAMILY, "COLUMN")]
+By = Annotated[
+    list[str] | None,
+    text(
+        "One family for each label in this column; if repeated, for each combination.",
+        _FAMILY,
+        "COLUMN",
+    ),
+]
+Permutations = Annotated[
+    int | None, text("Read b/B from B permutations as (b + 1)/(B + 1).", _IN, "B")
+]
 Sheet = Annotated[str | None, text("The sheet of a workbook.", _IN, "NAME")]
 Delimiter = Annotated[str | None, text("One character, 'tab' or 'space'.", _IN, "MARK")]
 Decimal = Annotated[str | None, text("The decimal mark: . or ,", _IN, "MARK")]

@@ -15,7 +15,9 @@ SINGLE = "\x00"
 """The delimiter of a file with one column."""
 
 # Anything meant as a number, however badly: it must reach the parser, and not pass for a title.
-_LIKE_NUMBER = re.compile(r"[<>≤≥=~'\s+\-−]*([.,]?\d\S*(\s?(%|\*+))?|inf(inity)?)", re.IGNORECASE)
+_LIKE_NUMBER = re.compile(
+    r"[<>≤≥=~'\s+\-−]*([.,]?\d[^\s_]*(\s?(%|\*+))?|inf(inity)?)", re.IGNORECASE
+)
 _NUMBER = re.compile(r"[<\s+\-−]*(\d+[.,]?\d*|[.,]\d+)([eE][-+−]?\d+)?\**")
 _ERROR_VALUE = r"#(N/?A\b|DIV/0|VALUE!|NUM!|REF!|NULL!|NAME\?|##+\s*$)"
 
@@ -66,4 +68,5 @@ def is_error(cell: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#") and not is_error(line)
+    """Whether a line starts with #, but not with an error value or a label such as #1."""
+    return re.match(r"\s*#(?!\d+([\s,;|]|$))", line) is not None and not is_error(line)

@@ -1,21 +1,27 @@
 """One column of a file: which it is, what it holds, and what a reader should be told."""
 
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
-from minstorey._files import binary, records, selection, source
+from minstorey._files import binary, margins, records, selection, source
 from minstorey._files.cells import is_comment, is_missing, like_number
 from minstorey._files.names import Wanted, listing, lookalikes
 from minstorey._files.numbers import Column, parse
 from minstorey._files.options import ReadOptions
 from minstorey._files.table import Table, as_text
 from minstorey._files.text import read_text
-from minstorey._files.vocabulary import Kind, kind_of, letters, log_base
 from minstorey._input.logarithms import SCALES
+from minstorey._input.vocabulary import Kind, kind_of, letters, log_base
 from minstorey.fast.numbers import to_fraction
 from minstorey.reference.errors import InputError
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
+_ROUNDING = 1e-6
+_SIGN = r"(?:[<>]=?|[≤≥]|&[lg]t;|\b[lg]t)"
 _TEXT = (pl.String, pl.Null, pl.Categorical, pl.Enum)
 
 
@@ -32,19 +38,67 @@ def read_table(path: str, wanted: Wanted, options: ReadOptions) -> Table:
     if kind != "text":
         return binary.read_columns(data, name, kind)
     data, encoding = source.to_utf8(data, name, options.encoding)
-    if records.is_json(data):
+    if source.is_json(data):
         return records.read_records(data, name)
     table = read_text(data, name, wanted, options)
     table.encoding = encoding
     return table
 
 
+def read_columns(
+    path: str, what: str, names: Sequence[str], options: ReadOptions, lenient: bool = False
+) -> list[Column]:
+    """Several columns of "p-values" or "scores". With no names, the one that the file points to.
+
+    If `lenient`, a condition on a column that the file lacks is passed over.
+    """
+    wanted = [Wanted(what, name) for name in names] or [Wanted(what)]
+    table = read_table(path, wanted[0], options)
+    if table.cells.is_empty():
+        raise InputError(
+            f"{table.name} has no rows of data: no line has a number in a regular column; "
+            f"give a table or a list of {what}"
+        )
+    indices = [_find(table, each) for each in wanted]
+    for each, index in zip(wanted, indices, strict=True):
+        if options.header is None and not each.hints(table.header):
+            margins.check_header(table, index)
+    if table.unit == "line":
+        _settle_odd_lines(table, indices)
+    where = [x for x in options.where if not lenient or table.has_column(selection.condition(x)[0])]
+    if lenient and where:
+        table.notes.append(f"took from {table.name} too only the rows with {' and '.join(where)}")
+    chosen = selection.chosen_rows(table, where)
+    columns: list[Column] = []
+    for index in dict.fromkeys(indices):
+        own = replace(table, notes=[] if columns else table.notes)
+        text = _with_signs(table, index)
+        column = Column(
+            own, index, text if chosen.all() else text.set(~chosen, None), chosen.to_numpy()
+        )
+        if what == "scores":
+            _read(column, options, what, False)
+        else:
+            _read_as_pvalues(column, options, bool(names))
+        columns.append(column)
+    return columns
+
+
 def read_pvalues(path: str, options: ReadOptions) -> Column:
     """The p-values in a file, or their logarithms."""
-    column = _find(path, Wanted("p-values", options.column), options)
+    return read_columns(path, "p-values", [options.column] if options.column else [], options)[0]
+
+
+def read_scores(path: str, options: ReadOptions) -> Column:
+    """The scores in a file."""
+    return read_columns(path, "scores", [options.column] if options.column else [], options)[0]
+
+
+def _read_as_pvalues(column: Column, options: ReadOptions, named: bool) -> None:
     base = log_base(column.name)
     _read(column, options, "p-values", (options.scale or base or "p") == "p")
     column.scale = options.scale or (_scale_by_name(column, base) if base else "p")
+    _round_to_one(column)
     if column.scale == "p":
         _check_range(column)
     elif (outside := SCALES[column.scale].outside(column.values)).any():
@@ -58,31 +112,20 @@ def read_pvalues(path: str, options: ReadOptions) -> Column:
         table.notes.append(
             f"the column {column.name!r} looks adjusted already, and was adjusted again"
         )
-    others = [i for i in lookalikes(table.header) if i != column.index and _is_numeric(table, i)]
-    if others and options.column is None:
+    others = [i for i in lookalikes(table.header) if i != column.index and is_numeric(table, i)]
+    if others and not named:
         table.notes.append(
             f"took the column {column.name!r}; --column chooses another that looks like p-values: "
             f"{listing(table.header, others)}"
         )
     table.notes += selection.mixed_rows(table, ~np.isnan(column.values), options)
-    return column
 
 
-def read_scores(path: str, options: ReadOptions) -> Column:
-    """The scores in a file."""
-    column = _find(path, Wanted("scores", options.column), options)
-    _read(column, options, "scores", False)
-    return column
-
-
-def _find(path: str, wanted: Wanted, options: ReadOptions) -> Column:
-    table = read_table(path, wanted, options)
-    if table.cells.is_empty():
-        raise InputError(
-            f"{table.name} has no rows of data: no line has a number in a regular column; "
-            f"give a table or a list of {wanted.what}"
-        )
-    index = wanted.choose(table.header, lambda i: _is_numeric(table, i), table.name)
+def _find(table: Table, wanted: Wanted) -> int:
+    try:
+        index = wanted.choose(table.header, lambda i: is_numeric(table, i), table.name)
+    except InputError as error:
+        raise InputError(f"{error}{margins.two_header_rows(table)}") from None
     kind = table.cells.dtypes[index]
     if not (kind.is_numeric() or kind in _TEXT):
         raise InputError(f"{table.name}: column {index + 1} holds {kind}; give --column")
@@ -92,17 +135,38 @@ def _find(path: str, wanted: Wanted, options: ReadOptions) -> Column:
             f"--column {wanted.column} is a position; the column of that name is number "
             f"{named[0] + 1}"
         )
-    if table.unit == "line":
-        _settle_odd_lines(table, index)
-    chosen = selection.chosen_rows(table, options.where)
+    return index
+
+
+def _with_signs(table: Table, index: int) -> pl.Series:
+    """The column's cells, each after any < or > that stands apart from it.
+
+    A sign ends the cell to the left, or fills a column that stands before no other numbers.
+    """
     text = table.text(index)
-    return Column(
-        table, index, text if chosen.all() else text.set(~chosen, None), chosen.to_numpy()
-    )
+    for i, kind in enumerate(table.cells.dtypes):
+        if i == index or kind not in _TEXT:
+            continue
+        pattern = f"(?:^|[\\s:pP])({_SIGN})$"
+        if i != index - 1:
+            first = as_text(table.cells.to_series(i).head(50)).str.strip_chars()
+            if not first.str.contains(f"^(?:{_SIGN}|[=≈~]?|NA)$").all():
+                continue
+            about_p = re.search(r"(?i)(^|[^a-z])p(val|[^a-z]|$)", table.header[i])
+            if i + 1 < len(table.header) and is_numeric(table, i + 1) and not about_p:
+                continue
+            pattern = f"^({_SIGN})$"
+        cells = table.text(i)
+        if cells.str.contains(f"{_SIGN}$").any():
+            signs = cells.str.extract(pattern).str.replace("&?lt;?", "<").str.replace("&?gt;?", ">")
+            text = (signs + text).zip_with(
+                signs.is_not_null() & text.str.contains(r"^[\d.,]"), text
+            )
+    return text
 
 
-def _is_numeric(table: Table, index: int) -> bool:
-    if table.titled and not any(table.header):  # A header of another width may have been skipped.
+def is_numeric(table: Table, index: int) -> bool:
+    if table.skipped and not any(table.header):  # A header of another width may have been skipped.
         return False
     cells = table.cells.to_series(index)
     if not (cells.dtype.is_numeric() or cells.dtype in _TEXT):
@@ -112,9 +176,9 @@ def _is_numeric(table: Table, index: int) -> bool:
     return bool(numbers) and not flags
 
 
-def _settle_odd_lines(table: Table, index: int) -> None:
+def _settle_odd_lines(table: Table, indices: list[int]) -> None:
     """Lines that start with #, and short ones, can be judged only once the column is known."""
-    first, cells = table.cells.to_series(0), table.cells.to_series(index)
+    first, cells = table.cells.to_series(0), table.cells.to_series(indices[0])
     marked = [i for i in first.str.contains(r"^\s*#").arg_true() if is_comment(first[i])]
     comments = [i for i in marked if not (like_number(cells[i]) or is_missing(cells[i]))]
     if len(marked) > len(comments):
@@ -126,7 +190,7 @@ def _settle_odd_lines(table: Table, index: int) -> None:
         table.notes.append(f"skipped {len(comments)} line(s) that start with # and have no value")
         table.drop(pl.repeat(False, len(cells), eager=True).scatter(comments, True))
     for row, count in table.short.items():
-        if count <= index + 1:
+        if count <= max(indices) + 1:
             raise table.too_short(row)
     if table.short:
         table.notes.append(
@@ -137,6 +201,7 @@ def _settle_odd_lines(table: Table, index: int) -> None:
 
 def _read(column: Column, options: ReadOptions, what: str, of_p: bool) -> None:
     table = column.table
+    margins.check_skipped(table, column.index, of_p, options.header)
     parse(column, options.decimal, of_p)
     if np.isnan(column.values).all():
         if not column.values.size:
@@ -158,7 +223,7 @@ def _read(column: Column, options: ReadOptions, what: str, of_p: bool) -> None:
 
 def _scale_by_name(column: Column, base: str) -> str:
     """Programs disagree on the sign of LOG10P, but a p-value is at most 1."""
-    if base == "unknown" or (base == "e" and np.nanmax(column.values) > 0):
+    if base == "unknown" or (base == "e" and np.nanmax(column.values) > _ROUNDING):
         raise InputError(
             f"{column.table.name}: the column {column.name!r} holds logarithms, but its name does "
             "not say which; give --scale neglog10, log10 or ln, or --scale p if it does not"
@@ -170,6 +235,19 @@ def _scale_by_name(column: Column, base: str) -> str:
         f"read the column {column.name!r} as {SCALES[scale].formula} (--scale {scale})"
     )
     return scale
+
+
+def _round_to_one(column: Column) -> None:
+    """A sum of probabilities can end just above 1."""
+    one, sign = (1, 1) if column.scale == "p" else (0, SCALES[column.scale].sign)
+    excess = sign * (column.values - one)
+    if (above := (excess > 0) & (excess <= _ROUNDING)).any():
+        first = column.text[int(above.argmax())]
+        column.table.notes.append(
+            f"read {above.sum():,} value(s) as p = 1 that rounding had put just above it, "
+            f"such as {first[:40]}"
+        )
+        column.values[above], column.text = one, column.text.set(pl.Series(above), str(one))
 
 
 def _check_range(column: Column) -> None:

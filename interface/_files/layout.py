@@ -9,7 +9,7 @@ from minstorey._files.header import Layout, find_header
 from minstorey._files.names import Wanted
 
 _DELIMITERS = ["\t", ";", ",", "|", ALIGNED]
-_DECIMAL_COMMA = re.compile(r"\s*[<>]?[-+−]?(\d+|\d*,\d+)([eE][-+]?\d+)?\**\s*")
+_DECIMAL_COMMA = re.compile(r" *[<>]?[-+−]?(\d+|\d*,\d+)([eE][-+]?\d+)?\**\s*")
 _Merit = tuple[bool, bool, bool, bool, int]
 
 

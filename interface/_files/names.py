@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from minstorey._files.vocabulary import Kind, is_permuted, is_score, kind_of, letters
+from minstorey._input.vocabulary import Kind, is_permuted, is_score, kind_of, letters
 from minstorey.reference.errors import InputError
 
 _CANDIDATES = (Kind.USUAL, Kind.LIKELY, Kind.LOGARITHM, Kind.POSSIBLE)

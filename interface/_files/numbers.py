@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from minstorey._files.cells import MISSING
+from minstorey._files.margins import two_header_rows
 from minstorey._files.table import Table
 from minstorey.fast.numbers import to_fraction
 from minstorey.reference.errors import InputError
@@ -17,6 +18,8 @@ _PLAIN = r"^[-+]?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?
 _GROUPED = r"^[-+]?[0-9]{1,3}(?:(?:,[0-9]{3})+\.[0-9]*|(?:\.[0-9]{3})+,[0-9]*|([,.'][0-9]{3}){2,})$"
 _STARS = r"\s*\*{1,4}$"
 _BOUND = r"^(?:<=?|≤)\s*"
+_NEAR_ONE = r"^(?:>=?|≥)\s*(0?[.,]9[0-9]*)$"
+_NAMED = r"^(?i)p(?:[- ]?val(?:ue)?)?\s*(?:=\s*|([<>≤≥]))"
 _LONG_CELLS_CHECKED = 2000
 
 
@@ -30,6 +33,7 @@ class Column:
         values: NaN where a cell is missing, or its row is not chosen.
         scale: "p", or the kind of logarithm that p-values are given as.
         bounded: Which cells gave only an upper bound, if any did.
+        at_least: The lower bound in each cell that gave one, and otherwise NaN; or None.
     """
 
     table: Table
@@ -40,6 +44,7 @@ class Column:
     decimal_comma: bool = False
     scale: str = "p"
     bounded: NDArray[np.bool_] | None = None
+    at_least: NDArray[np.float64] | None = None
 
     @property
     def name(self) -> str:
@@ -47,6 +52,9 @@ class Column:
 
     def refuse(self, row: int, problem: str) -> InputError:
         cell = str(self.table.cells[row, self.index]).strip()
+        signs, signed = tuple("<>≤≥"), self.text[row] or ""
+        if signed.startswith(signs) and not cell.startswith(signs):
+            cell = signed  # The sign stands in another cell.
         shown = repr(cell[:200]) + ("..." if len(cell) > 200 else "")
         return InputError(f"{self.table.where(row, self.index)}: {shown} {problem}")
 
@@ -130,11 +138,12 @@ def _tidy(column: Column, decimal: str | None, of_p: bool) -> None:
             problem += ", or an upper bound such as 1" if of_p else ""
         elif column.text[row].startswith("=") and column.table.typed:
             problem = "is a formula without a value; open the file in a spreadsheet, and save it"
-        raise column.refuse(row, problem)
+        raise column.refuse(row, problem + (two_header_rows(column.table) if row == 0 else ""))
 
 
 def _strip_marks(column: Column) -> None:
     text, notes = column.text, column.table.notes
+    text = text.str.replace(_NAMED, "${1}")
     if starred := text.str.contains(f"[0-9]{_STARS}").sum():
         text = text.str.replace(f"([0-9]){_STARS}", "${1}")
         notes.append(f"ignored the stars after {starred:,} p-value(s)")
@@ -148,6 +157,13 @@ def _strip_marks(column: Column) -> None:
             f"read {bounded.sum():,} upper bound(s) as values, such as {first[:40]} as "
             f"{'0' * read.startswith('.')}{read[:40]}, which can only be conservative"
         )
+    if (near_one := text.str.contains(_NEAR_ONE).fill_null(False)).any():
+        notes.append(
+            f"read {near_one.sum():,} bound(s) such as {text.filter(near_one)[0][:40]} as 1"
+        )
+        least = text.str.extract(_NEAR_ONE).str.replace(",", ".", literal=True)
+        column.at_least = least.cast(pl.Float64).to_numpy()
+        text = text.set(near_one, "1")
     column.text = text
 
 

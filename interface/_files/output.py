@@ -76,8 +76,8 @@ def write_table(
         header, cells, escaped = _escape_formulas(header, cells)
         if escaped:
             notes.append(
-                f"put an apostrophe before {escaped:,} cell(s) that a spreadsheet would run as "
-                "formulas; --verbatim leaves them"
+                f"put an apostrophe before {escaped.total():,} cell(s) that a spreadsheet would "
+                f"run as formulas, in {', '.join(escaped)}; --verbatim leaves them"
             )
     if path == "-":
         _write_delimited(sys.stdout.buffer, header, cells, column, suffix)
@@ -113,12 +113,15 @@ def _times_as_text(cells: pl.DataFrame) -> pl.DataFrame:
     return cells.with_columns(as_text(each) for each in cells if each.dtype.is_temporal())
 
 
-def _escape_formulas(header: list[str], cells: pl.DataFrame) -> tuple[list[str], pl.DataFrame, int]:
-    count, columns = 0, []
-    for each in [pl.Series(header), *cells]:
+def _escape_formulas(
+    header: list[str], cells: pl.DataFrame
+) -> tuple[list[str], pl.DataFrame, Counter[str]]:
+    count, columns = Counter[str](), []
+    names = ["the header", *(f"column {name or i + 1!r}" for i, name in enumerate(header))]
+    for name, each in zip(names, [pl.Series(header), *cells], strict=True):
         if each.dtype == pl.String and (risky := each.str.contains(_FORMULA)).any():
             risky = (risky & ~each.str.contains(_SIGNED_WORD)).fill_null(False)
-            count += int(risky.sum())
+            count += Counter({name: int(risky.sum())})
             each = ("'" + each).zip_with(risky, each).alias(each.name)
         columns.append(each)
     return columns[0].to_list(), pl.DataFrame(columns[1:]), count

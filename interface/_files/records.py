@@ -11,12 +11,6 @@ from minstorey._files import source
 from minstorey._files.table import Table, row_numbers
 from minstorey.reference.errors import InputError
 
-_START = re.compile(rb'\s*(\[\s*)?\{\s*"')
-
-
-def is_json(text: bytes) -> bool:
-    return _START.match(text) is not None
-
 
 def read_records(text: bytes, name: str) -> Table:
     """A column for each key. Numbers keep their digits, and an absent key is a missing value."""

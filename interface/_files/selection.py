@@ -49,25 +49,32 @@ def chosen_rows(table: Table, conditions: Sequence[str]) -> pl.Series:
     return chosen
 
 
-def read_labels(table: Table, by: str, judged: NDArray[np.bool_]) -> pl.Series:
-    """The group of each row that is judged."""
-    index = Wanted("groups", by, "--by").given(table.header, table.name)
-    labels = table.text(index).fill_null("")
-    if (blank := (labels == "").to_numpy() & judged).any():
-        raise InputError(
-            f"{table.where(int(blank.argmax()), index)}: the cell is empty, so the row is in no "
-            f"group; fill it in, or leave such rows out with --where '{by}!='"
-        )
-    return labels
+def read_groups(
+    table: Table, by: Sequence[str], judged: NDArray[np.bool_]
+) -> tuple[NDArray[np.intp], list[tuple[str, ...]]]:
+    """The number of each judged row's group; and the groups' labels, in order of appearance."""
+    columns = {}
+    for name in by:
+        index = Wanted("groups", name, "--by").given(table.header, table.name)
+        labels = columns[str(index)] = table.text(index).fill_null("")
+        if (blank := (labels == "").to_numpy() & judged).any():
+            raise InputError(
+                f"{table.where(int(blank.argmax()), index)}: the cell is empty, so the row is in "
+                f"no group; fill it in, or leave such rows out with --where '{name}!='"
+            )
+    rows = pl.DataFrame(columns).filter(judged)
+    groups = rows.unique(maintain_order=True)
+    numbered = rows.with_row_index("row").join(groups.with_row_index("group"), on=rows.columns)
+    return numbered.sort("row")["group"].to_numpy().astype(np.intp), groups.rows()
 
 
 def mixed_rows(table: Table, judged: NDArray[np.bool_], options: ReadOptions) -> list[str]:
     """Notes on PLINK's TEST and Cuffdiff's status, which mark rows that are no part of a family."""
     notes = []
-    by = options.by and Wanted("groups", options.by, "--by").given(table.header, table.name)
+    by = [Wanted("groups", each, "--by").given(table.header, table.name) for each in options.by]
     for index, name in enumerate(table.header):
         kind = name.strip().casefold()
-        if kind not in ("test", "status") or (options.by and index == by):
+        if kind not in ("test", "status") or index in by:
             continue
         values = table.text(index).filter(judged).drop_nulls().unique(maintain_order=True)
         if kind == "status" and len(values) > 1 and values.is_in(["OK", *_NOT_TESTED]).any():

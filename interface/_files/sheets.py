@@ -4,7 +4,8 @@ import io
 import re
 import zipfile
 import zlib
-from xml.etree.ElementTree import ParseError
+from typing import IO
+from xml.etree.ElementTree import Element, ParseError, iterparse
 
 import polars as pl
 
@@ -18,6 +19,7 @@ from minstorey._files.table import Table, frame
 from minstorey.reference.errors import InputError
 
 _MAX_CELLS = 50_000_000
+_MAX_COPIES = 2_000_000
 
 
 def read_sheet(data: bytes, name: str, wanted: Wanted, options: ReadOptions) -> Table:
@@ -101,6 +103,8 @@ def _check_archive(data: bytes, name: str) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > source.MAX_BYTES:
             raise source.too_large(name)
+        if "content.xml" in archive.namelist():
+            _check_repeats(archive.open("content.xml"), name)
         for entry in archive.namelist():
             xml = archive.read(entry) if "sheet" in entry.lower() else b""
             columns = set(re.findall(rb"""\sr=["']([A-Z]{1,3})\d""", xml))
@@ -110,6 +114,38 @@ def _check_archive(data: bytes, name: str) -> None:
                 width = sum((letter - 64) * 26**i for i, letter in enumerate(last[::-1]))
                 if width * max(map(int, set(rows))) > _MAX_CELLS:
                     raise _too_many_cells(name)
+
+
+def _check_repeats(content: IO[bytes], name: str) -> None:
+    """In an .ods, a few bytes can ask for a row, a cell or a space to be repeated without end."""
+
+    def times(element: Element, count: str) -> int:
+        text = next((x for key, x in element.items() if key.endswith("}" + count)), "1")
+        return int(text[:18]) if text.strip().isdecimal() else 1
+
+    row = width = copies = 0
+    for _, element in iterparse(content):
+        tag = element.tag.rpartition("}")[2]
+        if tag == "table":
+            row = width = 0
+        elif tag == "table-row":
+            column, rows = 0, times(element, "number-rows-repeated")
+            row += rows
+            for cell in element:
+                columns = times(cell, "number-columns-repeated")
+                column += columns
+                if len(cell) or any(key.endswith("value") for key in cell.keys()):  # noqa: SIM118
+                    spaces = sum(times(each, "c") for each in cell.iterfind(".//{*}s"))
+                    size = 1 + (spaces + sum(map(len, cell.itertext()))) // 100
+                    width, copies = max(width, column), copies + rows * columns * size - 1
+                    if copies > _MAX_COPIES or row * width > min(
+                        _MAX_CELLS, _MAX_COPIES + content.tell()
+                    ):
+                        raise InputError(
+                            f"{name} repeats rows or cells more than {_MAX_COPIES:,} times, the "
+                            "limit; delete stray cells, or save it as CSV"
+                        )
+            element.clear()
 
 
 def _text(cell: object) -> str:
@@ -148,7 +184,7 @@ def _sheet(
         "row",
         typed=[typed[i] for i in kept],
         first_column=left,
-        titled=above > 0,
+        skipped=[(numbers[i], "\t".join(text[i])) for i in range(above)],
         notes=margins.notes(name, "row", above, stop - shape.start - len(kept), footnotes),
     )
     return table, shape

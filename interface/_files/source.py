@@ -9,7 +9,8 @@ import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
@@ -48,13 +49,21 @@ _FOREIGN = {
     rb"\$FL[23]": ("an SPSS file (.sav)", "File > Save As"),
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": ("a SAS data set", "PROC EXPORT"),
     rb"MATLAB \d": ("a MATLAB file (.mat)", "writetable"),
-    rb"\x89HDF": ("an HDF5 file, such as .h5ad", "to_csv on its table"),
+    rb"\x89HDF": (
+        "an HDF5 file, such as AnnData's .h5ad",
+        "to_csv on its table, which in scanpy is sc.get.rank_genes_groups_df(adata, None)",
+    ),
+    rb"##fileformat=VCF.*?(ID=|[:\t])LP[,:\t]": (
+        "a GWAS-VCF file",
+        "bcftools query -f '%ID,[%LP]\\n', and read that with --column 2 --scale neglog10",
+    ),
     rb"SQLite format 3": ("an SQLite database", "sqlite3 -header -csv"),
     rb"\x80[\4\5]\x95|\x80[\2\3][c}\](]": ("a Python pickle, which can run code", "to_csv"),
     rb"FEA1\0": ("a Feather file of version 1", "to_csv or write.csv"),
     rb"%PDF-": ("a PDF", "the program that made its table"),
     rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": ("a 7z, rar or tar archive", "its own unpacker"),
 }
+_JSON = re.compile(rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"')
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -118,6 +127,9 @@ def _unpack(stream: BinaryIO, name: str, by_lines: bool) -> bytes:
     for _ in range(3):  # A download may be packed more than once.
         opener = next((_PACKED[magic] for magic in _PACKED if data.startswith(magic)), None)
         if opener is not None:
+            if is_json(opener(io.BytesIO(data)).read(4096)):
+                # Its rows are long, so they are counted first, without being kept.
+                deque(_pieces(opener(io.BytesIO(data)), name, by_lines), 0)
             data = _limited(opener(io.BytesIO(data)), name, by_lines)
         elif (member := _only_member(data, name, by_lines)) is not None:
             data = member
@@ -144,21 +156,38 @@ def _only_member(data: bytes, name: str, by_lines: bool) -> bytes | None:
 
 
 def _limited(stream: BinaryIO, name: str, by_lines: bool) -> bytes:
+    out = io.BytesIO()
+    out.writelines(_pieces(stream, name, by_lines))
+    return out.getvalue()
+
+
+def _pieces(stream: BinaryIO, name: str, by_lines: bool) -> Iterator[bytes]:
     """Read piece by piece, so that a file beyond a limit is refused before it fills the memory."""
-    out, lines, text = io.BytesIO(), 0, True
+    size = rows = commas = lists = 0
     while piece := stream.read(MAX_LINE):
-        if out.tell() == 0:
+        if size == 0:
             _refuse_foreign(piece, name)
-            text = by_lines and not piece.startswith((*_PACKED, *BINARY, b"[{", b'{"'))
-        if text:
+            counted, records = (
+                by_lines and not piece.startswith((*_PACKED, *BINARY)),
+                is_json(piece),
+            )
+        if counted and records:  # A row is an object, or one value from each list.
+            commas, lists = commas + piece.count(b","), lists + piece.count(b"[")
+            rows += piece.count(b"{")
+        elif counted:
             ends = piece.count(b"\n") or piece.count(b"\r")
             if ends == 0 and len(piece) == MAX_LINE:
-                raise too_long(name, lines + 1)
-            if (lines := lines + ends) > MAX_ROWS + 1:
-                raise too_many_rows(name)
-        if out.write(piece) and out.tell() > MAX_BYTES:
+                raise too_long(name, rows + 1)
+            rows += ends
+        if max(rows, commas // max(1, rows, lists)) > MAX_ROWS + 1:
+            raise too_many_rows(name)
+        if (size := size + len(piece)) > MAX_BYTES:
             raise too_large(name)
-    return out.getvalue()
+        yield piece
+
+
+def is_json(start: bytes) -> bool:
+    return _JSON.match(start) is not None
 
 
 def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str]:

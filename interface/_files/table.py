@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from minstorey._input.vocabulary import letters
 from minstorey.reference.errors import InputError
 
 
@@ -21,7 +22,7 @@ class Table:
         encoding: A text file's encoding.
         typed: A spreadsheet's rows, with the types of their cells.
         first_column: The index, in a spreadsheet, of the first column that is in use.
-        titled: Whether lines above the data were skipped; one may be a header of another width.
+        skipped: The number and the text of each line above the header, or above the data.
         short: For each row that lacked its last cells, how many it had.
         notes: What was assumed or skipped.
     """
@@ -35,7 +36,7 @@ class Table:
     encoding: str = "utf-8"
     typed: list[list[object]] | None = None
     first_column: int | None = None
-    titled: bool = False
+    skipped: list[tuple[int, str]] = field(default_factory=list)
     short: dict[int, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -51,6 +52,9 @@ class Table:
                 f" (cell {xl_rowcol_to_cell(self.places[row] - 1, self.first_column + column)})"
             )
         return place + (f", column {self.header[column].strip()!r}" if self.header[column] else "")
+
+    def has_column(self, name: str) -> bool:
+        return letters(name) in filter(None, map(letters, self.header))
 
     def text(self, column: int) -> pl.Series:
         """A column as text, trimmed."""

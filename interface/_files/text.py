@@ -12,7 +12,6 @@ from minstorey._files.cells import (
     ALIGNED,
     SINGLE,
     is_comment,
-    is_missing,
     like_number,
     long_cells,
     split,
@@ -20,6 +19,7 @@ from minstorey._files.cells import (
 from minstorey._files.header import Layout
 from minstorey._files.names import Wanted
 from minstorey._files.options import ReadOptions
+from minstorey._files.printouts import read_printout
 from minstorey._files.table import Table, frame
 from minstorey.reference.errors import InputError
 
@@ -44,9 +44,8 @@ def _read(lines: pl.DataFrame, name: str, wanted: Wanted, options: ReadOptions) 
     filled = lines.filter(~text.str.contains(_BLANK) & ~text.str.starts_with(_ANNOTATION))
     if filled.is_empty():
         raise InputError(f"{name} is empty; give a file with a column of {wanted.what}")
-    if len(filled) == 1 and (values := _one_line_of_values(filled["text"][0])):
-        places = pl.repeat(filled["number"][0], len(values), eager=True)
-        return Table(name, [""], frame([[value] for value in values], 1), places)
+    if (printout := read_printout(filled.select("number", "text"), name)) is not None:
+        return printout
     last = filled.tail(margins.MOST_FOOTNOTES)
     footnotes = margins.count_footnotes(last["text"].to_list(), last["number"].to_list())
     filled = filled.head(len(filled) - footnotes)
@@ -77,7 +76,7 @@ def _read(lines: pl.DataFrame, name: str, wanted: Wanted, options: ReadOptions) 
             span.with_columns(pl.when(kept).then(text).otherwise(pl.lit("")).alias("text")), table
         )
     above = skipped + shape.start - shape.has_header
-    table.titled = above > 0
+    table.skipped = filled.head(above).select("number", "text").rows()
     table.notes += margins.notes(name, "line", above + annotations, repeats, footnotes)
     return table
 
@@ -95,15 +94,6 @@ def _parse(data: bytes, delimiter: str, width: int, quote: str | None) -> pl.Dat
     # A first line of our own keeps polars from skipping blank ones, or seeing a magic number.
     start = delimiter.join(schema).encode() + b"\n"
     return pl.read_csv(start + data, separator=delimiter, quote_char=quote, schema=schema)
-
-
-def _one_line_of_values(line: str) -> list[str] | None:
-    if re.fullmatch(r"\s*\d+,\d+([eE][-+]?\d+)?\s*", line):
-        return None
-    between = r"[;\s]+" if ";" in line or re.search(r"(^|\s)\d+,\d+\s", line) else r"[,\s]+"
-    values = re.split(between, line.strip(" \t,;[]"))
-    usable = all(like_number(each) or is_missing(each) for each in values)
-    return values if usable and len(values) > 1 else None
 
 
 def _read_regular(body: pl.DataFrame, shape: Layout) -> tuple[pl.DataFrame, pl.Series] | None:

@@ -1,5 +1,6 @@
 """Signs that the values are not a family for which the guarantee holds. All are heuristics."""
 
+from collections.abc import Iterable
 from math import lgamma, log
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey._input.pvalues import PValues
+from minstorey._input.vocabulary import Kind, kind_of
 from minstorey.fast._kernels.repeats import repeats
 from minstorey.fast.family import read_only
 
@@ -14,6 +16,7 @@ _Floats = NDArray[np.float64]
 
 _SAMPLE = 20_000
 _LARGEST_GRID = 10_000
+_LEAST_FOR_ZEROS = 20
 
 
 class Doubt(NamedTuple):
@@ -129,17 +132,57 @@ def coarse_grid(data: PValues) -> int | None:
     rows = max((block.rows for block in data.blocks), key=np.size, default=np.empty(0))
     sample = rows.reshape(-1)[:: 1 + rows.size // 200]
     distinct = np.unique(sample)
-    grids = np.arange(2, _LARGEST_GRID + 1)
-    for x in distinct.tolist():
-        ranks = np.rint(x * grids)
-        grids = grids[(ranks > 0) & (np.abs(x * grids - ranks) <= 5.1e-7 * grids)]
-        if not grids.size:
-            return None
-    grid = int(grids[0])
-    if rows.min(initial=1) == 0:
+    grid = _least_grid(distinct)
+    if grid is None or rows.min(initial=1) == 0:
         return None
     # A few numbers typed with a few digits are on a grid too, and on many to six decimals.
     typed = np.array_equal(distinct.round(4), distinct) and grid > 50
     if sample.size < (20 if typed else 5) or distinct.size < (5 if grid > 200 else 3):
         return None
     return None if typed and grid > 1000 else grid
+
+
+def _least_grid(distinct: _Floats) -> int | None:
+    grids = np.arange(2, _LARGEST_GRID + 1)
+    for x in distinct.tolist():
+        ranks = np.rint(x * grids)
+        grids = grids[(ranks > 0) & (np.abs(x * grids - ranks) <= 5.1e-7 * grids)]
+        if not grids.size:
+            return None
+    return int(grids[0])
+
+
+def zeros_on_a_grid(data: PValues) -> list[Doubt]:
+    """Exact zeros among multiples of 1/B, as a permutation test gives without its +1."""
+    for block in data.blocks[-1:]:
+        sample = block.rows.ravel()[:: 1 + (block.rows.size >> 16)]
+        if sample.size < _LEAST_FOR_ZEROS or np.count_nonzero(sample) == sample.size:
+            continue
+        positive = np.unique(sample[sample > 0][:200])
+        if positive.size >= 5 and (grid := _least_grid(positive)):
+            return [invalid_zeros(f"among multiples of 1/{grid:,}", grid)]
+    return []
+
+
+def invalid_zeros(where: str, draws: int | str = "B") -> Doubt:
+    text = (
+        f"some p-values are exactly 0, {where}. That is no valid p-value, so there is no "
+        "guarantee. If they are b/B from B permutations, use (b + 1)/(B + 1), as --permutations "
+        f"{draws} does; if they mark tests that were not made, such as masked voxels, leave those "
+        "out; if they were rounded, export more digits"
+    )
+    return Doubt(text, "the p-values of 0 are valid, which is in doubt")
+
+
+def with_adjusted_column(names: Iterable[object], axis: int | None) -> list[Doubt]:
+    """A data frame whose columns are pooled, though one of them is adjusted already."""
+    kinds = {str(name): kind_of(str(name)) for name in names}
+    adjusted = [name for name, kind in kinds.items() if kind is Kind.ADJUSTED]
+    raw = [name for name, kind in kinds.items() if kind in (Kind.USUAL, Kind.LIKELY)]
+    if not (adjusted and raw) or axis == 0:
+        return []
+    text = (
+        f"the columns of p were pooled, but {adjusted[0]!r} looks like {raw[0]!r} adjusted. Each "
+        f"test is then counted twice, so there is no guarantee: pass p[{raw[0]!r}]"
+    )
+    return [Doubt(text, "each entry is a test of its own, which is in doubt: a column is adjusted")]

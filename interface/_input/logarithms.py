@@ -7,6 +7,7 @@ to 12 significant digits, so that the logarithm of 0.05, from any program, is 0.
 import math
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,20 +57,31 @@ class Scale:
 
     def powers(self, x: _Floats) -> _Floats:
         """The floats that mean the p-values, with stand-ins for the tiny ones."""
-        exponents, tiny = self.sign * x, self.tiny(x)
-        rough = self.rough_powers(x)
-        with np.errstate(all="ignore"):
-            places = _DIGITS - 1 - np.floor(np.log10(rough))
-            unit = _POWERS[np.nan_to_num(places).clip(0, 22).astype(np.intp)]
-            digits = rough * unit
-            p: _Floats = np.rint(digits) / unit
-            # Here |ln p| < 26, so `digits` is off by less than 40 ulps, which is under 0.01.
-            sure = (places <= 22) & (np.abs(digits - np.rint(digits)) < 0.49)
-        unsure = np.isfinite(x) & ~sure & ~tiny
-        distinct, place = np.unique(exponents[unsure], return_inverse=True)
-        p[unsure] = np.array([self._power(each) for each in distinct.tolist()])[place]
-        p[tiny] = (1 + np.unique(exponents[tiny], return_inverse=True)[1]) * STAND_IN
+        tiny, p = self.tiny(x), self.rough_powers(x)
+        rest = np.flatnonzero(np.isfinite(x) & ~tiny)
+        for kind in (np.float64, np.longdouble):
+            digits, places, sure = self._digits(x[rest], kind)
+            p[rest[sure]] = _decimals(digits[sure], places[sure])
+            rest = rest[~sure]
+        distinct, place = np.unique(self.sign * x[rest], return_inverse=True)
+        p[rest] = np.array([self._power(each) for each in distinct.tolist()])[place]
+        p[tiny] = (1 + np.unique(self.sign * x[tiny], return_inverse=True)[1]) * STAND_IN
         return p
+
+    def _digits(
+        self, x: _Floats, kind: type[np.floating]
+    ) -> tuple[_Floats, _Floats, NDArray[np.bool_]]:
+        """Each power as digits / 10**places, and whether this kind of float settles them."""
+        meant: Any = (
+            x if kind is np.float64 else np.array([*map(kind, map(repr, x.tolist()))], kind)
+        )
+        power = kind(10) ** (self.sign * meant) if self.decimal else np.exp(self.sign * meant)
+        places = _DIGITS - 1 - np.floor(np.log10(power))
+        digits = power * kind(10) ** places
+        # Half an ulp of x moves the power by |ln p| half ulps, and the functions add a few.
+        error = digits * np.finfo(kind).eps * (np.abs(np.log(power)) / 2 + 20)
+        sure = np.abs(digits - np.rint(digits)) < 0.5 - error
+        return np.rint(digits).astype(np.float64), places.astype(np.float64), sure
 
     def _power(self, exponent: float) -> float:
         meant = Decimal(repr(exponent))
@@ -87,6 +99,15 @@ class Scale:
         )
         levels[order] = np.minimum.accumulate(levels[::-1])[::-1].copy()
         return self.sign * levels + 0.0
+
+
+def _decimals(digits: _Floats, places: _Floats) -> _Floats:
+    """The floats nearest to digits / 10**places. Up to 10**22, the divisor is exact."""
+    nearest: _Floats = digits / _POWERS[places.clip(0, 22).astype(np.intp)]
+    far = places > 22
+    pairs = zip(*(each[far].astype(np.int64).tolist() for each in (digits, places)), strict=True)
+    nearest[far] = [float(f"{a}e-{b}") for a, b in pairs]
+    return nearest
 
 
 _POWERS = np.array([float(10**k) for k in range(23)])

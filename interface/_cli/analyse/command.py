@@ -43,12 +43,13 @@ def fdr(
     tests: o.Tests = None,
     where: o.Where = None,
     by: o.By = None,
+    permutations: o.Permutations = None,
 ) -> None:
     """Control the false discovery rate on a file of p-values."""
     given = dict(locals())
     from minstorey._cli.analyse.run import Analysis
 
-    Analysis(given, [file]).of_pvalues(file, n)
+    Analysis(given, [file]).of_pvalues(file)
 
 
 def conformal(
@@ -88,9 +89,11 @@ def conformal(
     verbatim: o.Verbatim = False,
     header: o.Header = None,
     tests: o.Tests = None,
+    where: o.Where = None,
+    by: o.By = None,
 ) -> None:
     """Find novelties from anomaly scores, with the false discovery rate controlled."""
     given = dict(locals())
     from minstorey._cli.analyse.run import Analysis
 
-    Analysis(given, [calibration, test]).of_scores(calibration, test, larger_is_novel, ties, seed)
+    Analysis(given, [calibration, test]).of_scores(calibration, test)

@@ -5,136 +5,156 @@ import warnings
 from collections.abc import Mapping
 from contextlib import nullcontext, redirect_stdout
 from os.path import realpath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from minstorey._api.conformal import conformal_pvalues
 from minstorey._api.fdr import fdr
 from minstorey._api.result import Result
-from minstorey._cli.analyse import summary
+from minstorey._cli.analyse import inputs, summary
+from minstorey._cli.analyse.inputs import Input, Part
 from minstorey._cli.terminal import note, print_json
-from minstorey._files.column import read_pvalues, read_scores
+from minstorey._files.column import read_columns
 from minstorey._files.numbers import Column
-from minstorey._files.options import ReadOptions
+from minstorey._files.options import all_as_typed, read_options
 from minstorey._files.output import table_format, write_table
-from minstorey._files.selection import condition, read_labels
+from minstorey._files.selection import condition
 from minstorey._files.targets import check_target
 from minstorey._input.assumptions import AssumptionWarning
-from minstorey._input.logarithms import SCALES, find_scale
+from minstorey._input.logarithms import SCALES
 from minstorey._input.request import read_request
 from minstorey._plots import saving as figures
-from minstorey._run.checking import check_conformal
-from minstorey.fast.conformal import snap
 from minstorey.fast.numbers import to_count
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
 
 _PARAMETERS = sorted({name for method in METHODS.values() for name in method.parameters})
-_N_IS_NOT_R = "--n counts calibration scores; the number of all tests, R's n, is --tests"
-_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+class _Decided(NamedTuple):
+    """One column's part of `--json`, and its results."""
+
+    document: dict[str, Any]
+    results: list[Result]
 
 
 class Analysis:
     """One run. Options are checked before any file is read."""
 
-    def __init__(self, given: Mapping[str, Any], inputs: list[str]) -> None:
+    def __init__(self, given: Mapping[str, Any], files: list[str]) -> None:
         self.given = given
         self.parameters = {name: given[name] for name in _PARAMETERS if given[name] is not None}
-        self.notes: list[str] = []
         read_request(given["method"], given["alpha"], None, self.parameters)
-        delimiter = _DELIMITERS.get(given["delimiter"], given["delimiter"])
-        if delimiter is not None and delimiter not in list("\t ,;|:~!"):
-            raise InputError(f"--delimiter {delimiter!r} must be tab, space, or one of , ; | : ~ !")
-        if given["decimal"] not in (None, ".", ","):
-            raise InputError(f"--decimal {given['decimal']!r} must be . or ,")
-        if inputs.count("-") > 1 or (given["output"] == "-" and given["json"]):
+        self.reading, self.names = read_options(given), all_as_typed(given["column"])
+        if files.count("-") > 1 or (given["output"] == "-" and given["json"]):
             raise InputError(
                 "standard input and standard output serve one purpose each; name a file"
             )
-        self.reading = ReadOptions(
-            given["column"],
-            delimiter,
-            given["decimal"],
-            given["encoding"],
-            given["sheet"],
-            given["header"],
-            given.get("scale"),
-            tuple(given.get("where") or ()),
-            given.get("by"),
-        )
-        self.family: dict[str, Any] = {"n_tests": given["tests"]}
-        find_scale(self.reading.scale or "p")
         for each in self.reading.where:
             condition(each)
         if given["tests"] is not None:
             to_count("--tests", given["tests"])
-        if self.reading.by is not None and given["plot"] is not None:
-            raise InputError("--plot shows one family; choose it with --where, in place of --by")
         if given["output"] is not None:
-            check_target(given["output"], inputs)
+            check_target(given["output"], files)
             table_format(given["output"])
         if given["plot"] is not None:
+            if self.reading.by or len(self.names) > 1:
+                raise InputError(
+                    "--plot shows one family; choose it with --where, in place of --by, "
+                    "and with one --column"
+                )
             if given["output"] and realpath(given["output"]) == realpath(given["plot"]):
                 raise InputError(f"--output and --plot are both {given['plot']}; name two files")
-            figures.check_figure_target(given["plot"], inputs)
+            figures.check_figure_target(given["plot"], files)
 
-    def of_pvalues(self, file: str, n: int | None) -> None:
-        column = read_pvalues(file, self.reading)
-        p: Any = column.values
-        self.family["scale"] = column.scale
-        if n is not None:
-            plain = p if column.scale == "p" else SCALES[column.scale].powers(p)
-            _, row = snap(np.nan_to_num(plain, nan=1.0), to_count("n", n))
-            if row is not None:
-                raise column.refuse(
-                    row, f"is not one of 1/{n + 1}, 2/{n + 1}, ..., 1; check --n. {_N_IS_NOT_R}"
-                )
-            if self.given["tests"] is None:
-                self.notes.append(f"took the p-values as conformal. {_N_IS_NOT_R}")
-        elif column.scale == "p":
-            if self.given["engine"] == "reference" or column.text.str.contains("/").any():
-                p = np.array(column.exact(), object)
-            else:
-                self.notes += column.rounding_notes()
-        self._finish(column, p, n, {}, {})
+    def of_pvalues(self, file: str) -> None:
+        columns = read_columns(file, "p-values", self.names, self.reading)
+        self._finish([inputs.of_pvalues(each, self.given, self.reading) for each in columns])
 
-    def of_scores(
-        self, calibration: str, test: str, larger_is_novel: bool, ties: str, seed: int | None
-    ) -> None:
-        known, unknown = read_scores(calibration, self.reading), read_scores(test, self.reading)
-        usable, present = ~np.isnan(known.values), ~np.isnan(unknown.values)
-        self.notes += known.table.notes
-        if not usable.all():
-            self.notes.append(f"left out {(~usable).sum():,} missing calibration score(s)")
-        found = conformal_pvalues(
-            known.values[usable], unknown.values[present], larger_is_novel, ties, seed
-        )
-        if self.given["check"]:
-            check_conformal(
-                known.values[usable], unknown.values[present], found, larger_is_novel, ties
+    def of_scores(self, calibration: str, test: str) -> None:
+        known = read_columns(calibration, "scores", self.names, self.reading, lenient=True)
+        pairs = zip(known, read_columns(test, "scores", self.names, self.reading), strict=True)
+        self._finish([inputs.of_scores(*pair, self.given, self.reading) for pair in pairs])
+
+    def _finish(self, columns: list[Input]) -> None:
+        given, decided = self.given, list(map(self._decide, columns))
+        documents = [each.document for each in decided]
+        if given["output"] is not None:
+            added: dict[str, pl.Series] = {}
+            for each, (_, results) in zip(columns, decided, strict=True):
+                ending = f"_{each.column.name or each.column.index + 1}" * (len(columns) > 1)
+                added |= {name + ending: x for name, x in _verdicts(each, results).items()}
+            notes = write_table(given["output"], columns[0].column, added, given["verbatim"])
+            documents[-1]["notes"] += notes
+        if given["plot"] is not None:
+            figures.save(decided[0].results[0].plot(), given["plot"])
+        if given["json"]:
+            print_json(documents[0] if len(documents) == 1 else {"columns": documents})
+        for document in documents:
+            with redirect_stdout(sys.stderr) if given["output"] == "-" else nullcontext():
+                if not given["json"]:
+                    print(end="" if document is documents[0] else "\n")
+                    summary.show(document)
+            column = f"{document['column'] or document['column_number']}: " * (len(documents) > 1)
+            for text in document["notes"]:
+                note(column + text, "warning" if "no guarantee" in text else "note")
+
+    def _decide(self, found: Input) -> _Decided:
+        given, column = self.given, found.column
+        notes, results, families = column.table.notes, [], []
+        for part in found.parts:
+            result = self._run(found, part, given["method"], self.parameters)
+            plain = result if result.method == "bh" else self._run(found, part, "bh", {})
+            compared = self._compare(found, part, result) if given["compare"] else []
+            families += summary.families(result, plain, compared)
+            notes += result.notes + _coarse_cells(column, result, part.rows)
+            results.append(result)
+        present = ~np.isnan(column.values)
+        if missing := int(np.count_nonzero(column.chosen & ~present)):
+            notes.append(
+                f"counted {missing:,} missing value(s) among the --tests not given"
+                if given["tests"]
+                else f"left {missing:,} missing value(s) out of m"
             )
-        p = np.full_like(found, np.nan, shape=present.shape)  # It keeps n and the count of ties.
-        p[present] = found
-        facts = {
-            "calibration_column": known.name,
-            "larger_is_novel": larger_is_novel,
-            "n_tied": found.n_tied,
-            "ties": ties,
-            "seed": found.seed,
+        guarantee = max((each.guarantee for each in results), key=len)
+        by = self.reading.by
+        document = summary.document(families, guarantee, found.labels) | found.facts
+        document |= {
+            "file": column.table.name,
+            "column": column.name,
+            "column_number": column.index + 1,
+            "scale": column.scale,
+            "n_given": int(present.sum()),
+            "n_missing": missing,
+            "where": list(self.reading.where),
+            "n_unjudged": int(np.count_nonzero(~column.chosen)),
+            "by": list(by) if len(by) > 1 else next(iter(by), None),
+            "checked": given["check"],
+            "notes": list(dict.fromkeys(notes)),
         }
-        added = {"p_value": pl.Series(np.asarray(p), nan_to_null=True)}
-        self._finish(unknown, p, found.n, facts, added)
+        return _Decided(document, results)
 
-    def _run(self, p: Any, n: int | None, method: str, parameters: Mapping[str, Any]) -> Result:
+    def _run(self, found: Input, part: Part, method: str, parameters: Mapping[str, Any]) -> Result:
+        given = self.given
+        family = {"n_tests": given["tests"], "groups": part.groups, "scale": found.column.scale}
         with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-            alpha, engine = self.given["alpha"], self.given["engine"]
-            result = fdr(p, alpha, method, n, None, engine, "omit", **self.family, **parameters)
-        return result.check() if self.given["check"] else result
+            result = fdr(
+                part.p,
+                given["alpha"],
+                method,
+                part.n,
+                None,
+                given["engine"],
+                "omit",
+                **family,
+                **parameters,
+            )
+        result._doubt(found.doubts)
+        return result.check() if given["check"] else result
 
-    def _compare(self, p: Any, n: int | None, chosen: Result) -> list[Result]:
+    def _compare(self, found: Input, part: Part, chosen: Result) -> list[Result]:
         results = []
         for name, method in METHODS.items():
             # ε and the floor mean the same in ms and ims; other parameters stay with their method.
@@ -145,85 +165,37 @@ class Analysis:
             }
             if name == chosen.method:
                 results.append(chosen)
-            elif not any(method.parameters.values()) and (n is None or method.conformal):
+            elif not any(method.parameters.values()) and (part.n is None or method.conformal):
                 try:
-                    results.append(self._run(p, n, name, shared))
+                    results.append(self._run(found, part, name, shared))
                 except InputError as refusal:
-                    self.notes.append(f"{name} is left out of the comparison: {refusal}")
+                    found.column.table.notes.append(
+                        f"{name} is left out of the comparison: {refusal}"
+                    )
         return results
 
-    def _finish(
-        self,
-        column: Column,
-        p: Any,
-        n: int | None,
-        facts: dict[str, Any],
-        added: dict[str, pl.Series],
-    ) -> None:
-        given, present = self.given, ~np.isnan(column.values)
-        missing = int(np.count_nonzero(column.chosen & ~present))
-        labels = self._group(column, present)
-        p = p if present.all() else p[present]
-        result = self._run(p, n, given["method"], self.parameters)
-        plain = result if result.method == "bh" else self._run(p, n, "bh", {})
-        compared = self._compare(p, n, result) if given["compare"] else []
-        self.notes += column.table.notes + result.notes + _coarse_cells(column, result, present)
-        if missing:
-            self.notes.append(
-                f"counted {missing:,} missing value(s) among the --tests not given"
-                if given["tests"]
-                else f"left {missing:,} missing value(s) out of m"
-            )
-        if given["output"] is not None:
-            added |= _verdicts(result, present)
-            self.notes += write_table(given["output"], column, added, given["verbatim"])
-        if given["plot"] is not None:
-            figures.save(result.plot(), given["plot"])
 
-        document = summary.document(result, plain, compared, labels) | facts
-        document |= {
-            "file": column.table.name,
-            "column": column.name,
-            "column_number": column.index + 1,
-            "scale": column.scale,
-            "n_given": int(present.sum()),
-            "n_missing": missing,
-            "where": list(self.reading.where),
-            "n_unjudged": int(np.count_nonzero(~column.chosen)),
-            "by": self.reading.by,
-            "checked": given["check"],
-            "notes": self.notes,
-        }
-        if given["json"]:
-            print_json(document)
-        else:
-            with redirect_stdout(sys.stderr) if given["output"] == "-" else nullcontext():
-                summary.show(document)
-        for each in self.notes:
-            note(each, "warning" if "no guarantee" in each else "note")
-
-    def _group(self, column: Column, present: NDArray[np.bool_]) -> list[str] | None:
-        """Number the groups, and return their labels."""
-        if self.reading.by is None:
-            return None
-        labels = read_labels(column.table, self.reading.by, present).filter(present)
-        self.family["groups"] = labels.rank("dense").to_numpy()
-        return labels.unique(maintain_order=True).to_list()
-
-
-def _verdicts(result: Result, present: NDArray[np.bool_]) -> dict[str, pl.Series]:
+def _verdicts(found: Input, results: list[Result]) -> dict[str, pl.Series]:
     """The columns to add. `p_adjusted` is on the scale of p, whatever the input's."""
-    levels, rejected = np.full(present.size, np.nan), np.zeros(present.size, np.bool_)
-    levels[present], rejected[present] = result.adjusted, result.rejected
-    columns = {"p_adjusted": levels}
-    if result.scale != "p":
-        plain = levels.copy()
-        plain[present] = result._families.adjusted()
-        tiny = SCALES[result.scale].tiny(levels) | (plain < 1e-280)
-        plain[tiny] = SCALES[result.scale].rough_powers(levels[tiny])
-        columns = {"p_adjusted": plain, f"{result.scale}_p_adjusted": levels}
+    size, scale = found.column.values.size, found.column.scale
+    p, levels, plain = (np.full(size, np.nan) for _ in range(3))
+    rejected = np.zeros(size, np.bool_)
+    for part, result in zip(found.parts, results, strict=True):
+        levels[part.rows], rejected[part.rows] = result.adjusted, result.rejected
+        if found.computed:
+            p[part.rows] = part.p
+        if scale != "p":
+            plain[part.rows] = result._families.adjusted()
+    columns = {"p_value": p} if found.computed else {}
+    columns["p_adjusted"] = levels
+    if scale != "p":
+        tiny = SCALES[scale].tiny(levels) | (plain < 1e-280)
+        plain[tiny] = SCALES[scale].rough_powers(levels[tiny])
+        columns |= {"p_adjusted": plain, f"{scale}_p_adjusted": levels}
     added = {name: pl.Series(values, nan_to_null=True) for name, values in columns.items()}
-    return added | {"rejected": pl.Series(rejected).set(pl.Series(~present), None)}
+    return added | {
+        "rejected": pl.Series(rejected).set(pl.Series(np.isnan(found.column.values)), None)
+    }
 
 
 def _coarse_cells(column: Column, result: Result, present: NDArray[np.bool_]) -> list[str]:

@@ -19,24 +19,28 @@ _MOST_GROUPS = 40
 _Document = dict[str, Any]
 
 
-def document(
-    result: Result, plain: Result, compared: list[Result], labels: list[str] | None
-) -> _Document:
-    """Everything that `--json` says about the results. Over groups, the counts are totals."""
-    families = _describe(result)
-    others = list(map(_describe, compared))
-    for i, (family, count) in enumerate(zip(families, np.ravel(plain.n_rejected), strict=True)):
+def families(result: Result, plain: Result, compared: list[Result]) -> list[_Document]:
+    """What `--json` says about each family of a result."""
+    found, others = _describe(result), list(map(_describe, compared))
+    for i, (family, count) in enumerate(zip(found, np.ravel(plain.n_rejected), strict=True)):
         family["n_rejected_bh"] = int(count)
         if compared:
             family["compare"] = [each[i] for each in others]
-    whole = families[0]
+    return found
+
+
+def document(found: list[_Document], guarantee: str, labels: list[str] | None) -> _Document:
+    """Everything that `--json` says about the families. Over groups, the counts are totals."""
+    whole = found[0]
     if labels is not None:
         whole = {key: whole[key] for key in ("method", "alpha", "n", "engine")}
+        if any(family["n"] != whole["n"] for family in found):
+            whole["n"] = None
         for key in ("m", "n_rejected", "n_rejected_bh"):
-            whole[key] = sum(family[key] for family in families)
-        whole["guarantee"] = result.guarantee
-        whole["groups"] = [{"group": x} | each for x, each in zip(labels, families, strict=True)]
-    return whole | ({"compare_warning": PICKING} if compared else {})
+            whole[key] = sum(family[key] for family in found)
+        whole["guarantee"] = guarantee
+        whole["groups"] = [{"group": x} | each for x, each in zip(labels, found, strict=True)]
+    return whole | ({"compare_warning": PICKING} if "compare" in found[0] else {})
 
 
 def _describe(result: Result) -> list[_Document]:
@@ -87,7 +91,8 @@ def show(document: _Document) -> None:
     column = repr(d["column"]) if d["column"] else d["column_number"]
     scale = "" if d["scale"] == "p" else f", as {SCALES[d['scale']].formula}"
     settings = "".join(f", {name} = {value}" for name, value in d.get("parameters", {}).items())
-    size = f"{d['m']}" + (f" in {len(d['groups'])} groups, by {d['by']}" if "groups" in d else "")
+    by = " and ".join(d["by"]) if isinstance(d["by"], list) else d["by"]
+    size = f"{d['m']}" + (f" in {len(d['groups'])} groups, by {by}" if "groups" in d else "")
     if d["m"] > d["n_given"]:
         size += f" ({d['n_given']} given; the others count as 1)"
     elif d["n_missing"]:

@@ -1,13 +1,28 @@
 """The command `audit`."""
 
+from inspect import signature
 from typing import Annotated
 
 from typer import Argument, Option
 
 from minstorey._cli import options as o
+from minstorey.reference.errors import InputError
 
 _WHO, _HOW, _OUT = "The subject", "The cases", "The report"
-_ANY = "The search for an FDR above alpha"
+_ANY, _TABLE = "The search for an FDR above alpha", "A table of results"
+_OF_A_TABLE = (
+    "table",
+    "column",
+    "adjusted",
+    "alpha",
+    "where",
+    "by",
+    "sheet",
+    "delimiter",
+    "decimal",
+    "encoding",
+    "header",
+)
 
 
 def audit(
@@ -93,9 +108,41 @@ def audit(
             show_default=False,
         ),
     ] = None,
+    table: Annotated[
+        str | None, o.text("Judge this file's own adjusted p-values.", _TABLE, "FILE")
+    ] = None,
+    column: Annotated[str | None, o.text("Its column of p-values.", _TABLE, "NAME")] = None,
+    adjusted: Annotated[
+        str | None, o.text("Its column of adjusted p-values.", _TABLE, "NAME")
+    ] = None,
+    alpha: Annotated[str | None, o.text("The level of its discoveries (0.05).", _TABLE)] = None,
+    where: o.Where = None,
+    by: o.By = None,
+    sheet: o.Sheet = None,
+    delimiter: o.Delimiter = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    header: o.Header = None,
 ) -> None:
-    """Test an implementation against the exact definitions. Exits with 1 if it fails."""
+    """Test an implementation, or a table of its results, against the exact definitions. Exits with
+    1 if it fails."""
     given = dict(locals())
-    from minstorey._cli.audit.run import run_audit
+    changed = [
+        name
+        for name, x in signature(audit).parameters.items()
+        if given[name] not in (x.default, [], ())
+    ]
+    for name in changed:
+        if (name in _OF_A_TABLE) != (table is not None) and name not in ("json", "scale"):
+            option = "TARGET" if name == "target" else f"--{name.replace('_', '-')}"
+            raise InputError(
+                f"{option} {'has no use with' if table else 'needs'} --table; leave it out"
+            )
+    if table is not None:
+        from minstorey._cli.audit.table import audit_file
 
-    run_audit(given)
+        audit_file(given)
+    else:
+        from minstorey._cli.audit.run import run_audit
+
+        run_audit(given)

@@ -32,8 +32,8 @@ def answers(
             if inside.any()
             else []
         )
-        for answer, part in zip(whole, parts[:1] + parts[-1:], strict=False):
-            answer[inside] = part
+        for result, part in zip(whole, parts[:1] + parts[-1:], strict=False):
+            result[inside] = part
         return whole
     if steps.twice:
         steps = replace(steps, twice=False)
@@ -41,10 +41,10 @@ def answers(
     # A close call in the first stage need not fall the way of those in the second.
     leans = [(a, b) for a in (lean, -lean) for b in (lean, -lean) if a == b or method == "bky"]
     with np.errstate(all="ignore"):
-        return [_answer(method, returns, steps.prepare(p), given, steps, *both) for both in leans]
+        return [answer(method, returns, steps.prepare(p), given, steps, *both) for both in leans]
 
 
-def _answer(
+def answer(
     method: str, returns: str, values: Floats, given: Given, steps: Steps, early: float, lean: float
 ) -> Floats:
     order, p, alpha = steps.order(values), np.sort(values), steps.alpha(given["alpha"])

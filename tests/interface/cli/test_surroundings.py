@@ -62,7 +62,7 @@ def test_an_unforeseen_fault_is_not_a_failed_check(tmp_path, monkeypatch, error)
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("minstorey._cli.analyse.run.read_pvalues", fail)
+    monkeypatch.setattr("minstorey._cli.analyse.run.read_columns", fail)
     run = cli("fdr", saved(tmp_path, CLEAN))
     assert (run.status, "unforeseen" in run.err, "Traceback" in run.err) == (2, True, False)
 

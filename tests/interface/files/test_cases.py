@@ -47,6 +47,19 @@ READ = [
     ("format.feather", "", (5, 3), ""),
     ("format.csv.zip", "", (5, 3), ""),
     ("format.tsv.zst", "", (5, 3), ""),
+    ("r_printed_vector.txt", "", (12, 2), ""),
+    ("r_summary.txt", "", (3, 2), ""),
+    ("just_above_one.csv", "", (3, 1), "as p = 1"),
+    ("ln_just_above_zero.tsv", "--scale ln", (3, 1), "as p = 1"),
+    ("above_bound.csv", "", (3, 2), ">0.9999 as 1"),
+    ("p_equals.csv", "", (3, 2), "conservative"),
+    ("series_with_index.tsv", "", (4, 2), ""),
+    ("header_0_p.csv", "", (3, 2), ""),
+    ("header_0_p.csv", "--column 2", (3, 2), ""),
+    ("permutation_zeros.csv", "", (200, 6), "(b + 1)/(B + 1), as --permutations 100"),
+    ("permutation_zeros.csv", "--permutations 100", (200, 0), "as (b + 1)/101"),
+    ("own_fdr_implies_80_tests.csv", "", (30, 8), "--tests 80"),
+    ("own_fdr_by_group.csv", "", (30, 10), "--by tissue"),
 ]
 REFUSED = [
     ("qtl_nominal_beside_permutation.tsv", "'pval_beta'"),
@@ -57,11 +70,20 @@ REFUSED = [
     ("format.rds", "an R object (.rds), which is not read; export it"),
     ("format.dta", "a Stata file (.dta), which is not read; export it"),
     ("damaged_header.npy", "cannot be read as an array"),
+    ("sign_apart.txt", "line 3"),
+    ("sign_in_own_column.csv", "line 3 (data row 2), column 'p': '>0.05' is a bound"),
+    ("label_with_space.txt --column 2", "line 1: 'body mass 0.001' could hold a value"),
+    ("two_stacked_tables.csv", "with 'gene,p', in lines 1 to 4; the other has the columns 'gene'"),
+    ("r_printed_vector.txt --column 2", "has no column '2'"),
+    ("permutation_zeros.csv --permutations 30", "is no multiple of 1/30"),
+    ("stars.csv --alpha 0.1 --alpha 0.2", "--alpha is given twice, as '0.1' and as '0.2'"),
+    ("stars.csv --header --no-header", "is given twice"),
 ]
 
 
 def run(name, *options):
-    return cli("fdr", CASES / name, "--method", "bh", *options)
+    method = [] if "--method" in options else ["--method", "bh"]
+    return cli("fdr", CASES / name, *method, *options)
 
 
 @pytest.mark.parametrize(("name", "options", "counts", "told"), READ)
@@ -73,7 +95,7 @@ def test_read(name, options, counts, told):
 
 @pytest.mark.parametrize(("name", "message"), REFUSED)
 def test_refused(name, message):
-    done = run(name, "-o", "-")
+    done = run(*name.split(), "-o", "-")
     assert (done.status, done.out) == (2, "")
     assert message in done.err
 

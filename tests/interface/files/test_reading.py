@@ -88,8 +88,8 @@ def test_each_form_gives_the_same_values(tmp_path, form):
     ("content", "message"),
     [
         (
-            "p\n0.5\n1.0000000000000002\n",
-            "line 3 (data row 2), column 'p': '1.0000000000000002' is not a p-value",
+            "p\n0.5\n1.00002\n",
+            "line 3 (data row 2), column 'p': '1.00002' is not a p-value",
         ),
         (
             "p\n\n\n1.00000000000000000001\n",

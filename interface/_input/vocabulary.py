@@ -63,7 +63,7 @@ def kind_of(name: str) -> Kind:
         return Kind.ADJUSTED
     if log_base(name):
         return Kind.LOGARITHM
-    named = _P_VALUE.search(words) or _OF_A_TOOL.fullmatch(joined)
+    named = _P_VALUE.search(words) or _OF_A_TOOL.fullmatch(joined) or re.fullmatch(r"\d+ p", words)
     if (named or _TAIL.fullmatch(name.casefold().strip())) and not _OTHER_TEST.search(words):
         return Kind.LIKELY
     return Kind.POSSIBLE if _P_WORD.search(words) or joined == "emp1" else Kind.OTHER

@@ -1,0 +1,185 @@
+"""Which right adjustments fit a column, in given families.
+
+Each adjustment rises with every p-value. So its true result lies between its results on the low
+and on the high ends of the printed p-values, and it fits if that range meets the printed one in
+every row.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from functools import partial
+from math import ceil, floor
+from typing import Any
+
+import numpy as np
+
+from minstorey._adjusted.families import Labels, Ranked
+from minstorey._adjusted.printed import Floats, Printed
+from minstorey._adjusted.report import Explanation
+
+_MOST_TESTS = 10**13
+_USUAL_LEVELS = (0.05, 0.1, 0.01, 0.2, 0.25)
+_Adjust = Callable[[Ranked, Any], Floats]
+
+
+def harmonic(m: Any) -> Any:
+    """1 + 1/2 + ... + 1/m."""
+    exact = np.cumsum(1 / np.arange(1, 1001))[np.minimum(m, 1000) - 1]
+    return np.where(m <= 1000, exact, np.log(m) + np.euler_gamma + (0.5 - 1 / (12 * m)) / m)
+
+
+def _sidak(p: Floats, m: Any) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.asarray(-np.expm1(m * np.log1p(-p)))
+
+
+# Each takes m for every row. None of these depends on the p-values that a table of top hits omits.
+_FAMILYWISE: dict[str, tuple[str, _Adjust]] = {
+    "bonferroni": ("Bonferroni", lambda x, m: x.p * m),
+    "holm": ("Holm", lambda x, m: x.maximum_so_far(x.p * (m - x.rank + 1))),
+    "sidak": ("Šidák", lambda x, m: _sidak(x.p, m)),
+    "holm-sidak": ("Holm-Šidák", lambda x, m: x.maximum_so_far(_sidak(x.p, m - x.rank + 1))),
+}
+
+
+def _lost(adjust: _Adjust, m: Any) -> Any:
+    """The error of a program that works out Šidák's 1 - (1 - p)^m as it is written."""
+    return 2e-16 * m * (adjust in (_FAMILYWISE["sidak"][1], _FAMILYWISE["holm-sidak"][1]))
+
+
+class Fit:
+    """Tests of which adjustments turn `p` into `q`. A q from 0 to infinity fits any of them."""
+
+    def __init__(self, p: Printed, q: Printed, labels: Labels) -> None:
+        self.low, self.high = Ranked(p.low, labels), Ranked(p.high, labels)
+        self.q, self.sizes = q, self.low.sizes
+        # The result on the low ends must stay below `at_most`; on the high ends, reach `at_least`.
+        self.at_most = np.where(q.high >= 1, np.inf, q.high)[self.low.order]
+        self.at_least = q.low[self.high.order]
+        self.step_low, self.step_high = (
+            x.minimum_onwards(x.p / x.rank) for x in (self.low, self.high)
+        )
+        with np.errstate(all="ignore"):
+            # A step-up gives min(1, factor * step). These are the factors that each family allows.
+            self.least = self.high.reduce(np.fmax, self.at_least / self.step_high)
+            self.most = self.low.reduce(np.fmin, self.at_most / self.step_low)
+
+    def _too_high(self, adjust: _Adjust, m: Any) -> bool:
+        return bool(np.any(adjust(self.low, m) > self.at_most + _lost(adjust, m)))
+
+    def _too_low(self, adjust: _Adjust, m: Any) -> bool:
+        return bool(np.any(adjust(self.high, m) < self.at_least - _lost(adjust, m)))
+
+    def _fits(self, adjust: _Adjust) -> bool:
+        m = self.sizes[self.low.family]
+        return not (self._too_high(adjust, m) or self._too_low(adjust, m))
+
+    def _allows(self, factor: Any) -> bool:
+        return bool(np.all((self.least <= factor) & (factor <= self.most)))
+
+    def over_these_rows(self, alpha: float) -> Iterator[Explanation]:
+        """Adjustments with nothing left to choose: m is the number of rows."""
+        n = self.sizes
+        found = partial(Explanation, tests=(int(n.sum()),) * 2)
+        if self._allows(n):
+            yield found("bh", "BH")
+        if self._allows(n * harmonic(n)):
+            yield found("by", "BY")
+        for level in dict.fromkeys([alpha, *_USUAL_LEVELS]):
+            if np.all(self.least <= self.most) and self._is_bky(level):
+                yield found("bky", f"BKY at alpha = {level:g}")
+        for name, (title, adjust) in _FAMILYWISE.items():
+            if self._fits(adjust):
+                yield found(name, title)
+        if self._fits(lambda x, m: x.minimum_onwards(x.p * (m - x.rank + 1))):
+            yield found("hochberg", "Hochberg")
+        if self._fits(lambda x, _: x.p):
+            yield Explanation("copy", "a copy of the p-values, not adjusted at all")
+
+    def _is_bky(self, alpha: float) -> bool:
+        """Its factor is (1 + alpha) times the number that its first stage keeps, or all if none."""
+        n, line = self.sizes, alpha / (1 + alpha) / self.sizes[self.low.family]
+        fewest = self.low.reduce(np.add, (self.step_low > line).astype(np.intp))
+        most = self.high.reduce(np.add, (self.step_high > line).astype(np.intp))
+        least, greatest = self.least / (1 + alpha), self.most / (1 + alpha)
+        some = np.ceil(np.maximum(fewest, least)) <= np.minimum(most, greatest)
+        return bool(np.all(some | ((fewest == 0) & (least <= n) & (n <= greatest))))
+
+    def can_test_a_number(self) -> bool:
+        """A number fitted to each family fits anything, unless enough different values test it."""
+        known = self.q.value[self.q.high < 1]
+        return np.unique(known[:: 1 + known.size // 10**5]).size >= 3 * self.sizes.size
+
+    def as_q_values(self) -> Iterator[Explanation]:
+        """BH times an estimate of pi0 below 1, which the p-values do not plainly contradict."""
+        n, high = self.sizes, self.high
+        above = [high.reduce(np.add, (self.low.p > x) / (1 - x)) for x in (0.5, 0.8, 0.9, 0.95)]
+        least = np.maximum(self.least, np.min(above, axis=0) / 4) / n
+        most = np.minimum(1, self.most / n)
+        if np.all(least <= most) and np.any(self.most < n) | np.any(least < 0.99):
+            yield Explanation(
+                "q-values", "q-values", (int(n.sum()),) * 2, (float(least.min()), float(most.max()))
+            )
+
+    def factors_of_top_hits(self) -> tuple[Floats, Floats]:
+        """Omitted p-values can lower the largest adjusted ones, but all to one value."""
+        q = self.q
+        lowest_top = self.high.reduce(np.maximum, self.at_least)[self.low.family]
+        below_the_top = q.high[self.low.order] < lowest_top
+        with np.errstate(all="ignore"):
+            ratios = np.where(below_the_top, self.at_most / self.step_low, np.inf)
+        most = self.low.reduce(np.fmin, ratios)
+        # That value is the adjusted one of an omitted p-value, and so at least any p-value here.
+        return self.least, np.where(np.any(self.low.p > self.at_most), -1, most)
+
+    def over_more_tests(self) -> Iterator[Explanation]:
+        """The table lists only the smallest p-values of each family."""
+        least, most = self.factors_of_top_hits()
+        fewest = np.ceil(np.maximum(least, self.sizes))
+        if (
+            np.all(fewest <= most)
+            and np.any(np.floor(most) > self.sizes)
+            and np.all(most < _MOST_TESTS)
+        ):
+            start = max(int(fewest.sum()), int(self.sizes.sum()) + 1)
+            yield Explanation("bh", "BH", (start, int(np.floor(most).sum())))
+        if self.sizes.size > 1:
+            return
+        more = range(int(self.sizes[0]) + 1, _MOST_TESTS)
+        if least[0] <= most[0] < _MOST_TESTS:
+            first, stop = (
+                bisect_left(more, x, key=lambda m: m * harmonic(m)) for x in (least[0], most[0])
+            )
+            if first < stop:
+                yield Explanation("by", "BY", (more[first], more[stop - 1]))
+        for name, (title, adjust) in _FAMILYWISE.items():
+            if tests := self._tests_of(adjust, more):
+                yield Explanation(name, title, (tests[0], tests[-1]))
+
+    def _tests_of(self, adjust: _Adjust, tests: range) -> range:
+        """The values of m that fit. They are near those that one row allows, so few are tried."""
+        row = int(np.argmax(np.isfinite(self.at_most) & (self.low.p > 1e-12)))
+        if self.low.p[row] > 0 and np.isfinite(self.at_most[row]):
+            most = -np.log1p(-self.at_most[row]) / self.low.p[row] + 2 * row + 3
+            tests = range(tests.start, min(tests.stop, floor(min(most, _MOST_TESTS))))
+        with np.errstate(all="ignore"):
+            least = np.nanmax(self.at_least / self.high.maximum_so_far(self.high.p), initial=0)
+        tests = range(max(tests.start, ceil(min(0.99 * least, _MOST_TESTS))), tests.stop)
+        if not tests or self._too_high(adjust, tests[0]) or self._too_low(adjust, tests[-1]):
+            return range(0)
+        first = bisect_left(tests, True, key=lambda m: not self._too_low(adjust, m))
+        if self._too_high(adjust, tests[first]):
+            return range(0)
+        return tests[
+            first : bisect_left(tests, True, first, key=lambda m: self._too_high(adjust, m))
+        ]
+
+    def as_q_values_of_more_tests(self) -> Iterator[Explanation]:
+        """Only pi0 times m can be told from the column."""
+        least, most = self.factors_of_top_hits()
+        if self.sizes.size == 1 and least[0] <= most[0] < _MOST_TESTS and self.low.p[-1] < 0.5:
+            yield Explanation(
+                "q-values",
+                f"q-values of more tests than these rows, with pi0 times m about {least[0]:,.1f}",
+                (max(ceil(least[0]), int(self.sizes[0]) + 1), None),
+            )
