@@ -11,6 +11,7 @@ LINKED := $(VENV)/linked-$(shell echo $(sort $(SOURCES)) | cksum | cut -d' ' -f1
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint proofs install docs bench deep table mutants fast-mutants oldest
+.PHONY: deep-claims deep-tests deep-audits deep-proofs
 
 demo: install
 	$(BIN)/python examples/demo.py
@@ -38,11 +39,19 @@ bench: install
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/constants.py
 
-deep: install
+deep: deep-claims deep-tests deep-audits deep-proofs
+
+deep-claims: install
 	$(BIN)/minstorey verify --deep
 	$(BIN)/minstorey verify --planted
+
+deep-tests: install
 	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto --dist loadgroup --whole
+
+deep-audits: install
 	$(BIN)/pytest -n auto tests/deep
+
+deep-proofs: install
 	$(BIN)/pytest tests/coq --whole
 
 table: install

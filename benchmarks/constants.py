@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 import minstorey
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.constants.simulate import corners, draw, stride_for
 from minstorey.reference.constants.exact import effort, exact_constant, sizes
 from minstorey.reference.parameters import default_epsilon
@@ -25,7 +25,7 @@ def mean(name, s, epsilon, n):
     """The constant, to a standard error of about 0.05%. A stride raises it by under 0.02%."""
     if effort(name, s, n) < Fraction(1, 100):
         return float(exact_constant(name, s, epsilon, n).value)
-    law = Law(name == "d", s, epsilon, n)
+    law = Statistic(name == "d", s, epsilon, n)
     stride, pieces = stride_for(law, 2e-4), []
     while len(pieces) < 2 or (x := np.concatenate(pieces)).std() > 5e-4 * x.mean() * x.size**0.5:
         pieces.append(

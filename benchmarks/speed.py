@@ -22,6 +22,7 @@ from statsmodels.stats.multitest import multipletests
 import minstorey
 from minstorey.proofs_checks.experiments.settings import EXPERIMENTS
 from minstorey.proofs_checks.mixtures import Mixture
+from minstorey.reference.methods import METHODS
 
 M = 10**7
 rng = np.random.default_rng(0)
@@ -175,16 +176,12 @@ def other():
             for k in ("ms", "ims")
             for name in ("adjusted", "pi0")
         ),
-        *(
-            (
-                f"bh adjusted, {families} families of {size:,}",
-                "scipy with `axis`",
-                lambda p=p: minstorey.false_discovery_control(p, axis=1),
-                lambda p=p: false_discovery_control(p, axis=1),
-                3,
-            )
-            for families, size in [("10^4", 1000), ("10^6", 10)]
-            for p in [rows.reshape(-1, size)]
+        (
+            "bh adjusted, 10^4 families of 1,000",
+            "scipy with `axis`",
+            lambda: minstorey.false_discovery_control(rows, axis=1),
+            lambda: false_discovery_control(rows, axis=1),
+            3,
         ),
         (
             "conformal p-values, n = m = 10^6",
@@ -232,11 +229,90 @@ def scaling():
             row(name, k, f"{peak(small) / p.nbytes:.2f}", f"{best(big, 3) / best(small):.1f}")
 
 
-def commands():
-    def python(*arguments, **env):
-        words = [sys.executable, *map(str, arguments)]
-        return lambda: subprocess.run(words, capture_output=True, check=True, env=os.environ | env)
+def python(*arguments, **env):
+    words = [sys.executable, *map(str, arguments)]
+    return lambda: subprocess.run(words, capture_output=True, check=True, env=os.environ | env)
 
+
+def cold(*arguments):
+    """Run Python as on a fresh install: with no compiled kernel and no cached constant."""
+    with tempfile.TemporaryDirectory() as empty:
+        python(*arguments, NUMBA_CACHE_DIR=empty, MINSTOREY_CACHE=empty)()
+
+
+NEEDED = {"oracle": ["--pi0", "0.8"], "interval-storey": ["--lam", "0.4", "--mu", "0.9"]}
+SCIPY_SCRIPT = """
+import sys, numpy, scipy.stats
+p = numpy.loadtxt(sys.argv[1], skiprows=1)
+numpy.savetxt(sys.argv[2], scipy.stats.false_discovery_control(p))
+"""
+AUDIT_SCRIPT = """
+import minstorey, scipy.stats
+minstorey.assert_correct(scipy.stats.false_discovery_control, method="bh")
+"""
+LOOP_SCRIPT = """
+import sys, numpy, minstorey
+from minstorey.fast._kernels.compile import set_policy
+set_policy(sys.argv[2])
+rng = numpy.random.default_rng(0)
+for _ in range(5000):
+    minstorey.fdr(rng.random(1000), method=sys.argv[1])
+"""
+
+
+def first_run():
+    table("With empty caches", "Seconds", "Times the scipy script")
+    with tempfile.TemporaryDirectory() as folder:
+        file, out = Path(folder, "p.csv"), Path(folder, "out.csv")
+        np.savetxt(file, mixture("a1", 20_000), header="p", comments="", fmt="%.17g")
+        runs = {"the scipy script": ["-c", SCIPY_SCRIPT, file, out]}
+        for k in METHODS:
+            options = ["--method", k, "--output", out, *NEEDED.get(k, [])]
+            runs[f"`minstorey fdr`, {k}"] = ["-m", "minstorey", "fdr", file, *options]
+        runs["`assert_correct` on scipy's BH"] = ["-c", AUDIT_SCRIPT]
+        times = best_of_each(*(partial(cold, *each) for each in runs.values()), repeats=2)
+    for name, took in zip(runs, times, strict=True):
+        row(name, f"{took:.1f}", f"{took / times[0]:.1f}")
+    table("5,000 calls at m = 1,000, with empty caches", "Seconds", "Times compiling at once")
+    for k in ("ms", "ims"):
+        lazy, eager = (
+            seconds(partial(cold, "-c", LOOP_SCRIPT, k, when))
+            for when in ("when it pays", "at once")
+        )
+        row(k, f"{lazy:.1f}", f"{lazy / eager:.1f}")
+
+
+def short_rows():
+    p = mixture("a1", M).reshape(-1, 10)
+    methods = ("bh", "by", "storey", "bky", "ms", "ims")
+    scipy, adjusted, *times = best_of_each(
+        partial(false_discovery_control, p, axis=1),
+        partial(minstorey.false_discovery_control, p, axis=1),
+        *(partial(minstorey.fdr, p, method=k, axis=1) for k in methods),
+    )
+    table("10^6 families of 10", "bh adjusted", *methods)
+    row("times faster than scipy with `axis`", *(f"{scipy / x:.1f}" for x in [adjusted, *times]))
+
+
+def files():
+    import polars as pl
+
+    table("On a file", "Seconds", "Times `fdr` on its p-values")
+    with tempfile.TemporaryDirectory() as folder:
+        path, p = Path(folder, "table.csv"), mixture("a1", 10**6)
+        columns = {"p": p, "LOG10P": -np.log10(p), "padj": false_discovery_control(p)}
+        pl.DataFrame(columns).write_csv(path)
+        runs = {
+            "`fdr`, 10^6 p-values": ["fdr", path, "--column", "p", "--tests", 10**6],
+            "`fdr`, their logarithms": ["fdr", path, "--column", "LOG10P", "--tests", 10**6],
+            "`audit --table`": ["audit", "--table", path, "--column", "p"],
+        }
+        times = best_of_each(*(python("-m", "minstorey", *x) for x in runs.values()), repeats=2)
+    for name, took in zip(runs, times, strict=True):
+        row(name, f"{took:.1f}", f"{took / times[0]:.1f}")
+
+
+def commands():
     command = partial(python, "-m", "minstorey")
 
     import polars as pl
@@ -255,17 +331,12 @@ def commands():
             row(name, f"{took:.2f}")
         row("`minstorey fdr`, 10^7 rows", f"{best(command('fdr', many), 1):.1f}")
         row("the same with `--output`", f"{best(command('fdr', many, '--output', out), 1):.1f}")
-        for k in ("ms", "ims"):
-            cold = {"NUMBA_CACHE_DIR": f"{folder}/{k}", "MINSTOREY_CACHE": "off"}
-            took = seconds(command("fdr", few, "--method", k, **cold))
-            row(f"the first ever run of {k}: compiling, and the constant", f"{took:.1f}")
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", minstorey.AssumptionWarning)
-    sections = {
-        each.__name__: each
-        for each in (first_calls, everyday, peers, large, other, exact_check, scaling, commands)
-    }
+    minstorey.compile_ahead()
+    every = [first_run, first_calls, everyday, peers, large, other, short_rows, exact_check]
+    sections = {each.__name__: each for each in [*every, scaling, commands, files]}
     for section in sys.argv[1:] or sections:
         sections[section]()

@@ -4,12 +4,16 @@ A screen decides a row in floats, when its two bounds agree. Only the other rows
 large for one thread, go through `Family` and rationals.
 """
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from minstorey.fast import procedures
-from minstorey.fast._kernels.compile import Floats
+from minstorey.fast._kernels.compile import Bools, Floats
 from minstorey.fast._kernels.levels import kappa_hat_levels, scaled_levels
 from minstorey.fast._kernels.screens import INSIDE, REJECTIONS, UNSURE
+from minstorey.fast._kernels.settings import Counted, Ims
+from minstorey.fast._kernels.short_rows import scaled_short
 from minstorey.fast._screen import Screen
 from minstorey.fast.family import Family, read_only
 from minstorey.reference.types import Decision
@@ -18,31 +22,59 @@ _WORK = 4  # A value in a screen takes about as long as this many in a plain pas
 
 
 class Rows:
-    """The decisions on a 2-D array of valid p-values. A row has ones too, up to the screen's m."""
+    """The decisions on a 2-D array of valid p-values.
+
+    If a row is shorter than the screen's m, the other p-values are 1.
+    """
 
     def __init__(self, rows: Floats, screen: Screen) -> None:
         self.rows, self.screen = read_only(rows), screen
-        self.screened = screen.kernel is not None and rows.shape[1] == screen.procedure.m
+        (count, m), tuning = rows.shape, screen.tuning
+        self.screened = screen.kernel is not None and m == screen.procedure.m
+        self._short = count >= tuning.short_from and m <= tuning.short_up_to
         self._exact: dict[int, tuple[Family, Decision]] = {}
+        self._found: Floats | None = None  # The columns of `screens`, for every row.
         if not self.screened:
-            each = [procedures.rejected(*self.exact(i)) for i in range(len(rows))]
+            each = [procedures.rejected(*self.exact(i)) for i in range(count)]
             self.rejected = (
-                each[0][None] if len(each) == 1 else np.array(each, np.bool_).reshape(rows.shape)
+                each[0][None] if count == 1 else np.array(each, np.bool_).reshape(rows.shape)
             )
-            return
-        self.rejected, self._found = np.empty(rows.shape, np.bool_), np.empty((len(rows), 4))
-        unsure = screen.tuning.spread(self._screen, len(rows), _WORK * rows.shape[1])
-        for i in (
-            np.flatnonzero(self._found[:, REJECTIONS] == UNSURE).tolist() if any(unsure) else ()
-        ):
-            family, decision = self.exact(i)
-            self.rejected[i] = procedures.rejected(family, decision)
-            self._found[i, [REJECTIONS, INSIDE]] = decision.n_rejected, UNSURE
+        elif self._short and screen.short_kernel is not None:
+            self.rejected, self._counts = self._screen_short(screen.short_kernel)
+        else:
+            self.rejected, self._found = self._screen(self.rows, range(count))
+            self._counts = self._found[:, REJECTIONS]
 
-    def _screen(self, _: int, start: int, stop: int) -> int:
-        assert self.screen.kernel is not None
-        arrays = self.rows[start:stop], self.rejected[start:stop], self._found[start:stop]
-        return self.screen.kernel(*arrays, *self.screen.arguments)
+    def _screen(self, rows: Floats, numbers: Sequence[int]) -> tuple[Bools, Floats]:
+        """The rejections in some of the rows, and what the kernel found there."""
+        screen, kernel = self.screen, self.screen.kernel
+        assert kernel is not None
+        rejected, found = np.empty(rows.shape, np.bool_), np.empty((len(rows), 4))
+
+        def decide(_: int, i: int, j: int) -> int:
+            buckets = screen.edges, screen.tuning.insertion
+            return kernel(rows[i:j], rejected[i:j], found[i:j], *buckets, screen.settings)
+
+        if any(screen.tuning.spread(decide, len(rows), _WORK * rows.shape[1])):
+            for i in np.flatnonzero(found[:, REJECTIONS] == UNSURE).tolist():
+                family, decision = self.exact(numbers[i])
+                rejected[i] = procedures.rejected(family, decision)
+                found[i, [REJECTIONS, INSIDE]] = decision.n_rejected, UNSURE
+        return rejected, found
+
+    def _screen_short(self, kernel: Callable[..., None]) -> tuple[Bools, Floats]:
+        """The rejections in every row, and their numbers."""
+        rows, screen = self.rows, self.screen
+        rejected, counts = np.empty(rows.shape, np.bool_), np.empty(len(rows))
+        screen.tuning.spread(
+            lambda _, i, j: kernel(rows[i:j], rejected[i:j], counts[i:j], screen.settings),
+            len(rows),
+            _WORK * rows.shape[1],
+        )
+        if unsure := np.flatnonzero(counts == UNSURE).tolist():
+            rejected[unsure], found = self._screen(read_only(rows[unsure]), unsure)
+            counts[unsure] = found[:, REJECTIONS]
+        return rejected, counts
 
     def exact(self, i: int) -> tuple[Family, Decision]:
         """Row `i`, decided in rationals."""
@@ -52,15 +84,27 @@ class Rows:
             self._exact[i] = family, procedures.decide(family, screen.alpha, screen.procedure)
         return self._exact[i]
 
-    def _estimates(self) -> list[tuple[float, float]]:
+    def _estimates(self) -> Floats:
+        """For each row, the floats nearest to π̂0 and to what α is divided by."""
+        count, estimate = len(self.rows), self.screen.estimate
         if not self.screened:
-            return [self._exact_estimate(i) for i in range(len(self.rows))]
-        return [
-            self._exact_estimate(i)
-            if inside == UNSURE
-            else self.screen.estimate(int(k), int(inside), a, b)
+            return np.array([self._exact_estimate(i) for i in range(count)]).reshape(count, 2)
+        if self.screen.scale is not None:
+            return np.full((count, 2), estimate(0, 0, 0.0, 0.0))
+        if self._found is None:
+            self._found = self._screen(self.rows, range(count))[1]
+        if self._short and isinstance(self.screen.settings, Counted):  # It has few values.
+            inside = self._found[:, INSIDE].astype(np.intp)
+            possible = [estimate(0, each, 0.0, 0.0) for each in range(self.rows.shape[1] + 1)]
+            estimates: Floats = np.array(possible)[inside]
+            for i in np.flatnonzero(inside == UNSURE).tolist():
+                estimates[i] = self._exact_estimate(i)
+            return estimates
+        each = [
+            self._exact_estimate(i) if inside == UNSURE else estimate(int(k), int(inside), a, b)
             for i, (k, inside, a, b) in enumerate(self._found.tolist())
         ]
+        return np.array(each).reshape(count, 2)
 
     def _exact_estimate(self, i: int) -> tuple[float, float]:
         decision = self.exact(i)[1]
@@ -68,39 +112,33 @@ class Rows:
 
     def pi0(self) -> Floats:
         """The float nearest to each row's π̂0."""
-        return np.array([pi0 for pi0, _ in self._estimates()])
+        return self._estimates()[:, 0].copy()
 
     def adjusted(self) -> Floats:
         """Bit for bit what `procedures.adjusted` gives for each row."""
-        screen, (count, m) = self.screen, self.rows.shape
+        screen, tuning, (count, m) = self.screen, self.screen.tuning, self.rows.shape
         if not self.screened:
             each = [self._exact_levels(i) for i in range(count)]
             return each[0][None] if count == 1 else np.array(each).reshape(count, m)
-        levels, counts = np.empty((count, m)), self._found[:, REJECTIONS].copy()
-        sorting = (
-            max(screen.edges.size - 2, 1 << min(screen.tuning.bucket_bits, m.bit_length() - 1)),
-            screen.tuning.insertion,
-        )
-        if screen.procedure.chooses_kappa:
+        levels, counts = np.empty((count, m)), np.ascontiguousarray(self._counts)
+        buckets = max(screen.edges.size - 2, 1 << min(tuning.bucket_bits, m.bit_length() - 1))
+        settings, sorting = screen.settings, (buckets, tuning.insertion)
+        if isinstance(settings, Ims) and settings.chooses_kappa:
 
             def adjust(_: int, i: int, j: int) -> int:
                 arrays = self.rows[i:j], levels[i:j], counts[i:j]
-                return kappa_hat_levels(
-                    *arrays, screen.numbers, *sorting, screen.edges, screen.arguments[-1]
-                )
+                return kappa_hat_levels(*arrays, settings, *sorting, screen.edges)
         else:
             fixed = screen.scale is not None
-            scales = (
-                np.full(count, screen.scale)
-                if fixed
-                else np.array([x for _, x in self._estimates()])
-            )
+            scales = np.full(count, screen.scale) if fixed else self._estimates()[:, 1].copy()
 
             def adjust(_: int, i: int, j: int) -> int:
                 arrays = self.rows[i:j], levels[i:j], counts[i:j], scales[i:j]
+                if self._short:
+                    return scaled_short(*arrays, screen.level, screen.cap)
                 return scaled_levels(*arrays, *sorting, screen.level, screen.cap)
 
-        if any(screen.tuning.spread(adjust, count, _WORK * m)):
+        if any(tuning.spread(adjust, count, _WORK * m)):
             for i in np.flatnonzero(np.isnan(levels[:, 0])).tolist():
                 levels[i] = self._exact_levels(i)
         return levels

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,8 @@ from minstorey.fast._kernels.buckets import equal_edges
 from minstorey.fast._kernels.compare import Length
 from minstorey.fast._kernels.interval_screen import FROM_KAPPA_HAT, ims_rows
 from minstorey.fast._kernels.screens import counted_rows, ms_rows
+from minstorey.fast._kernels.settings import Counted, Ims, Ms
+from minstorey.fast._kernels.short_rows import counted_short, ims_short, ms_short
 from minstorey.fast.harmonic import enclosure
 from minstorey.fast.meaning import last_at_most, last_below, ratio_of
 from minstorey.fast.tuning import Tuning
@@ -20,11 +21,12 @@ _LEAST = 1e-100  # From this level on, no slope underflows.
 
 
 class Screen:
-    """What is the same for every family of a size.
+    """What the kernels need to decide any family of one size in floats.
 
     Attributes:
-        kernel: Decides rows, given `arguments` too; None if each needs rationals.
-        cap: The last float that can be rejected.
+        kernel: Decides rows, given `settings`; None if each row needs rationals.
+        short_kernel: The same for many short rows, if the method has one.
+        cap: The largest float that can be rejected.
         scale: What α is divided by, if that is the same in every row.
     """
 
@@ -32,44 +34,64 @@ class Screen:
         self.procedure, self.alpha, self.grid, self.tuning = procedure, alpha, grid, tuning
         self.name, self.level = procedure.method.name, float(alpha)
         self.kernel: Callable[..., int] | None = None
+        self.short_kernel: Callable[..., None] | None = None
         self.scale: float | None = None
         given, m = procedure.arguments, procedure.m
         if m > tuning.screen_up_to or self.level < _LEAST or self.name == "adaptive-storey":
             return
         kappa = 1 - given["epsilon"] if procedure.chooses_kappa else given.get("kappa", ONE)
         self.cap = last_at_most(kappa, grid)
+        self.settings: Counted | Ms | Ims
         if self.name == "ms":
-            cut = last_below(1 - given["epsilon"], grid)
-            self.kernel, numbers = ms_rows, [given["floor"], given["constant"], cut, grid]
+            self.kernel, self.short_kernel, self.settings = ms_rows, ms_short, self._ms()
         elif self.name == "ims":
-            fixed = given.get("kappa", ZERO)
-            under, over = last_at_most(fixed, grid), _first_from(fixed, grid)
-            numbers = [given["floor"], given["constant"], self.cap, given["epsilon"], under, over]
-            self.kernel, numbers = ims_rows, [*numbers, procedure.chooses_kappa, grid]
+            self.kernel, self.settings = ims_rows, self._ims()
+            self.short_kernel = ims_short if procedure.chooses_kappa else None
         else:
-            self.kernel, numbers = counted_rows, [self.cap, *self._count(), self.name == "bky"]
-        self.numbers = np.array([self.level, *map(float, numbers)])
+            self.kernel, self.short_kernel = counted_rows, counted_short
+            self.settings = self._counted()
         # About m^(3/4) buckets balance the work on them against that on the values left to sort.
         self.edges = equal_edges(
             min(tuning.bucket_bits, (3 * m.bit_length() + 2) // 4 + tuning.finer)
         )
-        self.arguments: tuple[Any, ...] = self.edges, tuning.insertion, self.numbers
-        if self.name == "ims":
-            self.arguments += (Length.of(given["epsilon"], grid),)
 
-    def _count(self) -> tuple[Fraction, Fraction, float, float]:
-        """m times the scale is a base, plus a weight for each value between two cuts."""
+    def _ms(self) -> Ms:
+        given = self.procedure.arguments
+        last_lambda = last_below(1 - given["epsilon"], self.grid)
+        floor, constant = float(given["floor"]), float(given["constant"])
+        return Ms(self.level, floor, constant, last_lambda, self.grid)
+
+    def _ims(self) -> Ims:
+        given, grid = self.procedure.arguments, self.grid
+        kappa = given.get("kappa", ZERO)
+        return Ims(
+            alpha=self.level,
+            floor=float(given["floor"]),
+            constant=float(given["constant"]),
+            cap=self.cap,
+            epsilon=float(given["epsilon"]),
+            kappa_low=last_at_most(kappa, grid),
+            kappa_high=_first_from(kappa, grid),
+            chooses_kappa=self.procedure.chooses_kappa,
+            grid=grid,
+            length=Length.of(given["epsilon"], grid),
+        )
+
+    def _counted(self) -> Counted:
         given, m, grid = self.procedure.arguments, self.procedure.m, self.grid
+        base, weight, low, high = ZERO, ZERO, 0.0, 0.0
         if self.name == "bky":
-            return ZERO, 1 + self.alpha, 0.0, 0.0
-        if "lam" in given:
+            weight = 1 + self.alpha
+        elif "lam" in given:
             closed, mu = given.get("conformal", True), given.get("mu", ONE)
             low = (last_below if closed else last_at_most)(given["lam"], grid)
-            self._weight: Fraction = 1 / (mu - given["lam"])
-            return self._weight, self._weight, low, last_at_most(mu, grid)
-        scale = enclosure(m)[1] if self.name == "by" else given.get("pi0", ONE)
-        self.scale = float(scale)
-        return m * scale, ZERO, 0.0, 0.0
+            high = last_at_most(mu, grid)
+            base = weight = self._weight = Fraction(1) / (mu - given["lam"])
+        else:
+            scale = enclosure(m)[1] if self.name == "by" else given.get("pi0", ONE)
+            base, self.scale = m * scale, float(scale)
+        two_stages = self.name == "bky"
+        return Counted(self.level, self.cap, float(base), float(weight), low, high, two_stages)
 
     def estimate(self, rejections: int, inside: int, a: float, b: float) -> tuple[float, float]:
         """π̂0 and the scale, each the float nearest to its exact value, from what a kernel found.
@@ -85,21 +107,19 @@ class Screen:
         if "lam" in given:
             pi0 = (1 + inside) * self._weight.numerator / (m * self._weight.denominator)
             return pi0, pi0
-        (top, bottom), (b_top, b_bottom) = (
-            given["constant"].as_integer_ratio(),
-            ratio_of(b, self.grid),
-        )
-        top, bottom = top * inside, bottom * m
+        top, bottom = given["constant"].as_integer_ratio()
+        top, bottom = top * inside, bottom * m  # The estimate is top/bottom over the length.
+        b_top, b_bottom = ratio_of(b, self.grid)
         if a == FROM_KAPPA_HAT:  # Either its length is ε, or it spends the whole budget αk/m.
-            (e_top, e_bottom), (a_top, a_bottom) = (
-                x.as_integer_ratio() for x in (given["epsilon"], self.alpha)
-            )
+            e_top, e_bottom = given["epsilon"].as_integer_ratio()
+            a_top, a_bottom = self.alpha.as_integer_ratio()
             spent = (a_top * rejections * bottom + top * a_bottom * m) * b_bottom
             pi0 = min(top * e_bottom / (bottom * e_top), spent / (a_bottom * m * bottom * b_top))
         else:
             a_top, a_bottom = ratio_of(a, self.grid)
             pi0 = top * a_bottom * b_bottom / (bottom * (b_top * a_bottom - a_top * b_bottom))
-        pi0 = max(self.numbers.item(1), pi0)
+        assert not isinstance(self.settings, Counted)
+        pi0 = max(self.settings.floor, pi0)
         return pi0, pi0
 
 

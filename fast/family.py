@@ -85,7 +85,9 @@ class Family:
         return meaning.exact(x, self.grid)
 
 
-PValues: TypeAlias = Family | Floats
+FamilyLike: TypeAlias = Family | Floats
+PValues: TypeAlias = FamilyLike
+"""Its earlier name, kept only for compatibility."""
 
 
 def all_valid(values: Floats) -> bool:
@@ -106,7 +108,24 @@ def _count_valid(values: Floats) -> int:
     return count
 
 
-def as_family(p: PValues) -> Family:
+def least_maximum(rows: Floats) -> float:
+    """The smallest of the largest values in each row; 1 if there is no row."""
+    if rows.shape[1] > 32 or len(rows) < 10_000:  # numpy is slow only on many short rows.
+        return float(rows.max(axis=1).min(initial=1))
+    rows = read_only(rows)
+    return min(DEFAULT.spread(lambda _, i, j: _least_maximum(rows[i:j]), len(rows), rows.shape[1]))
+
+
+@kernel
+def _least_maximum(rows: Floats) -> float:
+    least = 1.0
+    for r in range(len(rows)):
+        if max(rows[r, 0], rows[r, -1]) < least:  # Otherwise this row cannot have it.
+            least = min(least, rows[r].max())
+    return least
+
+
+def as_family(p: FamilyLike) -> Family:
     """`p` itself, or the family of an array of floats."""
     return p if isinstance(p, Family) else Family(np.asarray(p))
 

@@ -10,7 +10,7 @@ from minstorey.fast._kernels.compare import FIRST_MARGIN, UNDERFLOW, around
 from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
 from minstorey.fast._kernels.histogram import Histogram, Points, points_in
 from minstorey.fast._kernels.hull import infima, sweep
-from minstorey.fast.family import Family, PValues, as_family
+from minstorey.fast.family import Family, FamilyLike, as_family
 from minstorey.fast.meaning import last_at_most, last_below
 from minstorey.fast.stepup import Steps, last_passing, slope_of
 from minstorey.reference.types import ZERO
@@ -118,7 +118,7 @@ def _reach(x: Floats, below: Ints, k: int, epsilon: float, share: float) -> tupl
     return best_case, assured
 
 
-def ims_minimiser(p: PValues, epsilon: Fraction, kappa: Fraction) -> Interval:
+def ims_minimiser(p: FamilyLike, epsilon: Fraction, kappa: Fraction) -> Interval:
     """An interval at which the infimum of Definition 2 is reached."""
     family = as_family(p)
 
@@ -130,12 +130,12 @@ def ims_minimiser(p: PValues, epsilon: Fraction, kappa: Fraction) -> Interval:
     return search.from_kappa(kappa, family.count(kappa))
 
 
-def ims_infimum(p: PValues, epsilon: Fraction, kappa: Fraction) -> Fraction:
+def ims_infimum(p: FamilyLike, epsilon: Fraction, kappa: Fraction) -> Fraction:
     """The infimum of (1 ∨ #{p in I}) / (m|I|) over open intervals I in [κ, 1] with |I| ≥ ε."""
     return ims_minimiser(p, epsilon, kappa).ratio
 
 
-def ims_infima(p: PValues, epsilon: Fraction, ordered: Floats | None = None) -> Steps:
+def ims_infima(p: FamilyLike, epsilon: Fraction, ordered: Floats | None = None) -> Steps:
     """The infimum at κ = each p(k), to a few ulps; ∞ beyond 1 − ε. `ordered` saves a sort."""
     family = as_family(p)
     histogram = family.histogram
@@ -150,14 +150,14 @@ def ims_infima(p: PValues, epsilon: Fraction, ordered: Floats | None = None) -> 
 
 
 def interval_min_storey(
-    p: PValues, epsilon: Fraction, floor: Fraction, constant: Fraction, kappa: Fraction
+    p: FamilyLike, epsilon: Fraction, floor: Fraction, constant: Fraction, kappa: Fraction
 ) -> Fraction:
     """π̂0 of Definition 2, with `constant` for D."""
     return max(floor, constant * ims_infimum(p, epsilon, kappa))
 
 
 def kappa_hat(
-    p: PValues, alpha: Fraction, epsilon: Fraction, floor: Fraction, constant: Fraction
+    p: FamilyLike, alpha: Fraction, epsilon: Fraction, floor: Fraction, constant: Fraction
 ) -> Fraction:
     """κ̂ of Definition 3: the supremum of the κ in [0, 1 − ε] with κ·π̂0(κ) ≤ α·F̂(κ)."""
     return solve(as_family(p), alpha, epsilon, floor, constant)[1]

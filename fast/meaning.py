@@ -17,12 +17,12 @@ MAX_GRID = 1 << 36
 
 
 def exact(x: float, grid: int = 0) -> Fraction:
-    """What `x` means."""
+    """The rational number that `x` stands for."""
     return Fraction(*ratio_of(x, grid))
 
 
 def ratio_of(x: float, grid: int) -> tuple[int, int]:
-    """The same, as a numerator and a denominator."""
+    """The number that `x` stands for, as a numerator and a denominator."""
     return (round(x * grid), grid) if grid else _shortest(float(x))
 
 

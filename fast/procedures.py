@@ -8,7 +8,7 @@ import numpy as np
 
 from minstorey.fast import storey as estimators
 from minstorey.fast._kernels.compile import Bools, Floats
-from minstorey.fast.family import PValues, as_family
+from minstorey.fast.family import FamilyLike, as_family
 from minstorey.fast.harmonic import enclosure
 from minstorey.fast.interval_min_storey import ims_infima, interval_min_storey, solve
 from minstorey.fast.meaning import last_at_most
@@ -34,13 +34,13 @@ __all__ = [
 ]
 
 
-def oracle(p: PValues, alpha: Fraction, pi0: Fraction, kappa: Fraction = ONE) -> Decision:
+def oracle(p: FamilyLike, alpha: Fraction, pi0: Fraction, kappa: Fraction = ONE) -> Decision:
     """The adaptive BH procedure at a given null proportion."""
     family = as_family(p)
     return Decision(alpha, family.m, step_up(family, alpha, pi0, kappa), pi0, kappa, scale=pi0)
 
 
-def bh(p: PValues, alpha: Fraction) -> Decision:
+def bh(p: FamilyLike, alpha: Fraction) -> Decision:
     """Benjamini and Hochberg (1995)."""
     return oracle(p, alpha, ONE)
 
@@ -54,7 +54,7 @@ class _EnclosedDecision(Decision):
         return replace(self, scale=harmonic(self.m)).separator
 
 
-def by(p: PValues, alpha: Fraction) -> Decision:
+def by(p: FamilyLike, alpha: Fraction) -> Decision:
     """Benjamini and Yekutieli (2001), from both ends of an enclosure of the harmonic number."""
     family = as_family(p)
     m, outcomes = family.m, set()
@@ -67,7 +67,7 @@ def by(p: PValues, alpha: Fraction) -> Decision:
     return Decision(alpha, m, step_up(family, alpha, harmonic(m)), ONE, ONE, harmonic(m))
 
 
-def bky(p: PValues, alpha: Fraction) -> Decision:
+def bky(p: FamilyLike, alpha: Fraction) -> Decision:
     """The two stages of Benjamini, Krieger and Yekutieli (2006)."""
     family = as_family(p)
     kept = family.m - step_up(family, alpha / (1 + alpha), ONE)
@@ -77,14 +77,14 @@ def bky(p: PValues, alpha: Fraction) -> Decision:
     return replace(oracle(family, alpha, (1 + alpha) * pi0), pi0=pi0)
 
 
-def storey(p: PValues, alpha: Fraction, lam: Fraction, conformal: bool = False) -> Decision:
+def storey(p: FamilyLike, alpha: Fraction, lam: Fraction, conformal: bool = False) -> Decision:
     """The λ-Storey procedure."""
     family = as_family(p)
     return oracle(family, alpha, estimators.storey(family, lam, conformal))
 
 
 def interval_storey(
-    p: PValues, alpha: Fraction, lam: Fraction, mu: Fraction, kappa: Fraction
+    p: FamilyLike, alpha: Fraction, lam: Fraction, mu: Fraction, kappa: Fraction
 ) -> Decision:
     """The (λ, μ)-Storey procedure."""
     family = as_family(p)
@@ -92,7 +92,7 @@ def interval_storey(
 
 
 def adaptive_storey(
-    p: PValues, alpha: Fraction, grid: Grid, kappa: Fraction, conformal: bool = False
+    p: FamilyLike, alpha: Fraction, grid: Grid, kappa: Fraction, conformal: bool = False
 ) -> Decision:
     """The right-boundary procedure, as a stopping time."""
     family = as_family(p)
@@ -100,7 +100,7 @@ def adaptive_storey(
 
 
 def ms(
-    p: PValues, alpha: Fraction, epsilon: Fraction, floor: Fraction, constant: Fraction
+    p: FamilyLike, alpha: Fraction, epsilon: Fraction, floor: Fraction, constant: Fraction
 ) -> Decision:
     """The min-Storey procedure."""
     family = as_family(p)
@@ -108,7 +108,7 @@ def ms(
 
 
 def ims(
-    p: PValues,
+    p: FamilyLike,
     alpha: Fraction,
     epsilon: Fraction,
     floor: Fraction,
@@ -124,18 +124,18 @@ def ims(
     return Decision(alpha, family.m, k, pi0, kappa, scale=pi0)
 
 
-def decide(p: PValues, alpha: Fraction, procedure: Procedure) -> Decision:
+def decide(p: FamilyLike, alpha: Fraction, procedure: Procedure) -> Decision:
     """Run the function of this module that `procedure` names."""
     decision: Decision = globals()[procedure.method.function](p, alpha, **procedure.arguments)
     return decision
 
 
-def rejected(p: PValues, decision: Decision) -> Bools:
+def rejected(p: FamilyLike, decision: Decision) -> Bools:
     """Which hypotheses `decision` rejects, in the order of `p`."""
     return at_most(as_family(p), decision.separator)
 
 
-def adjusted(p: PValues, decision: Decision, procedure: Procedure) -> Floats:
+def adjusted(p: FamilyLike, decision: Decision, procedure: Procedure) -> Floats:
     """Adjusted p-values within a few ulps. Each is at most α exactly when it is rejected."""
     family = as_family(p)
     if procedure.chooses_kappa:

@@ -14,7 +14,7 @@ from minstorey.fast._kernels.compare import FIRST_MARGIN, SECOND_MARGIN, UNDERFL
 from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf
 from minstorey.fast._kernels.histogram import Points
 from minstorey.fast._kernels.ordering import map_sorted
-from minstorey.fast.family import Family, PValues, as_family
+from minstorey.fast.family import Family, FamilyLike, as_family
 from minstorey.fast.meaning import last_at_most, residual, two_floats, two_product
 from minstorey.reference.types import ONE, Decision
 
@@ -37,7 +37,7 @@ class Steps(NamedTuple):
         return np.repeat(self.values, np.diff(self.upto, prepend=0))
 
 
-def step_up(p: PValues, alpha: Fraction, pi0: Fraction, kappa: Fraction = ONE) -> int:
+def step_up(p: FamilyLike, alpha: Fraction, pi0: Fraction, kappa: Fraction = ONE) -> int:
     """k̂, the largest k with p(k) ≤ κ ∧ αk/(mπ̂0), where 1/0 = ∞."""
     family = as_family(p)
     slope = slope_of(alpha, family.m, pi0)
@@ -103,7 +103,7 @@ def _last_not_failing(
 
 
 def adjust(
-    p: PValues,
+    p: FamilyLike,
     pi0_at: Callable[[Floats], Steps],
     kappa: Fraction,
     decision: Decision | None = None,

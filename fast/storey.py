@@ -4,20 +4,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from minstorey.fast.family import PValues, as_family
+from minstorey.fast.family import FamilyLike, as_family
 from minstorey.fast.meaning import last_at_most, last_below
 from minstorey.reference.types import Grid
 
 __all__ = ["adaptive_storey", "interval_storey", "storey"]
 
 
-def storey(p: PValues, lam: Fraction, conformal: bool = False) -> Fraction:
+def storey(p: FamilyLike, lam: Fraction, conformal: bool = False) -> Fraction:
     """Storey's estimate, eq. (1). Conformal p-values equal to λ count too."""
     family = as_family(p)
     return (1 + family.m - family.count(lam, strictly_below=conformal)) / (family.m * (1 - lam))
 
 
-def interval_storey(p: PValues, lam: Fraction, mu: Fraction) -> Fraction:
+def interval_storey(p: FamilyLike, lam: Fraction, mu: Fraction) -> Fraction:
     """The two-sided estimate on the closed interval [λ, μ], eq. (3)."""
     family = as_family(p)
     cuts = np.array([last_below(lam, family.grid), last_at_most(mu, family.grid)])
@@ -25,7 +25,7 @@ def interval_storey(p: PValues, lam: Fraction, mu: Fraction) -> Fraction:
     return (1 + int(through - before)) / (family.m * (mu - lam))
 
 
-def adaptive_storey(p: PValues, grid: Grid, conformal: bool = False) -> Fraction:
+def adaptive_storey(p: FamilyLike, grid: Grid, conformal: bool = False) -> Fraction:
     """Storey's estimate at the first grid point where it fails to fall, or else at the last."""
     family = as_family(p)
     cut = last_below if conformal else last_at_most

@@ -39,6 +39,8 @@ class Tuning:
         buffer: Values collected from chosen buckets at a time.
         screen_up_to: Families up to this size are first tried in floats, by one kernel.
         finer: How many times that kernel's buckets are halved beyond their usual width.
+        short_up_to: Families up to this size are compared value by value, without buckets,
+        short_from: if there are at least this many of them.
     """
 
     sort_below: int = 1 << 13
@@ -51,6 +53,8 @@ class Tuning:
     buffer: int = 1 << 16
     screen_up_to: int = 1 << 20
     finer: int = 0
+    short_up_to: int = 24
+    short_from: int = 64
 
     def spread(self, task: Callable[[int, int, int], _T], size: int, weight: int = 1) -> list[_T]:
         """Run `task(part, start, stop)` over consecutive parts of `range(size)`.

@@ -7,6 +7,7 @@ if _TYPE_CHECKING:
     from minstorey._adjusted.report import TableReport
     from minstorey._api.audit import assert_correct, audit
     from minstorey._api.audit_table import audit_table
+    from minstorey._api.compile_ahead import compile_ahead
     from minstorey._api.conformal import ConformalPValues, conformal_pvalues
     from minstorey._api.constants import constant, factor
     from minstorey._api.dropins import false_discovery_control, multipletests
@@ -17,7 +18,7 @@ if _TYPE_CHECKING:
     from minstorey.reference.errors import CheckError, InputError
     from minstorey.reference.types import Constant
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AssumptionWarning",
@@ -34,6 +35,7 @@ __all__ = [
     "assert_correct",
     "audit",
     "audit_table",
+    "compile_ahead",
     "conformal_pvalues",
     "constant",
     "factor",
@@ -42,13 +44,14 @@ __all__ = [
     "multipletests",
 ]
 
-# Names load on first use, so that the command line and the reference start without numba.
+# Names load on first use, so that the command line and the reference start quickly.
 _HOMES = {
     "_adjusted.report": ["TableReport"],
     "_api.audit_table": ["audit_table"],
     "_input.assumptions": ["AssumptionWarning"],
     "_api.audit": ["assert_correct", "audit"],
     "_api.conformal": ["ConformalPValues", "conformal_pvalues"],
+    "_api.compile_ahead": ["compile_ahead"],
     "_api.constants": ["constant", "factor"],
     "_api.dropins": ["false_discovery_control", "multipletests"],
     "_api.fdr": ["fdr"],

@@ -4,6 +4,11 @@ from collections import Counter
 
 from hypothesis import HealthCheck, Phase, settings
 
+from minstorey.fast._kernels.compile import set_policy
+
+# Which code a test runs must not depend on the clock. test_compiling.py runs the other ways.
+set_policy("at once")
+
 # No test reads or writes the user's own cache.
 _cache = tempfile.TemporaryDirectory(prefix="minstorey-")
 os.environ["MINSTOREY_CACHE"] = _cache.name

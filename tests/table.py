@@ -16,7 +16,7 @@ def asked(method, m):
     found = []
 
     def factor(*arguments):
-        with patch.object(lookup, "_stored", lambda *x: found.extend(x)):
+        with patch.multiple(lookup, _stored=lambda *x: found.extend(x), _on_rung=lookup._bound):
             lookup.factor(*arguments)
         return lookup.Constant("", Fraction(1), "given", "")
 

@@ -49,10 +49,10 @@ class Bracket:
     def crossing(self, alpha: float, floor: float, constant: float) -> tuple[int, int]:
         """The first and last bucket in which κ̂ can lie."""
         edges, cum, (low, high) = self.edges, self.cum, around(self.top)
-        gentle = around(alpha / np.maximum(cum[-1] * floor, constant * self.most))[0]
-        steep = around(alpha / np.maximum(cum[-1] * floor, constant * self.least))[1]
-        sure = np.flatnonzero(edges[1:] <= np.minimum(low, gentle * cum[1:]))
-        possible = edges[:-1] <= np.minimum(high, steep * cum[1:])
+        least_slope = around(alpha / np.maximum(cum[-1] * floor, constant * self.most))[0]
+        greatest_slope = around(alpha / np.maximum(cum[-1] * floor, constant * self.least))[1]
+        sure = np.flatnonzero(edges[1:] <= np.minimum(low, least_slope * cum[1:]))
+        possible = edges[:-1] <= np.minimum(high, greatest_slope * cum[1:])
         first = int(sure[-1]) + 1 if sure.size else 0
         return first, max(first, int(np.flatnonzero(possible)[-1]))
 
@@ -83,7 +83,7 @@ class Bracket:
 
 
 def bracket_of(histogram: Histogram, epsilon: Fraction) -> Bracket:
-    """A decision and its adjusted p-values share one."""
+    """The bracket for this ε, made once, since a decision and its adjusted p-values share it."""
     if epsilon not in histogram.derived:
         histogram.derived[epsilon] = Bracket(histogram, epsilon)
     bracket: Bracket = histogram.derived[epsilon]
@@ -94,8 +94,11 @@ def bracket_of(histogram: Histogram, epsilon: Fraction) -> Bracket:
 def mark_ends(
     edges: Floats, cum: Ints, start: int, stop: int, density: float, epsilon: float, wanted: Bools
 ) -> None:
-    """From bucket i to bucket j, an interval holds at least cum[j] − cum[i+1] points in a length
-    of at most edges[j+1] − edges[i]. It can win only if j's score is at most i's."""
+    """Mark the buckets that can hold an end of an interval of at most this density.
+
+    From bucket i to bucket j, an interval holds at least cum[j] − cum[i+1] points in a length of
+    at most edges[j+1] − edges[i]. It can win only if j's score is at most i's.
+    """
     slack, span = SLACK * (density + cum[-1]), epsilon - SLACK
     i, best = start, -np.inf
     for j in range(start, wanted.size):

@@ -89,17 +89,17 @@ def add_point(value: float, x: Floats, below: Ints, upto: Ints, size: int, cum: 
 
 @leaf
 def mark_crossing(
-    edges: Floats, cum: Ints, gentle: float, steep: float, cap: float, wanted: Bools
+    edges: Floats, cum: Ints, least_slope: float, greatest_slope: float, cap: float, wanted: Bools
 ) -> tuple[int, int]:
     """Mark where a step-up with a slope between these two can stop.
 
     Returns the first bucket that it may not reject whole, and the last that it can reach.
     """
-    last, reach = 0, np.searchsorted(edges[:-1], min(cap, steep * cum[-1]), side="right")
+    last, reach = 0, np.searchsorted(edges[:-1], min(cap, greatest_slope * cum[-1]), side="right")
     for b in range(reach - 1, -1, -1):
-        if b + 1 < wanted.size and edges[b + 1] <= min(cap, gentle * cum[b + 1]):
+        if b + 1 < wanted.size and edges[b + 1] <= min(cap, least_slope * cum[b + 1]):
             return b + 1, max(last, b + 1)
-        if edges[b] <= steep * cum[b + 1]:
+        if edges[b] <= greatest_slope * cum[b + 1]:
             wanted[b], last = True, max(last, b)
     return 0, last
 
@@ -126,7 +126,10 @@ def _sparsest_buckets(cum: Ints, start: int, span: int) -> tuple[int, int]:
 
 @kernel
 def least_density(cum: Ints, start: int, epsilon: float) -> float:
-    """A lower bound. Shrinking an interval to the edges inside it loses at most two buckets."""
+    """A lower bound on the density of any long interval from bucket `start` on.
+
+    Shrinking an interval to the edges inside it loses at most two buckets.
+    """
     equal = cum.size - 2
     span = math.ceil((epsilon - SLACK) * equal) - 2
     if span < 1:
@@ -137,7 +140,7 @@ def least_density(cum: Ints, start: int, epsilon: float) -> float:
 
 @kernel
 def some_density(cum: Ints, start: int, epsilon: float) -> float:
-    """At least that of some interval from bucket `start` on, or of (1 − ε, 1)."""
+    """An upper bound on the density of (1 − ε, 1), or of an interval from bucket `start` on."""
     equal = cum.size - 2
     last = max(1, cum[-1] - cum[int(max(0.0, 1 - epsilon - SLACK) * equal)]) / epsilon
     span = math.ceil((epsilon + SLACK) * equal)

@@ -9,7 +9,6 @@ from math import ceil
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numba import objmode
 
 from minstorey.fast._kernels.compile import Bytes, Floats, calls_python, kernel
 from minstorey.fast.meaning import exact, last_at_most, residual, two_floats, two_product
@@ -45,13 +44,13 @@ class Length(NamedTuple):
 
 @kernel
 def around(x: Any) -> tuple[Any, Any]:
-    """Below and above any number, or array of them, that is `x` but for some roundings."""
+    """A lower and an upper bound on a number that `x` equals up to a few roundings."""
     return x * (1 - SLACK) - UNDERFLOW, x * (1 + SLACK) + UNDERFLOW
 
 
 @kernel
 def known_residuals(x: Floats, grid: int) -> Floats:
-    """What each value means minus the value, or NaN where that is in doubt."""
+    """For each float, the number that it stands for minus the float; NaN if that is uncertain."""
     shifts = np.empty(x.size)
     for i in range(x.size):
         shift, doubt = residual(x[i], grid)
@@ -61,7 +60,7 @@ def known_residuals(x: Floats, grid: int) -> Floats:
 
 @kernel
 def precise_length(a: float, b: float, shift: float, grid: int) -> tuple[float, float, float]:
-    """What b − a means, for a ≤ b, as two floats within 11u², and any further error.
+    """The exact b − a, for a ≤ b, as a sum of two floats within 11u², and a bound on further error.
 
     `shift` is the residual of b minus that of a, or NaN to have it worked out.
     """
@@ -98,23 +97,15 @@ def _sparser_when_close(first: Span, second: Span, grid: int) -> bool:
         return gap > 0
     if doubt1 + doubt2 == 0 and 2 * margin < (1 / grid if grid > 0 else 1e-22):
         return False  # The true gap is a multiple of the unit, and smaller than it: a tie.
-    return _sparser_in_python(a1, b1, c1, a2, b2, c2, grid)
+    return _sparser_exactly(a1, b1, c1, a2, b2, c2, grid)
 
 
+@calls_python
 def _sparser_exactly(
     a1: float, b1: float, c1: int, a2: float, b2: float, c2: int, grid: int
 ) -> bool:
     first, second = exact(b1, grid) - exact(a1, grid), exact(b2, grid) - exact(a2, grid)
     return int(c2) * first > int(c1) * second
-
-
-@calls_python
-def _sparser_in_python(
-    a1: float, b1: float, c1: int, a2: float, b2: float, c2: int, grid: int
-) -> bool:
-    with objmode(answer="boolean"):
-        answer = _sparser_exactly(a1, b1, c1, a2, b2, c2, grid)
-    return bool(answer)
 
 
 @kernel
@@ -129,16 +120,10 @@ def long_enough_when_close(a: float, b: float, epsilon: Length, grid: int) -> bo
         return gap > 0
     if doubt == 0 and 2 * margin < epsilon.unit:
         return True
-    return _long_enough_in_python(a, b, epsilon.text, grid)
-
-
-def _long_enough_exactly(a: float, b: float, text: Bytes, grid: int) -> bool:
-    numerator, denominator = (int(part, 16) for part in text.tobytes().split(b"/"))
-    return (exact(b, grid) - exact(a, grid)) * denominator >= numerator
+    return _long_enough_exactly(a, b, epsilon.text, grid)
 
 
 @calls_python
-def _long_enough_in_python(a: float, b: float, text: Bytes, grid: int) -> bool:
-    with objmode(answer="boolean"):
-        answer = _long_enough_exactly(a, b, text, grid)
-    return bool(answer)
+def _long_enough_exactly(a: float, b: float, text: Bytes, grid: int) -> bool:
+    numerator, denominator = (int(part, 16) for part in text.tobytes().split(b"/"))
+    return (exact(b, grid) - exact(a, grid)) * denominator >= numerator

@@ -1,12 +1,20 @@
-"""The one way in which kernels are compiled, and the array types that they use."""
+"""Kernels: functions that run as plain Python until compiling them pays, and then as machine code.
 
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeAlias, TypeVar, cast
+Both ways give the same bits. A kernel is compiled once it has run for as long as compiling would
+take, so a program never pays much more than twice the least that it could have. It is compiled at
+once if a call is large, or if numba's cache has it. numba is imported only then.
+"""
 
-import numba
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property, update_wrapper
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, TypeVar, cast
+
 import numpy as np
-from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -14,41 +22,170 @@ Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Bytes: TypeAlias = NDArray[np.uint8]
 Codes: TypeAlias = NDArray[np.uint32]
+Policy: TypeAlias = Literal["when it pays", "at once", "never"]
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+_LARGE = 200_000  # Plain Python takes about as long over this many values as compiling does.
+_SECONDS_TO_START = 0.3
+_SECONDS_PER_BYTE = 0.0005  # Of bytecode, to compile it.
+
+_JIT_IS_OFF = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+_policy: Policy = "never" if _JIT_IS_OFF else "when it pays"
+_kernels: list["Kernel"] = []
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A damaged file or a full disk costs only the time to compile."""
+class _Thread(threading.local):
+    in_kernel = False
 
-    def load_overload(self, *arguments: Any) -> Any:
+
+_thread = _Thread()
+
+
+def _largest_array(*arguments: Any) -> float:
+    return max((each.size for each in arguments if isinstance(each, np.ndarray)), default=0)
+
+
+class Kernel:
+    """A function, and its compiled form once there is one.
+
+    Attributes:
+        work: From the arguments of a call, about how many values it goes through.
+        options: For `numba.njit`.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], work: Callable[..., float], **options: bool
+    ) -> None:
+        update_wrapper(self, function)
+        self.function, self.work, self.options = function, work, options
+        self.run: Callable[..., Any] = self._choose
+        self._seconds = 0.0  # Spent in plain Python.
+        self._running: list[float] = []  # The work of the calls under way, in all threads.
+        _kernels.append(self)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self.function if _thread.in_kernel else self.run)(*arguments)
+
+    def __reduce__(self) -> str:
+        return self.function.__name__
+
+    @cached_property
+    def compiled(self) -> Any:
+        """numba's dispatcher, which compiles on its first call."""
+        from minstorey.fast._kernels.machine_code import dispatcher
+
+        return dispatcher(self.function, self.options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """numba reads this when one kernel calls another."""
+        return self.compiled._numba_type_
+
+    def _choose(self, *arguments: Any) -> Any:
+        work = self.work(*arguments)
+        self._running.append(work)
         try:
-            return super().load_overload(*arguments)
-        except Exception:
-            with suppress(OSError):
-                self.flush()  # An empty index, which the next save fills again.
-            return None
+            if _policy != "at once" and (_policy == "never" or not self._pays()):
+                return self._interpret(arguments)
+        finally:
+            self._running.remove(work)
+        self.run = self.compiled
+        return self.run(*arguments)
 
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
+    def _pays(self) -> bool:
+        return sum(self._running) >= _LARGE or self._seconds >= self._cost or self._is_cached
+
+    def _interpret(self, arguments: tuple[Any, ...]) -> Any:
+        start, _thread.in_kernel = time.thread_time(), True
+        try:
+            with np.errstate(all="ignore"):  # Compiled code does not warn either.
+                return _plain(self.function(*arguments))
+        finally:
+            _thread.in_kernel = False
+            self._seconds += time.thread_time() - start
+
+    @cached_property
+    def _cost(self) -> float:
+        """About the seconds that it takes to compile this kernel and those that it calls."""
+        reached = [self.function]
+        for function in reached:
+            for name in function.__code__.co_names:
+                callee = function.__globals__.get(name)
+                if isinstance(callee, Kernel) and callee.function not in reached:
+                    reached.append(callee.function)
+        size = sum(len(each.__code__.co_code) for each in reached)
+        return _SECONDS_TO_START + _SECONDS_PER_BYTE * size
+
+    @cached_property
+    def _is_cached(self) -> bool:
+        """Whether numba has valid code on disk. It is asked only if a file has the right name."""
+        from platformdirs import user_cache_path
+
+        source = Path(self.function.__code__.co_filename)
+        index = f"{source.stem}.{self.function.__name__}-*.nbi"
+        chosen = os.environ.get("NUMBA_CACHE_DIR")
+        shared = chosen or user_cache_path("numba", appauthor=False)
+        try:
+            found = [*Path(shared).glob(f"{source.parent.name}_*/{index}")]
+            found += [] if chosen else source.parent.glob(f"__pycache__/{index}")
+        except OSError:
+            return False
+        if not found:
+            return False
+        from minstorey.fast._kernels.machine_code import is_cached
+
+        return is_cached(self.compiled)
 
 
-def kernel(function: _F, nogil: bool = True, **options: bool) -> _F:
-    """Compile on first use. `fastmath` stays off: the error analysis needs IEEE arithmetic."""
-    compiled = numba.njit(nogil=nogil, error_model="numpy", **options)(function)
-    if compiled is not function:
-        with suppress(RuntimeError):  # No folder is writable, so each process compiles for itself.
-            compiled._cache = _ForgivingCache(function)
-    return cast(_F, compiled)
+def _plain(result: Any) -> Any:
+    """numpy's scalars as Python's, which is how compiled code returns them."""
+    if isinstance(result, tuple):
+        return tuple(map(_plain, result))
+    return result.item() if isinstance(result, np.generic) else result
+
+
+def set_policy(policy: Policy) -> Policy:
+    """Say when kernels are compiled from now on, and return the policy before."""
+    global _policy
+    before, _policy = _policy, "never" if _JIT_IS_OFF else policy
+    for each in _kernels:
+        each.run = each._choose
+    return before
+
+
+@contextmanager
+def compiling(policy: Policy) -> Iterator[None]:
+    """`set_policy` for a while, in every thread."""
+    before = set_policy(policy)
+    try:
+        yield
+    finally:
+        set_policy(before)
+
+
+def kernel(function: _F) -> _F:
+    """A kernel whose work grows with its largest array."""
+    return cast(_F, Kernel(function, _largest_array))
+
+
+def kernel_with(work: Callable[..., float]) -> Callable[[_F], _F]:
+    """A kernel whose work is some other function of its arguments."""
+
+    def decorate(function: _F) -> _F:
+        return cast(_F, Kernel(function, work))
+
+    return decorate
 
 
 def leaf(function: _F) -> _F:
-    """A kernel that allocates nothing, and so need not count references to its arrays. On a short
-    row, that counting takes as long as the work."""
-    return kernel(function, _nrt=False)
+    """A kernel that allocates nothing, and so need not count references to its arrays.
+
+    On a short row, that counting takes as long as the work.
+    """
+    return cast(_F, Kernel(function, _largest_array, _nrt=False))
 
 
 def calls_python(function: _F) -> _F:
-    """A kernel that steps out into Python, and so takes the interpreter's lock."""
-    return kernel(function, nogil=False)
+    """A function that stays in Python. Compiled kernels reach it through its twin in
+    `machine_code`, which takes the interpreter's lock."""
+    return cast(_F, Kernel(function, _largest_array, nogil=False))

@@ -80,7 +80,10 @@ class Histogram:
         return Points(*_rank(values, self.edges, self.cum, first, repeats))
 
     def _sort(self, values: Floats) -> None:
-        """Nearly every value is fetched when all the candidates tie, as evenly spaced ones do."""
+        """Sort the fetched values in place.
+
+        Nearly every value is fetched when all the candidates tie, as evenly spaced ones do.
+        """
         if values.size < self.tuning.per_thread:
             values.sort()
         elif (way := direction(values)) == 0:

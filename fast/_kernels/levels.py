@@ -9,13 +9,13 @@ import numpy as np
 
 from minstorey.fast._kernels.bracket import mark_ends
 from minstorey.fast._kernels.buckets import gather, some_density, tally
-from minstorey.fast._kernels.compare import Length
 from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf
 from minstorey.fast._kernels.histogram import points_in
 from minstorey.fast._kernels.hull import infima_at, sweep_points
+from minstorey.fast._kernels.settings import Ims
 from minstorey.fast.stepup import running_minimum
 
-_LEAST_NORMAL = sys.float_info.min
+LEAST_NORMAL = sys.float_info.min
 
 
 @kernel
@@ -23,7 +23,7 @@ def scaled_levels(
     rows: Floats, out: Floats, counts: Floats, scales: Floats,
     equal: int, insertion: int, alpha: float, cap: float,
 ) -> int:  # fmt: skip
-    """With one estimate for each row."""
+    """Write the adjusted p-values of a method that has one estimate for each row."""
     m, cum, every = rows.shape[1], np.empty(equal + 2, np.int64), np.ones(equal + 1, np.bool_)
     ordered, places, upto = np.empty(m), np.empty(m, np.int64), np.array([m])
     for r in range(len(rows)):
@@ -35,11 +35,11 @@ def scaled_levels(
 
 @kernel
 def kappa_hat_levels(
-    rows: Floats, out: Floats, counts: Floats, given: Floats,
-    equal: int, insertion: int, edges: Floats, epsilon: Length,
+    rows: Floats, out: Floats, counts: Floats, given: Ims,
+    equal: int, insertion: int, edges: Floats,
 ) -> int:  # fmt: skip
-    """With the estimate of IMS at each p-value."""
-    alpha, floor, constant, cap, _, _, _, _, grid = given
+    """Write the adjusted p-values of IMS, whose estimate differs from one p-value to the next."""
+    epsilon, grid = given.length, given.grid
     m, cum, every = rows.shape[1], np.empty(equal + 2, np.int64), np.ones(equal + 1, np.bool_)
     ordered, places, coarse = np.empty(m), np.empty(m, np.int64), np.empty(edges.size, np.int64)
     for r in range(len(rows)):
@@ -49,10 +49,10 @@ def kappa_hat_levels(
             coarse[b] = cum[b * (equal // (edges.size - 2))]
         coarse[-1] = m
         points = points_in(ordered, coarse, _record_ends(edges, coarse, epsilon.high))
-        pi0 = infima_at(*points, *sweep_points(*points, epsilon, int(grid), False), int(grid))
+        pi0 = infima_at(*points, *sweep_points(*points, epsilon, grid, False), grid)
         for i in range(pi0.size):
-            pi0[i] = max(floor, pi0[i] / m * constant)
-        _write(ordered, places, points[2], pi0, cap, alpha, int(counts[r]), out[r])
+            pi0[i] = max(given.floor, pi0[i] / m * given.constant)
+        _write(ordered, places, points[2], pi0, given.cap, given.alpha, int(counts[r]), out[r])
     return int(np.isnan(out[:, 0]).sum())
 
 
@@ -60,10 +60,8 @@ def kappa_hat_levels(
 def _record_ends(edges: Floats, cum: Ints, epsilon: float) -> Bools:
     """The buckets that can hold an end of an interval sparser than all those to its right."""
     wanted = np.zeros(edges.size - 1, np.bool_)
-    reach, bands = (
-        min(wanted.size, int((1 - epsilon) * edges.size) + 2),
-        1 + int(edges.size**0.3 / 2),
-    )
+    reach = min(wanted.size, int((1 - epsilon) * edges.size) + 2)
+    bands = 1 + int(edges.size**0.3 / 2)
     for band in range(bands):
         start, stop = reach * band // bands, reach * (band + 1) // bands
         mark_ends(edges, cum, start, stop, some_density(cum, stop, epsilon), epsilon, wanted)
@@ -75,9 +73,12 @@ def _write(
     ordered: Floats, places: Ints, upto: Ints, pi0: Floats,
     cap: float, alpha: float, count: int, out: Floats,
 ) -> None:  # fmt: skip
-    """A row with a subnormal needs that value's decimal, and is marked by a NaN in first place."""
+    """Write a row's adjusted p-values in their first order.
+
+    A row with a subnormal needs that value's decimal, and is marked by a NaN in first place.
+    """
     least = np.searchsorted(ordered, 0.0, side="right")
-    if least < ordered.size and ordered[least] < _LEAST_NORMAL:
+    if least < ordered.size and ordered[least] < LEAST_NORMAL:
         out[0] = np.nan
         return
     running_minimum(ordered, 0, ordered.size, upto, pi0, cap, 0, ordered[:0])

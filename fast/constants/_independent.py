@@ -6,8 +6,8 @@ docs/constants.md derives the sum, and the margin for its rounding.
 import math
 from fractions import Fraction
 
-from minstorey.fast._kernels.compile import kernel
-from minstorey.fast.constants.law import Law
+from minstorey.fast._kernels.compile import kernel_with
+from minstorey.fast.constants.law import Statistic
 
 _SLOPE_BITS = 19  # With s below 2^34, each multiple of the slope is then a float.
 _ROUNDING = 2.0**-46
@@ -15,7 +15,7 @@ _UNDERFLOW = 1e-290
 _LEFT_OVER = 1e-4
 
 
-def passage_chance(law: Law, x: float) -> float:
+def passage_chance(law: Statistic, x: float) -> float:
     """At least P(T > x), for s ≥ 2."""
     k = law.s - 1
     exponent = math.frexp(x / law.s)[1]
@@ -30,9 +30,10 @@ def passage_chance(law: Law, x: float) -> float:
     return min(1.0, total * math.exp(_ROUNDING * (k * math.log(k) + 1000)) + _UNDERFLOW)
 
 
-@kernel
+# Python's lgamma differs from the C library's in its last bits, so this is always compiled.
+@kernel_with(lambda *_: math.inf)
 def _chance(k: int, slope: float, start: float, j: int, last: int) -> float:
-    """That the count of k points falls below t/slope, for some t from `start` on."""
+    """The chance that the count of k points falls below t/slope, for some t from `start` on."""
     orders, log_start, total = math.lgamma(k + 1), math.log(start), 0.0
     for i in range(j + 1):
         ways = orders - math.lgamma(i + 1) - math.lgamma(k - i + 1)

@@ -8,13 +8,13 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 
 _LOSS = 0.0045
 _FALLING = 64  # With this many points in the shortest interval, the constant falls as s grows.
 
 
-def rung(law: Law, last: int) -> tuple[Law, int]:
+def rung(law: Statistic, last: int) -> tuple[Statistic, int]:
     """For every s from `law.s` to `last`: the law at the rung's first s, and its last s."""
     n, epsilon = law.n, float(law.epsilon)
     if n is not None and law.shortest < 3 + law.two_sided:  # The constant may grow without end.
@@ -38,8 +38,11 @@ def _down(whole: int, share: float) -> int:
     return whole // stride * stride
 
 
-def _shorter(law: Law, share: float) -> Fraction:
-    """The default ε of d changes with m. That of c does not, and is left as it is."""
+def _shorter(law: Statistic, share: float) -> Fraction:
+    """ε rounded down to a rung.
+
+    The default ε of d changes with m. That of c does not, and is left as it is.
+    """
     if not law.two_sided:
         return law.epsilon
     if law.n is not None:

@@ -5,84 +5,91 @@ diagonal to matter are counted as T > x, which only raises the bound.
 """
 
 import math
-from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
-from minstorey.fast._kernels.compile import Ints, kernel
-from minstorey.fast.constants.law import Law
+from minstorey.fast._kernels.compile import Floats, Ints, kernel, kernel_with
+from minstorey.fast.constants.law import Statistic
+from minstorey.fast.constants.tails import log_factorial
 from minstorey.fast.intervals import iv, lower
+from minstorey.fast.meaning import two_product
 
-_DEVIATIONS = 7.0
+LANES = 32
+"""So many values of x are counted side by side, in the processor's vector instructions."""
+DEVIATIONS = 7.0
 _ROUNDING = 2.0**-51
-_NEGLIGIBLE = 1e-250
 
 
-def cells(law: Law) -> float:
+def cells(law: Statistic) -> float:
     """About the work of one count."""
     assert law.n is not None
-    return min(law.n * law.s, 0.8 * _DEVIATIONS * math.sqrt(law.n * law.s * (law.n + law.s)))
+    return min(law.n * law.s, 0.8 * DEVIATIONS * math.sqrt(law.n * law.s * (law.n + law.s)))
 
 
-def path_chance(law: Law, x: float) -> float:
-    """At least P(T > x), for s ≥ 2."""
+def path_chances(law: Statistic, x: Floats, deviations: float = DEVIATIONS) -> Floats:
+    """At least P(T > x) for each x, for s ≥ 2. Fewer `deviations` are quicker, and less tight."""
     assert law.n is not None
     k, top = law.s - 1, law.n + 1
-    # T > x when a long enough length y, above the slope, holds fewer than y/slope points.
-    slope = Fraction(x) * top / law.s
-    first = max(law.shortest, math.floor(slope) + 1)
-    if first > top:
-        return 0.0
-    needed = _ceilings(slope, top)
-    needed[:first] = 0
+    batches = np.resize(x, (-(-x.size // LANES), LANES))
     point, divider, scale = _weights(k, top)
-    kept = _paths(needed, *_band(k, top), point, divider)
-    return math.nextafter(1 - kept * scale * (1 - _ROUNDING * (k + top + 2)), 1.0)
-
-
-def _ceilings(slope: Fraction, top: int) -> Ints:
-    """⌈y/slope⌉ for y from 0 to `top`. Long integers are slow, so take the shorter side."""
-    rise, run = slope.as_integer_ratio()
-    if slope <= 1:
-        return np.array(-(-np.arange(top + 1).astype(object) * run // rise), np.int64)
-    counts = np.arange(math.ceil(top / slope) + 1)
-    last = np.minimum(top, counts.astype(object) * rise // run).astype(np.int64)
-    return np.repeat(counts, np.diff(last, prepend=-1))
+    band = _band(k, top, deviations)
+    each = [_paths(batch, law.s, law.shortest, *band, point, divider) for batch in batches]
+    kept = np.concatenate(each)[: x.size] * scale * (1 - _ROUNDING * (k + top + 2))
+    return np.where(x >= law.s, 0.0, np.nextafter(1 - kept, 1.0))
 
 
 @lru_cache(maxsize=1)
 def _weights(k: int, top: int) -> tuple[float, float, float]:
-    """Of a point and of a divider; and at most 1 over the weight of all paths."""
+    """The weights of a point and of a divider, and at most 1 over the weight of all paths."""
     point = k / (k + top)
     divider = 1 - point
-    ways = iv.loggamma(k + top + 1) - iv.loggamma(k + 1) - iv.loggamma(top + 1)
+    ways = log_factorial(k + top) - log_factorial(k) - log_factorial(top)
     return point, divider, float(lower(iv.exp(-ways - k * iv.log(point) - top * iv.log(divider))))
 
 
-@lru_cache(maxsize=1)
-def _band(k: int, top: int) -> tuple[Ints, Ints]:
+@lru_cache(maxsize=2)
+def _band(k: int, top: int, deviations: float) -> tuple[Ints, Ints]:
     """The fewest and the most points that are followed, up to each divider and at the end."""
     share = np.arange(1, top + 2) / (top + 1)
     spread = np.sqrt(k * share * (1 - share) * (1 + k / top))
     # Near either end the count has a long tail, like a geometric one.
-    width = _DEVIATIONS * spread + _DEVIATIONS**2 / 2 * (1 + k / top)
+    width = deviations * spread + deviations**2 / 2 * (1 + k / top)
     fewest, most = (np.clip(k * share + way * width, 0, k).astype(np.int64) for way in (-1, 1))
     return np.maximum.accumulate(fewest), np.maximum.accumulate(most)
 
 
 @kernel
-def _paths(needed: Ints, fewest: Ints, most: Ints, point: float, divider: float) -> float:
-    """The weight of the paths with at least needed[y] points before the y-th divider, for all y."""
-    weight = np.zeros(most[-1] + 1)
-    weight[0] = 1.0
-    low = 0
-    for y in range(needed.size):
-        if y > 0:
-            low = max(low, needed[y], fewest[y - 1])
-        row, carried = weight[low : most[y] + 1], 0.0
-        crossed = divider if y > 0 else 1.0
-        for j in range(row.size):
-            carried = carried * point + row[j] * crossed
-            row[j] = carried if carried > _NEGLIGIBLE else 0.0
-    return float(weight[-1]) if low < weight.size else 0.0
+def _ceiling(top: int, bottom: int, x: float) -> int:
+    """⌈top/(bottom·x)⌉, exactly."""
+    quotient = top / (bottom * x)
+    nearest = int(quotient + 0.5)
+    if abs(quotient - nearest) > _ROUNDING * quotient:
+        return nearest + (quotient > nearest)
+    product, error = two_product(float(nearest * bottom), x)
+    return nearest + (top - product > error)
+
+
+@kernel_with(lambda x, s, shortest, fewest, most, *_: LANES * int(np.sum(most - fewest)))
+def _paths(
+    x: Floats, s: int, shortest: int, fewest: Ints, most: Ints, point: float, divider: float
+) -> Floats:
+    """For each x, the weight of the paths that stay in the band and have T ≤ x.
+
+    weight[LANES·(j + 1) + lane] is that of the paths with j points so far, for one value of x.
+    The weights are chances, so an underflow is far within the margin for rounding.
+    """
+    weight, killed = np.zeros(LANES * (most[-1] + 2)), np.zeros(LANES, np.int64)
+    weight[LANES : 2 * LANES] = 1.0
+    for y in range(most.size):
+        for lane in range(LANES if y > 0 else 0):
+            needed = _ceiling(y * s, most.size - 1, x[lane]) if y >= shortest else 0
+            needed = max(fewest[y - 1], needed if needed > 1 else 0)  # No count is below 1.
+            for j in range(killed[lane], min(needed, most[-1] + 1)):
+                weight[np.uint64(LANES * (j + 1) + lane)] = 0.0
+                killed[lane] += 1
+        row, crossed = weight[LANES * killed.min() : LANES * (most[y] + 2)], divider if y else 1.0
+        for i in range(row.size - LANES):
+            here = np.uint64(i + LANES)  # Unsigned indices need no wrap-around.
+            row[here] = row[np.uint64(i)] * point + row[here] * crossed
+    return weight[-LANES:].copy()

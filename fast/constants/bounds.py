@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from minstorey.fast.constants._direct import direct_bound
 from minstorey.fast.constants.confidence import Estimate, upper_bound
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.constants.tails import carry_forward
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.exact import effort, exact_constant
@@ -24,7 +24,9 @@ _DECIMALS = 10**4
 def bound_over(
     name: str, sizes: range, epsilon: Fraction, n: int | None, workers: Workers, use_exact: bool
 ) -> Constant:
-    """Bound the constant at the first s, carry that bound as far as it stays tight, and repeat.
+    """An upper bound on the largest constant over `sizes`.
+
+    Bound the constant at the first s, carry that bound as far as it stays tight, and repeat.
 
     The printed c is never above c, so it gets the same bound.
     """
@@ -34,7 +36,7 @@ def bound_over(
     best, s = Fraction(0), sizes[0]
     anchors: list[Estimate] = []
     while s <= last:
-        law, stronger = Law(two_sided, s, epsilon, n), "d" if two_sided else "c"
+        law, stronger = Statistic(two_sided, s, epsilon, n), "d" if two_sided else "c"
         if (direct := direct_bound(law)) is not None:
             estimate = Estimate(direct, 0, 2 * tolerance)
         elif use_exact and effort(stronger, s, n) <= _QUICK_ANCHOR:

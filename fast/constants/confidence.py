@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minstorey.fast._kernels.compile import Floats
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.constants.simulate import corners, draw, stride_for
 from minstorey.fast.constants.tails import excess_bounds
 from minstorey.fast.workers import Workers
@@ -41,7 +41,7 @@ def upper_confidence(x: Floats, bet: float, failure: float) -> float:
 
 
 def upper_bound(
-    law: Law, tolerance: float, enough: float, failure: float, work: int, workers: Workers
+    law: Statistic, tolerance: float, enough: float, failure: float, work: int, workers: Workers
 ) -> Estimate:
     """A bound that aims to be within the share `tolerance` of the mean, or else below `enough`.
 
@@ -73,7 +73,7 @@ def upper_bound(
     return Estimate(value, count, slack) if value < proven else Estimate(proven, 0, slack)
 
 
-def _draws(law: Law, stride: int, count: int, stage: int, workers: Workers) -> Floats:
+def _draws(law: Statistic, stride: int, count: int, stage: int, workers: Workers) -> Floats:
     size = max(1, _CHUNK // corners(law, stride))
     chunks = [
         (law, stride, min(size, count - start), (_SEED, law.s, law.n or 0, stage, start))

@@ -8,7 +8,7 @@ __all__ = ["Law"]
 
 
 @dataclass(frozen=True)
-class Law:
+class Statistic:
     """T for d if `two_sided`, and otherwise for c; conformal if `n` is given."""
 
     two_sided: bool
@@ -22,3 +22,7 @@ class Law:
         assert self.n is not None
         steps = self.epsilon * (self.n + 1)
         return ceil(steps) if self.two_sided else floor(steps) + 1
+
+
+Law = Statistic
+"""Its earlier name, kept only for compatibility."""

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 
 from minstorey.fast.constants import _table, cache
 from minstorey.fast.constants._ladder import rung
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.exact import (
     check_name,
@@ -20,7 +21,8 @@ __all__ = ["constant", "factor"]
 
 _QUICK = Fraction(1, 30)
 _LOCAL = Workers()
-_ROUTE = 2  # Part of each bound's key. Raise it with any change that can move a bound.
+# Part of each bound's key. Raise it with any change that can move a bound.
+_ROUTE, _CONFORMAL_C_ROUTE = 2, 3
 
 
 def constant(
@@ -57,8 +59,8 @@ def factor(
         return _stored(
             _key(name, every, epsilon, n, True), lambda: exact_factor(name, m, epsilon, floor, n)
         )
-    law, last = rung(Law(name == "d", every[0], epsilon, n), m)
-    return _bound(name, range(law.s, last + 1), law.epsilon, n, exact, workers)
+    law, last = rung(Statistic(name == "d", every[0], epsilon, n), m)
+    return _on_rung(name, range(law.s, last + 1), law.epsilon, n, exact, workers)
 
 
 def _wants_exact(name: str, every: range, n: int | None, exact: bool | None) -> bool:
@@ -76,7 +78,12 @@ def _bound(
 
         return bound_over(name, every, epsilon, n, workers, use_exact=exact is None)
 
-    return _stored(f"{_key(name, every, epsilon, n, exact)} route={_ROUTE}", compute)
+    route = _ROUTE if n is None or name == "d" else _CONFORMAL_C_ROUTE
+    return _stored(f"{_key(name, every, epsilon, n, exact)} route={route}", compute)
+
+
+_on_rung = lru_cache(maxsize=1024)(_bound)
+"""Many sizes share a rung, so its bound is read from the disk only once."""
 
 
 def _key(name: str, every: range, epsilon: Fraction, n: int | None, exact: bool | None) -> str:
@@ -85,7 +92,7 @@ def _key(name: str, every: range, epsilon: Fraction, n: int | None, exact: bool 
 
 
 def _stored(key: str, compute: Callable[[], Constant]) -> Constant:
-    """The table and the cache hold only what `compute` would give."""
+    """The constant from the table or the cache, which hold what `compute` gives, or afresh."""
     found = _table.load(key) or cache.load(key)
     if found is None:
         found = compute()

@@ -8,33 +8,33 @@ given the most length and the fewest points that the corners allow.
 import numpy as np
 
 from minstorey.fast._kernels.compile import Floats, Ints, kernel
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 
 __all__ = ["corners", "draw", "stride_for"]
 
 _MAX_CORNERS = 1 << 20
 
 
-def _by_rank(law: Law) -> bool:
+def _by_rank(law: Statistic) -> bool:
     return law.n is not None and law.n + 2 < law.s
 
 
-def _size(law: Law) -> int:
+def _size(law: Statistic) -> int:
     return law.s if law.n is None else min(law.s, law.n + 2)
 
 
-def stride_for(law: Law, slack: float) -> int:
+def stride_for(law: Statistic, slack: float) -> int:
     """The stride that raises T by about the share `slack`."""
     ends = 2 if law.two_sided else 1
     return 1 + max(int(slack * _size(law) * law.epsilon / ends), _size(law) // _MAX_CORNERS)
 
 
-def corners(law: Law, stride: int) -> int:
+def corners(law: Statistic, stride: int) -> int:
     """The work of one draw."""
     return -(-_size(law) // stride)
 
 
-def draw(law: Law, stride: int, count: int, seed: tuple[int, ...]) -> Floats:
+def draw(law: Statistic, stride: int, count: int, seed: tuple[int, ...]) -> Floats:
     """`count` independent draws. With a stride of 1 they are draws of T itself."""
     rng = _random_state(seed)
     marks = np.append(np.arange(0.0, _size(law), stride), _size(law))

@@ -6,9 +6,10 @@ Irrational quantities are enclosed with mpmath's intervals, and only upper ends 
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.intervals import enclose, iv, upper
 
 __all__ = ["carry_forward", "excess_bounds", "step_bound", "tail_bound"]
@@ -32,7 +33,7 @@ class _Chernoff(NamedTuple):
         return log(self.starts) - self.trials * divergence
 
 
-def _chernoff(law: Law, x: Fraction, halvings: int) -> _Chernoff:
+def _chernoff(law: Statistic, x: Fraction, halvings: int) -> _Chernoff:
     """For d, right ends are rounded down to a grid whose step is ε halved so many times."""
     k, epsilon = law.s - 1, law.epsilon
     if law.n is None:
@@ -50,7 +51,7 @@ def _chernoff(law: Law, x: Fraction, halvings: int) -> _Chernoff:
     return _Chernoff(starts, trials, per_cell / (1 + per_cell), Fraction(k, k + top))
 
 
-def tail_bound(law: Law, x: Fraction) -> Fraction:
+def tail_bound(law: Statistic, x: Fraction) -> Fraction:
     """An upper bound on P(T > x)."""
     if x >= law.s:
         return Fraction(0)
@@ -64,7 +65,7 @@ def tail_bound(law: Law, x: Fraction) -> Fraction:
     return min(Fraction(1), upper(iv.exp(best.logarithm(enclose, iv.log))))
 
 
-def excess_bounds(law: Law) -> list[tuple[Fraction, Fraction]]:
+def excess_bounds(law: Statistic) -> list[tuple[Fraction, Fraction]]:
     """Increasing x from 1, each with an upper bound on E max(0, T − x)."""
     x, areas = Fraction(1), []
     while x < law.s:
@@ -80,7 +81,7 @@ def excess_bounds(law: Law) -> list[tuple[Fraction, Fraction]]:
     return bounds[::-1]
 
 
-def step_bound(law: Law) -> Fraction:
+def step_bound(law: Statistic) -> Fraction:
     """An upper bound on the mean at s + 1 minus the mean at s, for this s and every later one."""
     points = law.s + 1
     if law.n is None:
@@ -100,11 +101,16 @@ def step_bound(law: Law) -> Fraction:
 
 def _log_falling(a: int, count: int) -> Any:
     """log of a(a − 1)…(a − count + 1)."""
-    return iv.loggamma(a + 1) - iv.loggamma(a - count + 1)
+    return log_factorial(a) - log_factorial(a - count)
+
+
+@lru_cache(maxsize=256)
+def log_factorial(a: int) -> Any:
+    return iv.loggamma(a + 1)
 
 
 def carry_forward(
-    law: Law, value: Fraction, last: int, ceiling: Fraction, at_least: int
+    law: Statistic, value: Fraction, last: int, ceiling: Fraction, at_least: int
 ) -> tuple[int, Fraction]:
     """From a bound at `law.s`, one that holds up to as large an s as `ceiling` allows.
 

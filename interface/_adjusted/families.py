@@ -22,8 +22,8 @@ class Ranked:
         self.sizes = np.bincount(labels)
         self.order = np.argsort(p)
         if self.sizes.size > 1:
-            narrow = labels.astype(np.min_scalar_type(self.sizes.size))  # This sorts faster.
-            self.order = self.order[np.argsort(narrow[self.order], kind="stable")]
+            short_labels = labels.astype(np.min_scalar_type(self.sizes.size))  # This sorts faster.
+            self.order = self.order[np.argsort(short_labels[self.order], kind="stable")]
         self.p, self.family = p[self.order].clip(max=1), labels[self.order]
         self.starts = np.cumsum(self.sizes) - self.sizes
         self.rank = np.arange(1, p.size + 1) - self.starts[self.family]
@@ -37,7 +37,10 @@ class Ranked:
         return np.maximum.accumulate(self._keyed(x)).imag
 
     def _keyed(self, x: Floats) -> NDArray[np.complex128]:
-        """numpy orders complex numbers by their real part first, so each family starts afresh."""
+        """Complex numbers that order by family, and then by x.
+
+        numpy compares the real part first, so a running minimum starts afresh in each family.
+        """
         keyed = self.family.astype(np.complex128)
         keyed.imag = x
         return keyed

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from minstorey._adjusted.families import Ranked
-from minstorey._adjusted.methods import Fit, harmonic
+from minstorey._adjusted.methods import ColumnFit, harmonic
 from minstorey._adjusted.mistakes import MOST_ROWS, mistaken_explanations
 from minstorey._adjusted.printed import Floats
 from minstorey._adjusted.report import Explanation, TableReport
@@ -22,7 +22,10 @@ Adjust = Callable[[Floats, str], Floats]
 def judge(
     subject: str, table: Columns, alpha: float, place: Callable[[int], str], adjust: Adjust
 ) -> TableReport:
-    """`place` names a row of `table`, and `adjust` gives our own adjusted values by a method."""
+    """The report on a column of adjusted p-values.
+
+    `place` names a row of `table`, and `adjust` gives our own adjusted values by a method.
+    """
     rows = table.with_adjusted()
     n = rows.p.value.size
     if not n:
@@ -35,7 +38,7 @@ def judge(
         # Every fit so far rests on a fitted number, so a mistake may be as good an explanation.
         found += mistaken_explanations(rows) if n <= MOST_ROWS or not found else []
     if not found and rising:
-        found += Fit(rows.p, rows.q, rows.division.labels).as_q_values_of_more_tests()
+        found += ColumnFit(rows.p, rows.q, rows.division.labels).as_q_values_of_more_tests()
         found = found or _ours(rows, adjust)
     report = TableReport(subject, n, alpha, found, _notes(table, n, found, rising))
     if report.passed():
@@ -85,7 +88,10 @@ def _notes(table: Columns, n: int, found: list[Explanation], rising: bool) -> li
 def _with_differences(
     report: TableReport, table: Columns, place: Callable[[int], str]
 ) -> TableReport:
-    """Against the method that the mistake is one of; otherwise against BH."""
+    """The report, with the rows that differ from the right answer.
+
+    That answer is of the method that the mistake was made in, or else of BH.
+    """
     first = report.explanations[0] if report.explanations else Explanation("", "BH")
     method, more = first.words[:2], (first.tests[0] if first.tests else report.rows) - report.rows
 

@@ -3,6 +3,9 @@
 Each adjustment rises with every p-value. So its true result lies between its results on the low
 and on the high ends of the printed p-values, and it fits if that range meets the printed one in
 every row.
+
+The adjustments here are a deliberate copy, since the engines have no familywise methods, and cannot
+solve for m or π0. They only explain a column, and never give a result.
 """
 
 from bisect import bisect_left
@@ -47,7 +50,7 @@ def _lost(adjust: _Adjust, m: Any) -> Any:
     return 2e-16 * m * (adjust in (_FAMILYWISE["sidak"][1], _FAMILYWISE["holm-sidak"][1]))
 
 
-class Fit:
+class ColumnFit:
     """Tests of which adjustments turn `p` into `q`. A q from 0 to infinity fits any of them."""
 
     def __init__(self, p: Printed, q: Printed, labels: Labels) -> None:
@@ -97,7 +100,11 @@ class Fit:
             yield Explanation("copy", "a copy of the p-values, not adjusted at all")
 
     def _is_bky(self, alpha: float) -> bool:
-        """Its factor is (1 + alpha) times the number that its first stage keeps, or all if none."""
+        """Whether BKY at this level fits.
+
+        It multiplies p/rank by 1 + alpha, and by the number of p-values that its first stage
+        keeps.
+        """
         n, line = self.sizes, alpha / (1 + alpha) / self.sizes[self.low.family]
         fewest = self.low.reduce(np.add, (self.step_low > line).astype(np.intp))
         most = self.high.reduce(np.add, (self.step_high > line).astype(np.intp))
@@ -106,7 +113,7 @@ class Fit:
         return bool(np.all(some | ((fewest == 0) & (least <= n) & (n <= greatest))))
 
     def can_test_a_number(self) -> bool:
-        """A number fitted to each family fits anything, unless enough different values test it."""
+        """Whether there are enough different values to test an m or a pi0 fitted to each family."""
         known = self.q.value[self.q.high < 1]
         return np.unique(known[:: 1 + known.size // 10**5]).size >= 3 * self.sizes.size
 
@@ -122,7 +129,10 @@ class Fit:
             )
 
     def factors_of_top_hits(self) -> tuple[Floats, Floats]:
-        """Omitted p-values can lower the largest adjusted ones, but all to one value."""
+        """The least and the greatest factor of p/rank that fit, if larger p-values were left out.
+
+        Omitted p-values can lower the largest adjusted ones, but all to one value.
+        """
         q = self.q
         lowest_top = self.high.reduce(np.maximum, self.at_least)[self.low.family]
         below_the_top = q.high[self.low.order] < lowest_top
@@ -133,7 +143,7 @@ class Fit:
         return self.least, np.where(np.any(self.low.p > self.at_most), -1, most)
 
     def over_more_tests(self) -> Iterator[Explanation]:
-        """The table lists only the smallest p-values of each family."""
+        """The adjustments that fit if the table lists only the smallest p-values of each family."""
         least, most = self.factors_of_top_hits()
         fewest = np.ceil(np.maximum(least, self.sizes))
         if (
@@ -175,7 +185,7 @@ class Fit:
         ]
 
     def as_q_values_of_more_tests(self) -> Iterator[Explanation]:
-        """Only pi0 times m can be told from the column."""
+        """Q-values of a larger table, if they fit. Only pi0 times m can be told from the column."""
         least, most = self.factors_of_top_hits()
         if self.sizes.size == 1 and least[0] <= most[0] < _MOST_TESTS and self.low.p[-1] < 0.5:
             yield Explanation(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from minstorey._adjusted.families import Ranked
-from minstorey._adjusted.methods import Fit
+from minstorey._adjusted.methods import ColumnFit
 from minstorey._adjusted.printed import Printed
 from minstorey._adjusted.report import Explanation
 from minstorey._adjusted.search import Columns
@@ -22,7 +22,7 @@ _NAMED = ("no-running-minimum", "left-sorted", "step-down", "ties-ranked-low")
 
 
 def mistaken_explanations(table: Columns) -> list[Explanation]:
-    """Those of the simplest kind that has any. Every row of `table` has an adjusted value."""
+    """The simplest mistakes that fit. Every row of `table` must have an adjusted value."""
     labels, n = table.division.labels, table.p.value.size
     named = [CATALOGUE[name] for name in _NAMED]
     found: list[Explanation] = []
@@ -58,8 +58,10 @@ def _fitting(table: Columns, method: str, variants: list[Variant]) -> Iterator[E
 
 @np.errstate(all="ignore")  # A mistake may divide by 0.
 def _fits(p: Printed, q: Printed, method: str, steps: Steps) -> bool:
-    def result(values: np.ndarray, lean: float) -> np.ndarray:
-        return answer(method, "adjusted", values.clip(max=1), {"alpha": 0.05}, steps, lean, lean)
+    def result(values: np.ndarray, tolerance: float) -> np.ndarray:
+        return answer(
+            method, "adjusted", values.clip(max=1), {"alpha": 0.05}, steps, tolerance, tolerance
+        )
 
     if steps.family or steps.twice or steps.size is not RIGHT.size:
         # These depend on which p-values are equal, or exactly 0 or 1, so the ends cannot be used.
@@ -98,5 +100,5 @@ def _fits_in_another_order(table: Columns) -> bool:
         Printed(*(x[Ranked(x / (1 + x), labels).order] for x in each))
         for each in (table.p, table.q)
     )
-    fit = Fit(p, q, np.sort(labels))
+    fit = ColumnFit(p, q, np.sort(labels))
     return bool(np.all((fit.least <= fit.sizes) & (fit.sizes <= fit.most)))

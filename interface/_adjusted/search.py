@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minstorey._adjusted.families import Labels, Ranked, renumbered
-from minstorey._adjusted.methods import Fit
+from minstorey._adjusted.methods import ColumnFit
 from minstorey._adjusted.printed import Printed
 from minstorey._adjusted.report import Explanation
 
@@ -51,7 +51,7 @@ class Columns(NamedTuple):
 
 
 def right_explanations(table: Columns, alpha: float) -> list[Explanation]:
-    """Those of the simplest kind that has any: one family first, and then several."""
+    """The right adjustments that fit as one family; or if none does, as several families."""
     rows = table.with_adjusted()
     found = _in_families(rows, rows.division, alpha)
     if not found and rows is not table:
@@ -73,7 +73,7 @@ def right_explanations(table: Columns, alpha: float) -> list[Explanation]:
 def _in_families(table: Columns, division: Division, alpha: float) -> list[Explanation]:
     if not rises_with_p(table, division.labels):
         return []
-    fit = Fit(table.p, table.q, division.labels)
+    fit = ColumnFit(table.p, table.q, division.labels)
     found = list(fit.over_these_rows(alpha))
     if fit.can_test_a_number():
         found += fit.as_q_values()
@@ -102,7 +102,9 @@ def rises_with_p(table: Columns, labels: Labels) -> bool:
 
 
 def _divisions(table: Columns) -> Iterator[Division]:
-    """By one column, and then by two, wherever the adjusted values rise with p in each family."""
+    """The divisions into families, by one column or two, within which the adjusted values rise with
+    p.
+    """
     columns = table.labelled()
     fewest = sorted(columns, key=lambda name: int(columns[name].max()))
     for by in [*combinations(fewest, 1), *combinations(fewest[:_MOST_PAIRED], 2)]:

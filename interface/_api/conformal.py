@@ -82,7 +82,10 @@ def as_one(parts: Sequence[Any]) -> Any:
 
 
 def _joined(values: NDArray[Any], parts: Sequence[Any]) -> Any:
-    """The theorems cover a family that shares one calibration set, and one order of its ties."""
+    """Several arrays of conformal p-values as one.
+
+    The theorems cover a family that shares one calibration set, and one order of its ties.
+    """
     sources = {(getattr(part, "_calibration", b""), getattr(part, "n", None)) for part in parts}
     if len(sources) == 1 and values.dtype == np.float64:
         return _wrap(values, _facts_of(parts))

@@ -12,7 +12,7 @@ from minstorey._input.arrays import of_test_results
 from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.doubts import Doubt
 from minstorey._input.logarithms import find_scale
-from minstorey._input.pvalues import PValues, read_pvalues
+from minstorey._input.pvalues import CheckedInput, read_pvalues
 from minstorey._input.request import Request, read_request
 from minstorey.fast.meaning import exact
 from minstorey.fast.numbers import Number, to_count
@@ -104,7 +104,7 @@ def _calibration_size(p: Any, n: int | None) -> int | None:
     return to_count("n", n)
 
 
-def _check_tests(n_tests: object, request: Request, data: PValues, engine: str) -> int:
+def _check_tests(n_tests: object, request: Request, data: CheckedInput, engine: str) -> int:
     total = to_count("n_tests", n_tests)
     sizes = [block.rows.shape[1] for block in data.blocks] or [total]
     if total < max(sizes):
@@ -125,8 +125,8 @@ def _check_tests(n_tests: object, request: Request, data: PValues, engine: str) 
     return total
 
 
-def _engine_for_long_numbers(data: PValues, concerns: list[Doubt]) -> str:
-    """Some values are not what any float means. The reference takes over if it can."""
+def _engine_for_long_numbers(data: CheckedInput, concerns: list[Doubt]) -> str:
+    """The engine for values that no float holds: the reference, unless there are too many."""
     assert data.rationals is not None
     rounded = [float(x) for x in data.rationals if x is not None and exact(float(x)) != x]
     if any(rounded) and max(map(data.m_of, data.blocks)) <= MAX_M:
@@ -140,7 +140,7 @@ def _engine_for_long_numbers(data: PValues, concerns: list[Doubt]) -> str:
     return "fast"
 
 
-def _check_uniform(p: Any, request: Request, data: PValues) -> list[Doubt]:
+def _check_uniform(p: Any, request: Request, data: CheckedInput) -> list[Doubt]:
     name = request.method.name
     if isinstance(p, ConformalPValues) and p.n is not None:
         if p.ties == "random":

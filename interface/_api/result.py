@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from minstorey._input.assumptions import guarantee
 from minstorey._input.doubts import Doubt, coarse_grid
-from minstorey._input.pvalues import PValues
+from minstorey._input.pvalues import CheckedInput
 from minstorey._input.request import Request
 from minstorey._run.families import Families
-from minstorey._run.outcome import Outcome
+from minstorey._run.outcome import FamilyResult
 from minstorey._run.settling import procedure_for
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import Procedure
@@ -68,7 +68,9 @@ class Result:
         rejected: A boolean array in the order and shape of the input; False where it is missing.
     """
 
-    def __init__(self, request: Request, data: PValues, engine: str, notes: list[Doubt]) -> None:
+    def __init__(
+        self, request: Request, data: CheckedInput, engine: str, notes: list[Doubt]
+    ) -> None:
         self.method, self.alpha, self.n = request.method.name, float(request.alpha), request.n
         self.engine = engine
         self._request, self._data, self._doubts = request, data, notes
@@ -76,7 +78,7 @@ class Result:
         self._rejected = self._families.rejected()
         self.rejected: NDArray[np.bool_] = data.each_value(self._rejected, False)
 
-    def _each(self, value: Callable[[Outcome], object], dtype: type) -> Any:
+    def _each(self, value: Callable[[FamilyResult], object], dtype: type) -> Any:
         return self._families.each(value, dtype)
 
     @cached_property
@@ -84,7 +86,7 @@ class Result:
         return self._families.pi0()
 
     def _setting(self, value: Callable[[Procedure], object]) -> Any:
-        """One value, unless the families differ in size."""
+        """A setting of the procedure: one value, or one for each family if they differ in size."""
         procedures = self._families.procedures or [procedure_for(self._request, 1)]
         if len({procedure.m for procedure in procedures}) == 1:
             return value(procedures[0])

@@ -86,10 +86,13 @@ def _flip(claims: list["Claim"], scope: "Scope") -> None:
     """Run each checker under its planted change, and fail unless its verdict flips."""
     from minstorey.proofs_checks.claims._planted import CHANGES
 
-    rows = []
+    rows, outcomes = [], {}
     for each in claims:
         if each.id in CHANGES and (scope.classifier or not each.needs_data):
-            flipped = CHANGES[each.id].run(each, scope).holds != (each.recorded == "holds")
+            key = each.checker, id(CHANGES[each.id])  # Some claims share both.
+            if key not in outcomes:
+                outcomes[key] = CHANGES[each.id].run(each, scope)
+            flipped = outcomes[key].holds != (each.recorded == "holds")
             rows.append((each.id, CHANGES[each.id].words, "yes" if flipped else "NO"))
     print_table(rows, ["id", "under", "flips"])
     if any(row[-1] == "NO" for row in rows):
@@ -97,7 +100,7 @@ def _flip(claims: list["Claim"], scope: "Scope") -> None:
 
 
 def _rerun_coq() -> None:
-    """Against a fresh translation of the installed reference, whatever the seal says."""
+    """Run Coq on a fresh translation of the installed reference, whatever the seal says."""
     from minstorey.proofs_checks.coq import _build, _terms
 
     note("running Coq, which takes a minute or two")

@@ -11,7 +11,7 @@ from minstorey.reference.errors import InputError
 
 
 def read_classifier(probabilities: str | None, labels: str | None) -> Classifier | None:
-    """None if neither file is given."""
+    """A classifier's probabilities and labels; None if neither file is given."""
     if probabilities is None and labels is None:
         return None
     if probabilities is None or labels is None:

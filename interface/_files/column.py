@@ -177,7 +177,10 @@ def is_numeric(table: Table, index: int) -> bool:
 
 
 def _settle_odd_lines(table: Table, indices: list[int]) -> None:
-    """Lines that start with #, and short ones, can be judged only once the column is known."""
+    """Drop comments among the rows, and refuse rows that end too soon.
+
+    Both can be told only once the columns are known.
+    """
     first, cells = table.cells.to_series(0), table.cells.to_series(indices[0])
     marked = [i for i in first.str.contains(r"^\s*#").arg_true() if is_comment(first[i])]
     comments = [i for i in marked if not (like_number(cells[i]) or is_missing(cells[i]))]
@@ -222,7 +225,10 @@ def _read(column: Column, options: ReadOptions, what: str, of_p: bool) -> None:
 
 
 def _scale_by_name(column: Column, base: str) -> str:
-    """Programs disagree on the sign of LOG10P, but a p-value is at most 1."""
+    """The scale of a column whose name says that it holds logarithms.
+
+    Programs disagree on the sign of LOG10P, but a p-value is at most 1.
+    """
     if base == "unknown" or (base == "e" and np.nanmax(column.values) > _ROUNDING):
         raise InputError(
             f"{column.table.name}: the column {column.name!r} holds logarithms, but its name does "
@@ -238,7 +244,7 @@ def _scale_by_name(column: Column, base: str) -> str:
 
 
 def _round_to_one(column: Column) -> None:
-    """A sum of probabilities can end just above 1."""
+    """Read values just above 1 as 1, since a sum of probabilities can end there."""
     one, sign = (1, 1) if column.scale == "p" else (0, SCALES[column.scale].sign)
     excess = sign * (column.values - one)
     if (above := (excess > 0) & (excess <= _ROUNDING)).any():
@@ -265,7 +271,7 @@ def _check_range(column: Column) -> None:
 
 
 def _refuse_a_total(column: Column) -> None:
-    """A spreadsheet's last row may sum up the others, and must not be tested with them."""
+    """Stop if the last row is a sum or a mean of the others, as spreadsheets often have."""
     last, others = column.values[-1], column.values[:-1]
     texts = column.table.cells.tail(1).select(pl.col(pl.String)).rows()
     labels = {str(cell).strip(" :").casefold() for row in texts for cell in row}

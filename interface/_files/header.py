@@ -26,7 +26,7 @@ class Layout:
 def find_header(
     rows: _Rows, width: int, wanted: Wanted, delimiter: str = "\t", header: bool | None = None
 ) -> Layout:
-    """`header` is the user's word on whether there is one."""
+    """The header and the first row of data. `header` is the user's word on whether there is one."""
     if header is False:
         first = next((i for i, row in enumerate(rows) if not is_comment(row[0])), len(rows))
         return Layout(delimiter, [""] * width, first, False)

@@ -76,10 +76,11 @@ def check_skipped(table: Table, index: int, of_p: bool, has_header: bool | None)
 
 def check_header(table: Table, index: int) -> None:
     """Stop if the name of a column that was not chosen by name could be one of its values."""
-    last = table.header[index].split()[-1:]
+    names = table.header  # A header that is one cell short may be a row that lacks one.
+    last = (names[index] if names[0] else " ".join(names)).split()[-1:]
     if last and is_number(last[0]) and _AT_MOST_ONE.fullmatch(last[0]) and not last[0].isdecimal():
         raise InputError(
-            f"{table.name}: {table.header[index][:80]!r}, at the top, could be a name or a value; "
+            f"{table.name}: {last[0][:80]!r}, at the top, could be a name or a value; "
             "give --header if it is a name, and otherwise make its row like the others, or give "
             "--no-header"
         )
@@ -131,7 +132,7 @@ def two_header_rows(table: Table) -> str:
 
 
 def notes(name: str, unit: str, above: int, repeats: int, footnotes: int) -> list[str]:
-    """What was skipped."""
+    """Notes on the lines that were skipped."""
     told = [
         (above, f"skipped {above} {unit}(s) of title or comments at the top of {name}"),
         (repeats, f"skipped {repeats} repeat(s) of the header in {name}, and pooled its parts"),

@@ -59,7 +59,7 @@ class Column:
         return InputError(f"{self.table.where(row, self.index)}: {shown} {problem}")
 
     def exact(self) -> list[Fraction | None]:
-        """What each cell means."""
+        """Each cell as an exact fraction, or None where it is missing."""
         place = self.table.name
         return [None if cell is None else _meaning(place, cell) for cell in self.text]
 
@@ -72,7 +72,7 @@ class Column:
         return len(zeros), 0.5 * 10.0 ** -len(zeros[0].partition(".")[2])
 
     def rounding_notes(self) -> list[str]:
-        """Where `values` differs from `exact()`."""
+        """Notes on the digits that were lost in reading the cells as floats."""
         notes = []
         zeros = self.text.filter(self.values == 0)
         if lost := zeros.filter(zeros.str.contains(r"^[^eE]*[1-9]")).len():

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from minstorey._adjusted.families import Labels, renumbered
-from minstorey._adjusted.methods import Fit
+from minstorey._adjusted.methods import ColumnFit
 from minstorey._adjusted.printed import Printed, printed
 from minstorey._adjusted.search import Columns, Division, right_explanations
 from minstorey._files.column import is_numeric
@@ -104,7 +104,7 @@ def family_hints(p: Column, options: ReadOptions, alpha: float) -> list[Doubt]:
             continue
         found = right_explanations(table, alpha)
         if not found:
-            fit = Fit(rows.p, rows.q, rows.division.labels)
+            fit = ColumnFit(rows.p, rows.q, rows.division.labels)
             found = list(fit.as_q_values_of_more_tests()) if fit.can_test_a_number() else []
         if not found:
             continue

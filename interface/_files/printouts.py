@@ -16,7 +16,7 @@ _Line = tuple[int, str]
 
 
 def read_printout(filled: pl.DataFrame, name: str) -> Table | None:
-    """The table, if the non-blank lines are one of these."""
+    """The table, if the lines are a printout of R or a bare list; otherwise None."""
     start = filled["text"].head(100).to_list()
     if any(map(_INDEXED.fullmatch, start[:3])):
         return _r_vector(filled.rows(), name)
@@ -46,7 +46,7 @@ def _bare_list(lines: Sequence[_Line], name: str) -> Table | None:
 
 
 def _r_vector(lines: Sequence[_Line], name: str) -> Table | None:
-    """Each line starts with the position of its first value, as in `[5] 0.45 0.60`."""
+    """The values of a printed R vector, whose lines look like `[5] 0.45 0.60`."""
     cells: list[_Line] = []
     for number, line in lines:
         if line.startswith(">") and not cells:  # The command that printed it.

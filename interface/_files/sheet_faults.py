@@ -55,7 +55,7 @@ def _path_of(archive: zipfile.ZipFile, title: str) -> str | None:
 
 
 def _cells(xml: bytes) -> Iterator[tuple[tuple[int, int], Element]]:
-    """A row or a cell without an address follows the one before."""
+    """Each cell of a sheet with its place. One without an address follows the one before."""
     i = -1
     for _, row in iterparse(io.BytesIO(xml)):
         if row.tag.rpartition("}")[2] == "row":

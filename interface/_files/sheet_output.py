@@ -57,7 +57,7 @@ def write_sheet(draft: Path, header: list[str], cells: pl.DataFrame, column: Col
 
 @contextmanager
 def _quiet_clean_up() -> Iterator[None]:
-    """After a failure, XlsxWriter's open files fail again as they are collected."""
+    """Hide the errors that XlsxWriter's open files raise again when they are collected."""
     hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
     try:
         yield

@@ -96,7 +96,7 @@ def _too_many_cells(name: str) -> InputError:
 
 
 def _check_archive(data: bytes, name: str) -> None:
-    """The reader holds a sheet's whole rectangle in memory, so its size comes first.
+    """Refuse a sheet that is too large, before the reader holds its whole rectangle in memory.
 
     A sheet need not declare that size, or declare it truly, so the cells' addresses are read.
     """
@@ -117,7 +117,7 @@ def _check_archive(data: bytes, name: str) -> None:
 
 
 def _check_repeats(content: IO[bytes], name: str) -> None:
-    """In an .ods, a few bytes can ask for a row, a cell or a space to be repeated without end."""
+    """Refuse an .ods that asks for a row, a cell or a space to be repeated too often."""
 
     def times(element: Element, count: str) -> int:
         text = next((x for key, x in element.items() if key.endswith("}" + count)), "1")

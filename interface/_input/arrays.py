@@ -24,8 +24,12 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
         return _from_sequence(name, values)
     array = np.asarray(values)
     if array.dtype.kind == "f" and array.dtype.itemsize > 8:
-        narrow = array.astype(np.float64)
-        return narrow if np.array_equal(narrow, array, equal_nan=True) else array.astype(object)
+        as_float64 = array.astype(np.float64)
+        return (
+            as_float64
+            if np.array_equal(as_float64, array, equal_nan=True)
+            else array.astype(object)
+        )
     if array.dtype.kind in "UTO":
         return array.astype(object)
     if array.dtype.kind not in "fiu":
@@ -34,7 +38,7 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
 
 
 def _from_sequence(name: str, values: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
-    """numpy would give a mixed list one type, which can change what some of it means."""
+    """A list as an array, of objects if one common type would change some of its values."""
     kinds = set(map(type, values))
     if len(kinds) == 1 and issubclass(type(values[0]), np.floating):
         return as_array(name, np.asarray(values))

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey._input.pvalues import PValues
+from minstorey._input.pvalues import CheckedInput
 from minstorey._input.vocabulary import Kind, kind_of
 from minstorey.fast._kernels.repeats import repeats
-from minstorey.fast.family import read_only
+from minstorey.fast.family import least_maximum, read_only
 
 _Floats = NDArray[np.float64]
 
@@ -26,14 +26,16 @@ class Doubt(NamedTuple):
     proviso: str = ""
 
 
-def cut_short(data: PValues) -> list[Doubt]:
-    """A family with no large p-value, which half as many nulls would give once in a million."""
+def cut_short(data: CheckedInput) -> list[Doubt]:
+    """A warning if a family has no large p-value.
+
+    With even half of it null, that would happen once in a million.
+    """
     for block in data.blocks:
         rows, m = block.rows, block.rows.shape[1]
         if m < 10 or (len(rows) == 1 and _shows_a_large_one(rows[0])):
             continue
-        largest = rows.max(axis=1).min(initial=1)
-        if largest <= min(0.5, 1e-12 ** (1 / m)):
+        if (largest := least_maximum(rows)) <= min(0.5, 1e-12 ** (1 / m)):
             text = (
                 f"none of {m:,} p-values{' in one family' if data.outer_shape else ''} is above "
                 f"{largest:.3g}. If they were picked from more tests, there is no guarantee: give "
@@ -46,12 +48,12 @@ def cut_short(data: PValues) -> list[Doubt]:
 
 
 def _shows_a_large_one(p: _Floats) -> bool:
-    """A glance that usually saves a pass."""
+    """Whether one of a dozen values is above 1/2, which usually saves a pass over all."""
     return bool(p[-1] > 0.5 or p[0] > 0.5 or max(p[:: p.size // 10].tolist()) > 0.5)
 
 
-def symmetric(data: PValues) -> list[Doubt]:
-    """A matrix of tests between all pairs, which has each pair twice and itself on the diagonal."""
+def symmetric(data: CheckedInput) -> list[Doubt]:
+    """A warning if p is a symmetric matrix, which has each pair of a comparison twice."""
     if len(data.shape) != 2 or not 1 < data.shape[0] == data.shape[1] or data.labels is not None:
         return []
     square = data.each_value([block.rows for block in data.blocks], np.nan)
@@ -87,7 +89,7 @@ def not_uniform(method: str, width: float, p: _Floats) -> list[Doubt]:
 
 
 def tied_ranks(method: str, p: _Floats, n: int) -> list[Doubt]:
-    """More conformal p-values at one rank than untied nulls would put there once in a thousand.
+    """A warning if one conformal rank is more crowded than untied nulls make it once in 1,000.
 
     Novelties crowd the lowest ranks, which are left aside. On the r others, every multiset of m
     nulls is equally likely, so c or more share a given rank with chance
@@ -115,7 +117,7 @@ def tied_ranks(method: str, p: _Floats, n: int) -> list[Doubt]:
 
 
 def tied_within(method: str, count: int) -> list[Doubt]:
-    """Scores that repeat within one sample could have been tied across the two."""
+    """A warning if scores repeat within a sample, since they could then tie across the two."""
     text = (
         f"{count:,} score(s) repeat within the calibration set or the test set, so ties can occur; "
         "unless they are broken with ties='random' (--ties random), the scores look discrete"
@@ -127,7 +129,7 @@ def _needs_ms(sign: str, method: str) -> Doubt:
     return Doubt(f"{sign}, where {method} has no guarantee; ms keeps its guarantee there")
 
 
-def coarse_grid(data: PValues) -> int | None:
+def coarse_grid(data: CheckedInput) -> int | None:
     """The least g for which the values are among 1/g, 2/g, ..., 1, to six decimals."""
     rows = max((block.rows for block in data.blocks), key=np.size, default=np.empty(0))
     sample = rows.reshape(-1)[:: 1 + rows.size // 200]
@@ -152,8 +154,8 @@ def _least_grid(distinct: _Floats) -> int | None:
     return int(grids[0])
 
 
-def zeros_on_a_grid(data: PValues) -> list[Doubt]:
-    """Exact zeros among multiples of 1/B, as a permutation test gives without its +1."""
+def zeros_on_a_grid(data: CheckedInput) -> list[Doubt]:
+    """A warning about zeros among multiples of 1/B, as from a permutation test without its +1."""
     for block in data.blocks[-1:]:
         sample = block.rows.ravel()[:: 1 + (block.rows.size >> 16)]
         if sample.size < _LEAST_FOR_ZEROS or np.count_nonzero(sample) == sample.size:
@@ -175,7 +177,7 @@ def invalid_zeros(where: str, draws: int | str = "B") -> Doubt:
 
 
 def with_adjusted_column(names: Iterable[object], axis: int | None) -> list[Doubt]:
-    """A data frame whose columns are pooled, though one of them is adjusted already."""
+    """A warning if a data frame's columns are pooled, though one is adjusted already."""
     kinds = {str(name): kind_of(str(name)) for name in names}
     adjusted = [name for name, kind in kinds.items() if kind is Kind.ADJUSTED]
     raw = [name for name, kind in kinds.items() if kind in (Kind.USUAL, Kind.LIKELY)]

@@ -122,7 +122,7 @@ SCALES = {
 
 
 def find_scale(name: object) -> Scale | None:
-    """None for plain p-values."""
+    """The scale of this name; None for plain p-values."""
     if isinstance(name, str) and (name == "p" or name in SCALES):
         return SCALES.get(name)
     raise InputError(f"scale = {name!r} is unknown; choose p, {', '.join(SCALES)}")

@@ -23,7 +23,7 @@ _COPY_UP_TO = DEFAULT.screen_up_to
 
 
 @dataclass(slots=True)
-class PValues:
+class CheckedInput:
     """Rows of floats in [0, 1] that mean what `minstorey.fast.meaning` says for `grid`.
 
     Attributes:
@@ -71,7 +71,7 @@ class PValues:
         return along(np.arange(prod(self.shape)).reshape(self.shape), self.axis)
 
     def fractions(self, block: Block) -> list[list[Fraction]]:
-        """What the values in a block mean."""
+        """The exact values of a block's p-values."""
         if self.rationals is not None:
             return list(self.rationals[self.places(block)].tolist())
         return [[exact(x, self.grid) for x in row] for row in block.rows.tolist()]
@@ -103,7 +103,7 @@ def read_pvalues(
     omit: bool,
     groups: Any = None,
     scale: Scale | None = None,
-) -> PValues:
+) -> CheckedInput:
     """Check `p`. Masked values are left out, and so is NaN if `omit`."""
     mask = np.ma.getmaskarray(p) if isinstance(p, np.ma.MaskedArray) else None
     array = as_array("p", p)
@@ -115,7 +115,7 @@ def read_pvalues(
             raise InputError(f"axis = {axis} is out of range for p of shape {shape}")
         axis %= array.ndim
         outer = shape[:axis] + shape[axis + 1 :]
-    data = PValues([], 0, shape, axis, outer, mask is not None)
+    data = CheckedInput([], 0, shape, axis, outer, mask is not None)
 
     if array.dtype == object and mask is not None:
         array = np.where(mask, None, array)  # type: ignore[call-overload]

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from minstorey._run.outcome import Outcome
+from minstorey._run.outcome import FamilyResult
 from minstorey.fast.family import Family
 from minstorey.fast.interval_min_storey import ims_infima, ims_minimiser
 from minstorey.fast.min_storey import ms_minimiser
@@ -17,7 +17,7 @@ BLUE, ORANGE, GREY = "#1f6fb2", "#d1600a", "#9aa3ab"
 _MAX_POINTS = 4000
 
 
-def plot_outcome(outcome: Outcome, grid: int) -> Figure:
+def plot_outcome(outcome: FamilyResult, grid: int) -> Figure:
     """A figure of two panels. It belongs to no window, so it needs no display."""
     figure = Figure(figsize=(10, 3.9), layout="constrained")
     left, right = figure.subplots(1, 2)
@@ -34,7 +34,7 @@ def plot_outcome(outcome: Outcome, grid: int) -> Figure:
     return figure
 
 
-def _window(outcome: Outcome, grid: int) -> tuple[Fraction, Fraction, str] | None:
+def _window(outcome: FamilyResult, grid: int) -> tuple[Fraction, Fraction, str] | None:
     """The interval whose count gave the estimate, and its label."""
     given, name = outcome.procedure.parameters, outcome.procedure.method.name
     if name == "ms":
@@ -54,7 +54,7 @@ def _window(outcome: Outcome, grid: int) -> tuple[Fraction, Fraction, str] | Non
     return None
 
 
-def _histogram(axes: Axes, outcome: Outcome, grid: int) -> None:
+def _histogram(axes: Axes, outcome: FamilyResult, grid: int) -> None:
     p, pi0 = outcome.values, float(outcome.decision.pi0)
     edges: Any = np.linspace(0, 1, int(np.clip(np.sqrt(p.size), 10, 40)) + 1)
     if outcome.procedure.n is not None:  # Each bar gets whole ranks, so that none looks short.
@@ -68,7 +68,7 @@ def _histogram(axes: Axes, outcome: Outcome, grid: int) -> None:
     axes.set(xlabel="p-value", ylabel="density", xlim=(0, edges[-1]))
 
 
-def _curve(outcome: Outcome, ordered: NDArray[np.float64], grid: int) -> NDArray[np.float64]:
+def _curve(outcome: FamilyResult, ordered: NDArray[np.float64], grid: int) -> NDArray[np.float64]:
     """The value that each p(k) is compared with."""
     decision, given = outcome.decision, outcome.procedure.parameters
     line = float(decision.alpha) * np.arange(1, ordered.size + 1) / decision.m
@@ -78,7 +78,7 @@ def _curve(outcome: Outcome, ordered: NDArray[np.float64], grid: int) -> NDArray
     return np.where(np.isfinite(pi0), line / np.maximum(float(given["floor"]), pi0), np.nan)
 
 
-def _crossing(axes: Axes, outcome: Outcome, grid: int) -> None:
+def _crossing(axes: Axes, outcome: FamilyResult, grid: int) -> None:
     decision, ordered = outcome.decision, np.sort(np.abs(outcome.values))
     k, threshold = decision.n_rejected, float(decision.separator)
     shown = min(ordered.size, max(20, 2 * k))

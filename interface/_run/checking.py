@@ -22,7 +22,10 @@ _TICKS = 1000
 def check_families(
     families: "Families", rejected: "NDArray[np.bool_]", *numbers: "ArrayLike"
 ) -> None:
-    """`numbers` are the floats of an `Answer` and its count, each with one entry for a family."""
+    """Raise `CheckError` unless each family's answer is exactly right.
+
+    `numbers` are the floats of an `Answer` and its count, each with one entry for a family.
+    """
     data, flags = families.data, rejected.reshape(-1)
     data.check_unchanged()
     columns = [np.ravel(each).tolist() for each in numbers]

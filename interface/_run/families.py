@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey._input.logarithms import Scale
-from minstorey._input.pvalues import PValues
+from minstorey._input.pvalues import CheckedInput
 from minstorey._input.request import Request
-from minstorey._run.outcome import Outcome
+from minstorey._run.outcome import FamilyResult
 from minstorey._run.settling import procedure_for, screen_for
 from minstorey._run.thresholds import below_those_kept, between
 from minstorey.fast._rows import Rows
@@ -19,11 +19,11 @@ from minstorey.reference.methods import Procedure
 class Families:
     """Runs the engines. Arrays come back in the caller's shape."""
 
-    def __init__(self, request: Request, data: PValues, engine: str) -> None:
+    def __init__(self, request: Request, data: CheckedInput, engine: str) -> None:
         self.request, self.data, self.engine = request, data, engine
         self.procedures: list[Procedure] = []
         self._rows: list[Rows | None] = []  # None for the reference, and for empty families.
-        self._outcomes: dict[int, list[Outcome]] = {}
+        self._outcomes: dict[int, list[FamilyResult]] = {}
         for block in data.blocks:
             if engine == "fast" and block.rows.size:
                 screen = screen_for(request, data.m_of(block), data.grid)
@@ -33,7 +33,7 @@ class Families:
                 self.procedures.append(procedure_for(request, data.m_of(block)))
                 self._rows.append(None)
 
-    def outcomes(self, b: int) -> list[Outcome]:
+    def outcomes(self, b: int) -> list[FamilyResult]:
         """The whole decision on each family of block `b`."""
         if b not in self._outcomes:
             data, block, rows = self.data, self.data.blocks[b], self._rows[b]
@@ -41,7 +41,7 @@ class Families:
             exact = data.fractions(block) if self.engine == "reference" else None
             settings = data.grid, data.m_of(block), self.request.alpha, self.procedures[b]
             self._outcomes[b] = [
-                Outcome(
+                FamilyResult(
                     row, *settings, exact[i] if exact else None, rows.exact(i) if rows else None
                 )
                 for i, row in enumerate(block.rows)
@@ -52,8 +52,8 @@ class Families:
         if rows is not None and rows.screened:  # Others were decided in full at once.
             self.data.check_unchanged()
 
-    def each(self, value: Callable[[Outcome], object], dtype: type) -> Any:
-        """Something from every decision."""
+    def each(self, value: Callable[[FamilyResult], object], dtype: type) -> Any:
+        """`value` of each family's result, in the caller's shape."""
         every = [self.outcomes(b) for b in range(len(self.procedures))]
         parts: list[Any] = [np.fromiter(map(value, each), dtype, len(each)) for each in every]
         return self.data.each_family(parts, dtype)
@@ -61,7 +61,7 @@ class Families:
     def rejected(self) -> list[NDArray[np.bool_]]:
         """The rejections in each block."""
         return [
-            rows.rejected if rows else self._one_by_one(b, Outcome.rejected, np.bool_)
+            rows.rejected if rows else self._one_by_one(b, FamilyResult.rejected, np.bool_)
             for b, rows in enumerate(self._rows)
         ]
 
@@ -90,7 +90,7 @@ class Families:
         """Adjusted values on the scale of p."""
         self.data.check_unchanged()
         parts = [
-            rows.adjusted() if rows else self._one_by_one(b, Outcome.adjusted, np.float64)
+            rows.adjusted() if rows else self._one_by_one(b, FamilyResult.adjusted, np.float64)
             for b, rows in enumerate(self._rows)
         ]
         return self.data.each_value(parts, np.nan)
@@ -118,6 +118,8 @@ class Families:
         logs[(logs == edge) & (levels.reshape(-1) > alpha)] = np.nextafter(edge, 0.0)
         return logs.reshape(levels.shape)
 
-    def _one_by_one(self, b: int, answer: Callable[[Outcome], object], dtype: type) -> NDArray[Any]:
+    def _one_by_one(
+        self, b: int, answer: Callable[[FamilyResult], object], dtype: type
+    ) -> NDArray[Any]:
         answers = [answer(outcome) for outcome in self.outcomes(b)]
         return np.array(answers, dtype).reshape(self.data.blocks[b].rows.shape)

@@ -15,7 +15,7 @@ from minstorey.reference.methods import Procedure
 from minstorey.reference.types import ONE, Decision
 
 
-class Outcome:
+class FamilyResult:
     """The decision on `values`, and on as many ones as make up m.
 
     The reference decides if it is given the `fractions` that the values mean, and it gives

@@ -25,7 +25,7 @@ def procedure_for(request: Request, m: int) -> Procedure:
 
 @lru_cache(maxsize=1024)
 def screen_for(request: Request, m: int, grid: int) -> Screen:
-    """The same, made ready for the fast engine."""
+    """The procedure for `m` p-values, made ready for the fast engine."""
     return Screen(procedure_for(request, m), request.alpha, grid, tuning_for(request.method.name))
 
 

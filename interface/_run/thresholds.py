@@ -19,14 +19,18 @@ def below_those_kept(nearest: _Floats, rows: _Floats, rejected: NDArray[np.bool_
 
 
 def between(threshold: float, given: NDArray[Any], rejected: NDArray[np.bool_]) -> float:
-    """The same for the caller's own numbers, which may be fractions, narrower floats, or a little
-    off the conformal grid."""
+    """A threshold that also separates the caller's own numbers.
+
+    Those may be fractions, float32, or a little off the conformal grid.
+    """
     if not rejected.all():
         lowest = given[~rejected].min()
         # numpy rounds a Python float to the type of the array that it is compared with.
-        narrow = isinstance(lowest, np.float32 | np.float16)
-        under = np.nextafter(lowest, type(lowest)(0)) if narrow else nextafter(float(lowest), 0)
-        threshold = min(threshold, float(under))
+        is_float32 = isinstance(lowest, np.float32 | np.float16)
+        just_below = (
+            np.nextafter(lowest, type(lowest)(0)) if is_float32 else nextafter(float(lowest), 0)
+        )
+        threshold = min(threshold, float(just_below))
     if rejected.any():
         highest = given[rejected].max()
         over = float(highest)

@@ -8,7 +8,11 @@ from math import nextafter
 from typing import NamedTuple
 
 from minstorey.proofs_checks._exact_check.certificate import find_certificate
-from minstorey.proofs_checks._exact_check.steps import EXACT_HARMONIC_UP_TO, Steps, harmonic_bounds
+from minstorey.proofs_checks._exact_check.steps import (
+    EXACT_HARMONIC_UP_TO,
+    IntegerFamily,
+    harmonic_bounds,
+)
 from minstorey.reference import _certificate
 from minstorey.reference.errors import CheckError
 from minstorey.reference.harmonic import harmonic
@@ -50,7 +54,7 @@ def check_answer(
         ratios += (_ratio(x, grid) for x in p[start : start + _CHUNK])
     claimed, is_ims = answer.decision, procedure.method.name == "ims"
     marks = [procedure.arguments["epsilon"], claimed.kappa] if is_ims else []
-    steps = Steps(ratios, procedure.m, marks)
+    steps = IntegerFamily(ratios, procedure.m, marks)
     if is_ims:
         _check_ims(steps, alpha, procedure, claimed, lambda share: progress(0.25 + 0.3 * share))
         pi0, kappa, scale, k = claimed.pi0, claimed.kappa, claimed.pi0, claimed.n_rejected
@@ -105,7 +109,7 @@ def _threshold(
 
 
 def _estimate(
-    steps: Steps, alpha: Fraction, procedure: Procedure
+    steps: IntegerFamily, alpha: Fraction, procedure: Procedure
 ) -> tuple[Fraction, Fraction, Fraction]:
     """π̂0, the cap, and what the step-up divides α by."""
     given = procedure.arguments
@@ -132,7 +136,7 @@ def _estimate(
     return pi0, given.get("kappa", ONE), pi0
 
 
-def _scale_of_by(steps: Steps, alpha: Fraction) -> Fraction:
+def _scale_of_by(steps: IntegerFamily, alpha: Fraction) -> Fraction:
     """The harmonic number, or a shorter number with the same rejections and float threshold."""
     bounds, outcomes = harmonic_bounds(steps.m), set()
     for scale in bounds:
@@ -142,7 +146,11 @@ def _scale_of_by(steps: Steps, alpha: Fraction) -> Fraction:
 
 
 def _check_ims(
-    steps: Steps, alpha: Fraction, procedure: Procedure, claimed: Decision, progress: Progress
+    steps: IntegerFamily,
+    alpha: Fraction,
+    procedure: Procedure,
+    claimed: Decision,
+    progress: Progress,
 ) -> None:
     given, ordered, unit = procedure.arguments, steps.ordered, steps.unit
     floor, constant = given["floor"], given["constant"]

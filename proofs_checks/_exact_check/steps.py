@@ -11,7 +11,7 @@ from minstorey.reference.harmonic import harmonic
 EXACT_HARMONIC_UP_TO = 5000
 
 
-class Steps:
+class IntegerFamily:
     """P-values as whole numbers of steps of 1/`unit`, with as many ones as make up m.
 
     `ratios` has the numerator and denominator of each, and `unit` also clears those of `marks`.

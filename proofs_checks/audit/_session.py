@@ -8,7 +8,7 @@ from random import Random
 from minstorey.proofs_checks.audit._asking import probes, sampling
 from minstorey.proofs_checks.audit._asking.pacing import Pace
 from minstorey.proofs_checks.audit._asking.questions import Question
-from minstorey.proofs_checks.audit._calling.call import Call
+from minstorey.proofs_checks.audit._calling.call import CallStyle
 from minstorey.proofs_checks.audit._calling.discovery import Found, discover
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.reading import Reading
@@ -68,7 +68,7 @@ def _misbehaved(report: Report, subject: Subject, error: MisbehaviourError) -> F
 
 
 def _compare(subject: Subject, plan: Plan, report: Report, found: Found) -> Report:
-    """Against the reference; then its second kind of answer, if it has one; then its FDR."""
+    """Compare each kind of answer with the reference; then test the FDR, if asked."""
     first = _Comparison(subject, plan, found)
     findings, notes = first.findings(), first.notes
     reading = subject.reading
@@ -156,7 +156,9 @@ class _Comparison:
         return findings
 
     def _excused(self, finding: Finding) -> Finding:
-        """NaN is not a p-value, so only a promise or a demand makes its treatment a fault."""
+        """The findings, with those on NaN marked as harmless unless the subject or the user spoke
+        of it.
+        """
         signature, plan = self.subject.signature, self.plan
         if (
             finding.cause != "wrong-with-nan"
@@ -171,7 +173,7 @@ class _Comparison:
         )
         return replace(finding, verdict="exact", keeps_guarantee=True, message=message)
 
-    def turned_round(self, name: str, call: Call, reading: Reading) -> list[Finding]:
+    def turned_round(self, name: str, call: CallStyle, reading: Reading) -> list[Finding]:
         """The finding for a direction that the user has not stated, shown on the literal call."""
         understood, interview = (self.subject.call, self.subject.reading), self.interview
         self.subject.use(call, reading)
@@ -204,7 +206,7 @@ class _Comparison:
             )
 
     def _questions(self) -> Iterator[tuple[Question, bool]]:
-        """The cases of seed 0 are always put, so that no seed can hide a fault."""
+        """The questions to ask. Those of seed 0 are always included, so no seed hides a fault."""
         fit, plan = self.interview.fit, self.plan
         if plan.inputs == "sizes":
             yield from ((each, True) for each in self._small(0, 0))

@@ -46,7 +46,7 @@ class Variant:
 
     @property
     def fate(self) -> str:
-        """What becomes of the guarantee. It speaks of the variant alone, and of no subject."""
+        """A sentence on whether this variant, and not any subject, keeps the FDR guarantee."""
         if self.keeps_guarantee:
             return f"That variant keeps the guarantee: {self.why}."
         if self.witness:

@@ -88,7 +88,7 @@ class _RSubject(CommandSubject):
         return "\n".join(lines)
 
     def function_text(self, request: Request) -> tuple[list[str], str]:
-        """The script is gone by the time that a snippet runs, so the snippet writes it again."""
+        """Python that calls the package. It writes the script again, which is gone by then."""
         setup, expression = super().function_text(request)
         script = Path(self.words[-1]).read_text("utf-8")
         setup = [line.replace(self.words[-1], "subject.R") for line in setup]

@@ -91,7 +91,10 @@ class Finding:
         return f"{self.id} {self.fingerprint or '-'}"
 
     def _entries(self) -> set[str]:
-        """A bare id is of format 1, and accepts any failure of that name."""
+        """The lines of a file of known failures that would accept this finding.
+
+        A bare id is of format 1, and accepts any failure of that name.
+        """
         start = self.id.rpartition("/")[0]
         former = [f"{start}/{cause.partition(':')[0]}" for cause in self.formerly]
         return {self.entry, self.id, *former}
@@ -143,7 +146,10 @@ def _towards_rejecting(expected: Any, actual: Any) -> bool:
 
 
 def _brief(value: Any) -> str:
-    """JSON has no NaN, so an input holds None for it, and an answer its name."""
+    """An input or an answer in short.
+
+    JSON has no NaN, so an input holds None for it, and an answer its name.
+    """
     if not isinstance(value, list):
         return "NaN" if value is None or value == "nan" else str(value)
     shown = ", ".join(map(_brief, value[: 12 if len(value) > 24 else 24]))

@@ -1,6 +1,6 @@
 """Seeded runs of our procedures on a mixture, for the claims that can only be sampled."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +10,9 @@ from minstorey.fast import procedures
 from minstorey.fast.family import Family
 from minstorey.proofs_checks.cases import settle
 from minstorey.proofs_checks.mixtures import Mixture
+
+Estimates = Callable[..., Any]
+"""`estimates`, or a planted fault in its place."""
 
 
 def families(mixture: Mixture, repeats: int) -> Iterator[Family]:

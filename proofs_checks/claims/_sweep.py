@@ -1,8 +1,9 @@
 """Exact rates over many configurations, summed up as one outcome."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
@@ -23,12 +24,15 @@ class Setting:
     title: str
     alpha: str
     make: Callable[[int | None], Rule]
+    method: str = ""
+    params: Mapping[str, Any] = field(default_factory=dict)
 
 
 def ours(method: str, alpha: str, **params: Any) -> Setting:
     """One of our methods."""
     title = ", ".join([method, *(f"{name} = {value}" for name, value in params.items())])
-    return Setting(title.replace("'", ""), alpha, lambda n: exact_fdr.rule(method, n, **params))
+    make = partial(exact_fdr.rule, method, **params)
+    return Setting(title.replace("'", ""), alpha, make, method, params)
 
 
 class _Part(NamedTuple):

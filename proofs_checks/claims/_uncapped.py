@@ -8,7 +8,7 @@ import numpy as np
 from minstorey.fast._kernels.compile import Floats, kernel
 from minstorey.fast.constants import simulate
 from minstorey.fast.constants.confidence import upper_confidence
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.constants.simulate import _largest_ratio, _random_state
 from minstorey.fast.constants.tails import excess_bounds, step_bound
 from minstorey.fast.workers import Workers
@@ -47,7 +47,7 @@ def true_constant(witness: Witness, draws: int, workers: Workers) -> tuple[float
     D is the largest d(s) for s from floor·m to m. So it is at least the first, and it exceeds that
     by at most a proven bound on each step in s.
     """
-    law = Law(True, int(-(-witness.floor * witness.m // 1)), witness.epsilon, None)
+    law = Statistic(True, int(-(-witness.floor * witness.m // 1)), witness.epsilon, None)
     chunks = [(law, 1, _CHUNK, (1, start)) for start in range(0, draws, _CHUNK)]
     t = np.concatenate(workers.map(simulate.draw, chunks, "simulating D", threads=True))
     cut, beyond = next((float(x), tail) for x, tail in excess_bounds(law) if tail < 10 * _ROUNDING)

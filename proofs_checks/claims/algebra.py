@@ -74,7 +74,7 @@ def reduced_level(scope: Scope, sign: int = -1) -> Outcome:
 
 
 @claim("rem-3.1-general", "Remark 3.1", "rmk:conformal+1", "symbolic")
-def counting_ties_for_any_m(scope: Scope) -> Outcome:
+def counting_ties_for_any_m(scope: Scope, counts_ties: bool = True) -> Outcome:
     """For n = 1, λ = 1/2: E[1/π̂0(p̃)] is m/(m + 1) with ≥, and H(m) − m/(m + 1) with >, above
     1 from m = 3.
     """
@@ -85,13 +85,15 @@ def counting_ties_for_any_m(scope: Scope) -> Outcome:
     strict = sp.summation(1 / j, (j, 1, m)) - sp.summation(1 / (m + 1), (j, 1, m))
     summand = sp.simplify((m + 1 - j) / families * inverse - (1 / j - 1 / (m + 1)))
     half = Fraction(1, 2)
+
+    def bound(conformal: bool, size: int) -> Fraction | None:
+        procedure = partial(procedures.storey, lam=half, conformal=conformal)
+        return exact_fdr.conformal(procedure, 1, size, half)[0].bound
+
     enumerated = [
-        exact_fdr.conformal(partial(procedures.storey, lam=half, conformal=c), 1, size, half)[
-            0
-        ].bound
-        == half * Fraction(str(formula.subs(m, size)))
+        bound(c, size) == half * Fraction(str(formula.subs(m, size)))
         for size in range(1, 8)
-        for c, formula in [(True, weak), (False, strict)]
+        for c, formula in [(counts_ties, weak), (False, strict)]
     ]
     return _steps(
         "all m; tied to the code by enumeration for m <= 7",

@@ -7,7 +7,7 @@ from typing import Any
 from scipy import special
 
 from minstorey.proofs_checks.cases import settle
-from minstorey.proofs_checks.claims._simulation import estimates
+from minstorey.proofs_checks.claims._simulation import Estimates, estimates
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 from minstorey.proofs_checks.mixtures import Beta, Mixture
 
@@ -21,35 +21,47 @@ _KAPPA = 0.5
 
 
 def _overshoot(
-    mixture: Mixture, method: str, margin: float, chance: float, repeats: int, **params: Any
+    mixture: Mixture,
+    method: str,
+    margin: float,
+    chance: float,
+    repeats: int,
+    estimate: Estimates = estimates,
+    **params: Any,
 ) -> Outcome:
     """Whether π̂0 ≥ π0* + margin is as rare as `chance`. In each mixture π0* = f(1) = π0."""
-    over = estimates(mixture, repeats, method, **params) - mixture.pi0
-    count = int((over >= margin).sum())
+    excess = estimate(mixture, repeats, method, **params) - mixture.pi0
+    count = int((excess >= margin).sum())
     plausible = count == 0 or chance >= 1 or special.bdtrc(count - 1, repeats, chance) > 1e-6
     size = f"m = {mixture.m:,}" + (f", n = {mixture.n:,}" if mixture.n else "")
     return Outcome(
         bool(plausible),
         f"a linear density, {size}, epsilon = {params['epsilon']}",
         repeats,
-        f"overshoot at most {over.max():.3f}; "
+        f"overshoot at most {excess.max():.3f}; "
         f"allowed {margin:.3f}, except with chance {chance:.2g}",
         vacuous=chance >= 1 or mixture.pi0 + margin > 1,  # π̂0 = 1 would then pass.
     )
 
 
-def _at_rate(scope: Scope, method: str, margin: float, conformal: bool = False) -> Outcome:
+def _at_rate(
+    scope: Scope,
+    method: str,
+    margin: float,
+    conformal: bool = False,
+    estimate: Estimates = estimates,
+) -> Outcome:
     mixture = replace(_STEEP, n=_M) if conformal else _STEEP
     params = {"epsilon": _EIGHTH if conformal else _QUARTER} | (
         {"kappa": 0.0} if method == "ims" else {}
     )
-    return _overshoot(mixture, method, margin, 1 / _M, 20 if scope.deep else 2, **params)
+    return _overshoot(mixture, method, margin, 1 / _M, 20 if scope.deep else 2, estimate, **params)
 
 
 @claim("prop-5.3", "Proposition 5.3", "propsufficientcondsuperunif", "sampled")
-def ms_rate(scope: Scope) -> Outcome:
+def ms_rate(scope: Scope, estimate: Estimates = estimates) -> Outcome:
     """For large m, MS overshoots π0* by 4√(log m)/m^(1/4) with chance at most 1/m."""
-    return _at_rate(scope, "ms", 4 * sqrt(log(_M)) * _QUARTER)
+    return _at_rate(scope, "ms", 4 * sqrt(log(_M)) * _QUARTER, estimate=estimate)
 
 
 @claim("prop-B.3", "Proposition B.3", "propsufficientunif", "sampled")
@@ -67,22 +79,21 @@ def conformal_ims_rate(scope: Scope) -> Outcome:
 
 
 @claim("prop-B.2-i", "Proposition B.2 (i)", "propi0hatindepinf", "sampled")
-def ms_tail(scope: Scope, **params: Any) -> Outcome:
+def ms_tail(scope: Scope, estimate: Estimates = estimates, **params: Any) -> Outcome:
     """If C ≤ 1 + Δ, MS overshoots by 4π0*Δ + 2aLε with chance at most exp(−2m(εΔπ0*)²)."""
     mixture, epsilon = replace(_STEEP, m=100_000), 0.1
     delta = float(settle("ms", mixture.m, None, {"epsilon": epsilon}).parameters["constant"]) - 1
     delta = max(delta, 0.06)
     chance = exp(-2 * mixture.m * (epsilon * delta * mixture.pi0) ** 2)
     margin = 4 * mixture.pi0 * delta + 2 * _STEEP_SLOPE * epsilon
-    return _overshoot(mixture, "ms", margin, chance, 50, epsilon=epsilon, **params)
+    return _overshoot(mixture, "ms", margin, chance, 50, estimate, epsilon=epsilon, **params)
 
 
 @claim("prop-B.2-ii", "Proposition B.2 (ii)", "propi0hatindepinf", "sampled")
-def ms_tail_at_one_over_m(scope: Scope) -> Outcome:
+def ms_tail_at_one_over_m(scope: Scope, estimate: Estimates = estimates) -> Outcome:
     """For large m, MS overshoots by 4√(log m/(2mε²)) + 2aLε with chance at most 1/m."""
-    return _at_rate(
-        scope, "ms", 4 * sqrt(log(_M) / (2 * _M)) / _QUARTER + 2 * _STEEP_SLOPE * _QUARTER
-    )
+    margin = 4 * sqrt(log(_M) / (2 * _M)) / _QUARTER + 2 * _STEEP_SLOPE * _QUARTER
+    return _at_rate(scope, "ms", margin, estimate=estimate)
 
 
 def _ims_tail(
@@ -92,20 +103,23 @@ def _ims_tail(
     epsilon: float = 0.2,
     floor: float = 0.2,
     repeats: int = 50,
+    estimate: Estimates = estimates,
 ) -> Outcome:
     params = {"epsilon": epsilon, "kappa": _KAPPA, "floor": floor}
     drift = 4 * (1 - mixture.pi0) * epsilon  # The slope of the density is 2(1 − π0).
     assert settle("ims", mixture.m, mixture.n, params).parameters["constant"] <= 1 + delta
     assert 3 * mixture.pi0 * delta + drift < mixture.pi0 - params["floor"]
-    return _overshoot(mixture, "ims", 4 * mixture.pi0 * delta + drift, chance, repeats, **params)
+    return _overshoot(
+        mixture, "ims", 4 * mixture.pi0 * delta + drift, chance, repeats, estimate, **params
+    )
 
 
 @claim("prop-B.5-i", "Proposition B.5 (i)", "propi0hatindepinfuniform", "sampled")
-def ims_tail(scope: Scope) -> Outcome:
+def ims_tail(scope: Scope, estimate: Estimates = estimates) -> Outcome:
     """If D ≤ 1 + Δ, IMS overshoots π̄0 by 4π̄0Δ + 2Lε with chance at most 2exp(−m(εΔπ̄0)²/2)."""
     mixture, epsilon, delta = Mixture(0.45, Beta(1, 2), m=_M), 0.07, 0.12
     chance = 2 * exp(-mixture.m * (epsilon * delta * mixture.pi0) ** 2 / 2)
-    return _ims_tail(mixture, delta, chance, epsilon, floor=0.1, repeats=4)
+    return _ims_tail(mixture, delta, chance, epsilon, floor=0.1, repeats=4, estimate=estimate)
 
 
 @claim("prop-B.5-ii", "Proposition B.5 (ii)", "propi0hatindepinfuniform", "sampled")

@@ -18,49 +18,47 @@ SUPER_UNIFORM = ["conformal", "grid", "continuous"]
 UNIFORM = ["conformal", "continuous"]
 NEEDED = "shows a condition is needed"
 
-_MONOTONE = [ours("storey", "1/2"), ours("ms", "1/4", constant=1, floor="1/10")]
-_CAPPED = [
+MONOTONE = [ours("storey", "1/2"), ours("ms", "1/4", constant=1, floor="1/10")]
+CAPPED = [
     ours("interval-storey", "1/2", lam="1/2", mu="9/10", kappa="1/4"),
     ours("ims", "1/2", constant=1, floor="1/10", epsilon="1/4", kappa="2/5"),
 ]
-_STOREY = [ours("storey", "1/2", lam=lam) for lam in ("1/5", "1/2", "4/5")] + [
-    ours("storey", "1/5")
-]
-_INTERVAL = [
+STOREY = [ours("storey", "1/2", lam=lam) for lam in ("1/5", "1/2", "4/5")] + [ours("storey", "1/5")]
+INTERVAL = [
     ours("interval-storey", "1/2", lam="1/5", mu="7/10"),
     ours("interval-storey", "1/4", lam="1/2", mu="9/10"),
     ours("interval-storey", "3/4", lam="2/5", mu="3/5"),
 ]
 # Under a floor that never binds, and with no cap to shorten an interval, the bound equals α.
-_MS = [
+MS = [
     ours("ms", "1/5"),
     ours("ms", "1/2", epsilon="1/2", floor="1/20"),
     ours("ms", "3/4", epsilon="3/4", floor="1/4"),
 ]
-_IMS = [
+IMS = [
     ours("ims", "1/2", epsilon="1/2", kappa=0, floor="1/20"),
     ours("ims", "1/2", epsilon="1/2", kappa="1/2"),
     ours("ims", "3/4", epsilon="3/4", kappa="1/4", floor="1/4"),
 ]
-_IMS_HAT = [
+IMS_HAT = [
     ours("ims", "1/10000", epsilon="1/2", floor="1/20"),
     ours("ims", "1/2"),
     ours("ims", "3/4", epsilon="3/4", floor="1/4"),
 ]
-_STOPPED = [
+STOPPED = [
     ours("adaptive-storey", "1/2", grid=["1/5", "2/5", "3/5", "4/5"]),
     ours("adaptive-storey", "3/4", grid=["2/5", "1/2", "3/5"], kappa="2/5"),
 ]
 
 
 @claim("thm-3.1-i", "Theorem 3.1 (i)", "th-gen", "enumerated", spreads=True)
-def general_bound_monotone(scope: Scope, settings: Sequence[Setting] = _MONOTONE) -> Outcome:
+def general_bound_monotone(scope: Scope, settings: Sequence[Setting] = MONOTONE) -> Outcome:
     """With a monotone estimate and no cap, the FDR is at most (α/m) Σ E[1/π̂0(p̃)]."""
     return sweep(scope, settings, SUPER_UNIFORM, against="bound")
 
 
 @claim("thm-3.1-ii", "Theorem 3.1 (ii)", "th-gen", "enumerated", spreads=True)
-def general_bound_capped(scope: Scope, settings: Sequence[Setting] = _CAPPED) -> Outcome:
+def general_bound_capped(scope: Scope, settings: Sequence[Setting] = CAPPED) -> Outcome:
     """The same bound holds under a cap κ, if the estimate ignores values up to κ."""
     return sweep(scope, settings, SUPER_UNIFORM, against="bound")
 
@@ -68,14 +66,16 @@ def general_bound_capped(scope: Scope, settings: Sequence[Setting] = _CAPPED) ->
 @claim(
     "cor-3.2-printed", "Corollary 3.2", "corcontrolStorey", "enumerated", "refuted", against=NEEDED
 )
-def storey_with_strict_count(scope: Scope) -> Outcome:
+def storey_with_strict_count(scope: Scope, counts_ties: bool = False) -> Outcome:
     """Storey's procedure controls the FDR of conformal p-values even if it counts p > λ. The paper
     does not claim so: beside eq. (1), to which the corollary refers, it asks for p ≥ λ.
     """
     cases = 0
     for n in range(4, 17):
         lam = F(3, n + 1)
-        rates = exact_fdr.conformal(partial(procedures.storey, lam=lam), n, 3, F(1, n - 2))
+        rates = exact_fdr.conformal(
+            partial(procedures.storey, lam=lam, conformal=counts_ties), n, 3, F(1, n - 2)
+        )
         cases += sum(each.cases for each in rates)
         if (worst := exact_fdr.worst(rates)).ratio > 1:
             break
@@ -84,19 +84,19 @@ def storey_with_strict_count(scope: Scope) -> Outcome:
 
 
 @claim("cor-3.2", "Corollary 3.2", "corcontrolStorey", "enumerated", spreads=True)
-def storey_controls(scope: Scope, settings: Sequence[Setting] = _STOREY) -> Outcome:
+def storey_controls(scope: Scope, settings: Sequence[Setting] = STOREY) -> Outcome:
     """Storey's procedure controls the FDR, if it counts p ≥ λ when the p-values are conformal."""
     return sweep(scope, settings, SUPER_UNIFORM)
 
 
 @claim("cor-3.3", "Corollary 3.3", "corcontrolIStorey", "enumerated", spreads=True)
-def interval_storey_controls(scope: Scope, settings: Sequence[Setting] = _INTERVAL) -> Outcome:
+def interval_storey_controls(scope: Scope, settings: Sequence[Setting] = INTERVAL) -> Outcome:
     """Interval-Storey capped at κ = λ controls the FDR, for uniform nulls or conformal p-values."""
     return sweep(scope, settings, UNIFORM)
 
 
 @claim("rem-3.1", "Remark 3.1", "rmk:conformal+1", "enumerated")
-def counting_ties_is_needed(scope: Scope) -> Outcome:
+def counting_ties_is_needed(scope: Scope, counts_ties: bool = True) -> Outcome:
     """For n = 1, m = 10 and λ = 1/2, E[1/π̂0] is about 1.37 with p > λ; only p ≥ λ keeps it
     within 1.
     """
@@ -104,7 +104,7 @@ def counting_ties_is_needed(scope: Scope) -> Outcome:
     over_p = sum((1 / storey([half] * (10 - j) + [F(1)] * j, half) for j in range(11)), F(0)) / 11
     strict, weak = (
         exact_fdr.conformal(partial(procedures.storey, lam=half, conformal=c), 1, 10, half)[0]
-        for c in (False, True)
+        for c in (False, counts_ties)
     )
     assert strict.bound and weak.bound
     return Outcome(
@@ -116,17 +116,17 @@ def counting_ties_is_needed(scope: Scope) -> Outcome:
     )
 
 
-def _printed_ms(m: int, epsilon: Fraction, n: int | None) -> Rule:
-    constant = exact_factor("c-printed", m, epsilon, F(1, 2), n).value
+def _ms_with(name: str, m: int, epsilon: Fraction, n: int | None) -> Rule:
+    constant = exact_factor(name, m, epsilon, F(1, 2), n).value
     return exact_fdr.rule("ms", n, epsilon=epsilon, constant=constant)
 
 
 @claim("thm-4.1-printed", "Theorem 4.1", "thcontrolMS", "enumerated", "refuted")
-def ms_with_the_printed_constant(scope: Scope) -> Outcome:
+def ms_with_the_printed_constant(scope: Scope, name: str = "c-printed") -> Outcome:
     """MS controls the FDR with C as printed, whose λ avoids 0."""
     witnesses = [
-        exact_fdr.continuous(_printed_ms(2, F(1, 2), None), 2, [], "1/10"),
-        exact_fdr.conformal(_printed_ms(2, F(1, 5), 7), 7, 2, "1/5")[0],
+        exact_fdr.continuous(_ms_with(name, 2, F(1, 2), None), 2, [], "1/10"),
+        exact_fdr.conformal(_ms_with(name, 2, F(1, 5), 7), 7, 2, "1/5")[0],
     ]
     return Outcome(
         all(each.ratio <= 1 for each in witnesses),
@@ -137,7 +137,7 @@ def ms_with_the_printed_constant(scope: Scope) -> Outcome:
 
 
 @claim("thm-4.1", "Theorem 4.1", "thcontrolMS", "enumerated", spreads=True)
-def ms_controls(scope: Scope, settings: Sequence[Setting] = _MS) -> Outcome:
+def ms_controls(scope: Scope, settings: Sequence[Setting] = MS) -> Outcome:
     """MS controls the FDR once λ = 0 is allowed in c, for super-uniform nulls or conformal
     p-values.
     """
@@ -145,13 +145,13 @@ def ms_controls(scope: Scope, settings: Sequence[Setting] = _MS) -> Outcome:
 
 
 @claim("thm-4.2", "Theorem 4.2", "thcontrolIMS", "enumerated", spreads=True)
-def ims_controls(scope: Scope, settings: Sequence[Setting] = _IMS) -> Outcome:
+def ims_controls(scope: Scope, settings: Sequence[Setting] = IMS) -> Outcome:
     """IMS with a fixed cap controls the FDR, for uniform nulls or conformal p-values."""
     return sweep(scope, settings, UNIFORM)
 
 
 @claim("thm-4.3", "Theorem 4.3", "thcontrolIMSkappahat", "enumerated", spreads=True)
-def ims_kappa_hat_controls(scope: Scope, settings: Sequence[Setting] = _IMS_HAT) -> Outcome:
+def ims_kappa_hat_controls(scope: Scope, settings: Sequence[Setting] = IMS_HAT) -> Outcome:
     """IMS with the cap κ̂ controls the FDR, for uniform nulls or conformal p-values."""
     return sweep(scope, settings, UNIFORM)
 
@@ -176,6 +176,6 @@ def looking_ahead(scope: Scope, step: int = 0) -> Outcome:
 
 
 @claim("right-boundary", "Eq. (2)", "equ:rightboundary", "enumerated", spreads=True)
-def stopping_controls(scope: Scope, settings: Sequence[Setting] = _STOPPED) -> Outcome:
+def stopping_controls(scope: Scope, settings: Sequence[Setting] = STOPPED) -> Outcome:
     """Storey at the next grid point instead, a stopping time, controls the FDR under its cap."""
     return sweep(scope, settings, UNIFORM)

@@ -1,7 +1,7 @@
 """The laws of conformal p-values, and the DKW inequalities (Appendix C)."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate, combinations, combinations_with_replacement, pairwise, product
 from math import comb, floor
@@ -15,6 +15,7 @@ from minstorey.proofs_checks.mixtures import Beta, Mixture
 from minstorey.reference.conformal import conformal_pvalues, p_tilde
 
 F = Fraction
+_Bound = Callable[[Any, int, Fraction], Any]
 
 
 def _splits(n: int, m: int) -> Iterator[tuple[list[int], list[int]]]:
@@ -125,6 +126,7 @@ def _dkw(
     shift: int,
     first: int = 0,
     below: Fraction | int = 0,
+    bound_at: _Bound = _conformal_bound,
 ) -> Outcome:
     """Compare at each x that a deviation can equal, less `below`; for large m, at tenths."""
     cases, worst = 0, F(0)
@@ -136,10 +138,7 @@ def _dkw(
         }
         for x in sorted(deviations) if m <= 40 else [F(k, 10) for k in range(1, 10)]:
             if x > 0:
-                chance, bound = (
-                    _chance(n, m, x, side, shift, first),
-                    _conformal_bound(n, m, x - below),
-                )
+                chance, bound = _chance(n, m, x, side, shift, first), bound_at(n, m, x - below)
                 cases, worst = cases + 1, max(worst, chance / lower(bound))
                 if chance > upper(bound):
                     where = f"n = {n - first}, m = {m + first}, x = {x - below}"
@@ -159,33 +158,37 @@ _ALSO = "; also n <= 3 with m up to 2,000"
 
 
 @claim("thm-C.2-lower-printed", "Theorem C.2", "thDKW", "enumerated", "refuted")
-def lower_deviation_from_the_ceiling(scope: Scope) -> Outcome:
+def lower_deviation_from_the_ceiling(scope: Scope, shift: int = 1) -> Outcome:
     """The conformal bound holds for F̂ falling x below ⌈(n + 1)t⌉/(n + 1)."""
-    return _dkw(((1, m) for m in range(1, 41)), "n = 1, m <= 40", side=-1, shift=1)
+    return _dkw(((1, m) for m in range(1, 41)), "n = 1, m <= 40", side=-1, shift=shift)
 
 
 @claim("thm-C.2-lower", "Theorem C.2", "thDKW", "enumerated")
-def lower_deviation(scope: Scope) -> Outcome:
+def lower_deviation(scope: Scope, bound: _Bound = _conformal_bound) -> Outcome:
     """It holds with ⌊(n + 1)t⌋/(n + 1), the true distribution function."""
-    return _dkw(scope.sizes() + _LOPSIDED, scope.sizes_text() + _ALSO, side=-1, shift=0)
+    return _dkw(
+        scope.sizes() + _LOPSIDED, scope.sizes_text() + _ALSO, side=-1, shift=0, bound_at=bound
+    )
 
 
 @claim("thm-C.2-upper", "Theorem C.2", "thDKW", "enumerated")
-def upper_deviation(scope: Scope) -> Outcome:
+def upper_deviation(scope: Scope, bound: _Bound = _conformal_bound) -> Outcome:
     """The conformal bound holds for F̂ rising x above either of them."""
-    return _dkw(scope.sizes() + _LOPSIDED, scope.sizes_text() + _ALSO, side=1, shift=0)
+    return _dkw(
+        scope.sizes() + _LOPSIDED, scope.sizes_text() + _ALSO, side=1, shift=0, bound_at=bound
+    )
 
 
 @claim("thm-C.2-shift-printed", "Theorem C.2", "thDKW", "enumerated", "refuted")
-def shifted_deviation_from_f(scope: Scope) -> Outcome:
+def shifted_deviation_from_f(scope: Scope, shift: int = 1) -> Outcome:
     """Under covariate shift, the bound holds for F̂ falling more than x below the continuous F."""
     # With F uniform, F − F̂ comes arbitrarily close to its value under the ceiling.
     sizes = ((1, m) for m in range(1, 41))
-    return _dkw(sizes, "F uniform, n = 1, m <= 40", side=-1, shift=1, below=F(1, 1000))
+    return _dkw(sizes, "F uniform, n = 1, m <= 40", side=-1, shift=shift, below=F(1, 1000))
 
 
 @claim("thm-C.2-shift", "Theorem C.2", "thDKW", "sampled")
-def shifted_deviation(scope: Scope) -> Outcome:
+def shifted_deviation(scope: Scope, bound: _Bound = _conformal_bound) -> Outcome:
     """Both bounds under covariate shift hold around F(⌊(n + 1)t⌋/(n + 1))."""
     rng, repeats, worst = np.random.default_rng(0), 2000, 0.0
     for n, m in [(1, 100), (20, 20), (300, 100)]:
@@ -196,7 +199,7 @@ def shifted_deviation(scope: Scope) -> Outcome:
         )
         for side, x in product([-1, 1], [F(k, 10) for k in range(1, 7)]):
             share = np.mean((side * (counts / m - mixture.cdf(grid))).max(axis=1) > float(x))
-            worst = max(worst, share / float(lower(_conformal_bound(iv.mpf(n) / 4, m, x))))
+            worst = max(worst, share / float(lower(bound(iv.mpf(n) / 4, m, x))))
     detail = f"the frequency reaches {worst:.3f} of the bound"
     return Outcome(
         bool(worst <= 1), "f = 2(1 - x), three sizes, six values of x", 3 * repeats, detail
@@ -204,18 +207,19 @@ def shifted_deviation(scope: Scope) -> Outcome:
 
 
 @claim("lem-C.3-ii-printed", "Lemma C.3 (ii)", "lem:changetildeconf", "enumerated", "refuted")
-def modified_deviation_from_the_ceiling(scope: Scope) -> Outcome:
+def modified_deviation_from_the_ceiling(scope: Scope, shift: int = 1) -> Outcome:
     """The conformal bound holds for the values of p̃, centred at (⌈(n + 1)t⌉ + 1)/(n + 2)."""
     sizes = ((2, m - 1) for m in range(500, 4001, 500))
-    return _dkw(sizes, "n = 1, m = 500, 1000, ..., 4000", side=-1, shift=1, first=1)
+    return _dkw(sizes, "n = 1, m = 500, 1000, ..., 4000", side=-1, shift=shift, first=1)
 
 
 @claim("lem-C.3-ii", "Lemma C.3 (ii)", "lem:changetildeconf", "enumerated")
-def modified_deviation(scope: Scope) -> Outcome:
+def modified_deviation(scope: Scope, bound: _Bound = _conformal_bound) -> Outcome:
     """It holds on both sides with the floor for the ceiling."""
     sizes = [(n + 1, m - 1) for n, m in scope.sizes() + _LOPSIDED if m > 1]
     low, high = (
-        _dkw(sizes, scope.sizes_text() + _ALSO, side, shift=0, first=1) for side in (-1, 1)
+        _dkw(sizes, scope.sizes_text() + _ALSO, side, shift=0, first=1, bound_at=bound)
+        for side in (-1, 1)
     )
     return Outcome(
         low.holds and high.holds,

@@ -1,6 +1,6 @@
 """Optimality (Section 5 and Appendix B.1). No simulation can prove an asymptotic claim."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import log, sqrt
 from typing import Any
@@ -10,7 +10,7 @@ import sympy as sp
 
 from minstorey.fast import procedures
 from minstorey.proofs_checks.cases import settle
-from minstorey.proofs_checks.claims._simulation import estimates, families
+from minstorey.proofs_checks.claims._simulation import Estimates, estimates, families
 from minstorey.proofs_checks.experiments.settings import EXPERIMENTS
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 from minstorey.proofs_checks.mixtures import UNIFORM, Beta, Blend, Mixture
@@ -106,8 +106,10 @@ def identifiable_part_uniform(scope: Scope, target: Callable[[Any], Any] = _mini
     )
 
 
-def _compare_targets(holds: Callable[[Any, Any], bool]) -> Outcome:
-    pairs = [(f, _storey_target(f), _minimum(f)) for f in _DENSITIES]
+def _compare_targets(
+    holds: Callable[[Any, Any], bool], densities: Sequence[Any], share: Any = 1
+) -> Outcome:
+    pairs = [(f, share * _storey_target(f), _minimum(f)) for f in densities]
     failures = [
         f"f = {sp.expand(f)}: the infimum is {a}, and min f = {b}"
         for f, a, b in pairs
@@ -122,15 +124,15 @@ def _compare_targets(holds: Callable[[Any, Any], bool]) -> Outcome:
 
 
 @claim("rem-5.2-printed", "Remark 5.2", "rem:RBandMSsuboptimal", "symbolic", "refuted")
-def storey_target_is_lower(scope: Scope) -> Outcome:
+def storey_target_is_lower(scope: Scope, count: int = len(_DENSITIES)) -> Outcome:
     """The infimum of (1 − F(λ))/(1 − λ) is at most the minimum of f."""
-    return _compare_targets(lambda infimum, minimum: infimum <= minimum)
+    return _compare_targets(lambda infimum, minimum: infimum <= minimum, _DENSITIES[:count])
 
 
 @claim("rem-5.2", "Remark 5.2", "rem:RBandMSsuboptimal", "symbolic")
-def storey_target_is_higher(scope: Scope) -> Outcome:
+def storey_target_is_higher(scope: Scope, share: Fraction = ONE) -> Outcome:
     """It is at least that minimum, being a mean of f; this is why MS can fall short of IMS."""
-    return _compare_targets(lambda infimum, minimum: infimum >= minimum)
+    return _compare_targets(lambda infimum, minimum: infimum >= minimum, _DENSITIES, _R(share))
 
 
 @claim("lem-B.1", "Lemma B.1", "lemoptim", "sampled")
@@ -194,16 +196,16 @@ def _strong(m: int, n: int | None = None) -> Mixture:
 
 
 @claim("thm-5.1-i", "Theorem 5.1 (i)", "genthoptimal", "sampled")
-def optimal_without_a_cap(scope: Scope, constant: float | None = None) -> Outcome:
+def optimal_without_a_cap(scope: Scope, method: str = "ms", **params: Any) -> Outcome:
     """An estimate within η* of π0* has, at α, the power that any valid rival has at α′."""
-    given = {} if constant is None else {"constant": constant}
-    return _dominates(_strong(20_000), 30, "ms", 0.08, **given)
+    return _dominates(_strong(20_000), 30, method, 0.08, **params)
 
 
 @claim("thm-5.1-ii", "Theorem 5.1 (ii)", "genthoptimal", "sampled")
-def optimal_with_a_cap(scope: Scope) -> Outcome:
+def optimal_with_a_cap(scope: Scope, method: str = "ims") -> Outcome:
     """The same holds under a cap κ, for α up to κπ0*."""
-    return _dominates(_strong(20_000), 30, "ims", 0.1, kappa=0.8, epsilon=0.2)
+    params = {"kappa": 0.8, "epsilon": 0.2} if method == "ims" else {}
+    return _dominates(_strong(20_000), 30, method, 0.1, **params)
 
 
 @claim("cor-5.4", "Corollary 5.4", "coroptimalMS", "sampled")
@@ -220,12 +222,14 @@ def ims_is_optimal(scope: Scope) -> Outcome:
     return _dominates(_strong(m), 3, "ims", 5 * sqrt(2 * log(2 * m)) / m**0.25)
 
 
-def _right_boundary_limit(choose: Callable[[Any], int], above: bool) -> Outcome:
+def _right_boundary_limit(
+    choose: Callable[[Any], int], above: bool, estimate: Estimates
+) -> Outcome:
     bumpy = Blend((0.7, Beta(1, 30)), (0.25, Beta(30, 30)), (0.05, Beta(30, 1)))
     mixture, grid = Mixture(0.4, bumpy, m=200_000), [k / 20 for k in range(1, 19)]
     curve = (1 - mixture.cdf(np.array(grid))) / (1 - np.array(grid))
     predicted, best = float(curve[choose(curve)]), mixture.target(uniform_nulls=False)[0]
-    seen = float(estimates(mixture, 10, "adaptive-storey", grid=grid, kappa=0.05).mean())
+    seen = float(estimate(mixture, 10, "adaptive-storey", grid=grid, kappa=0.05).mean())
     detail = (
         f"the estimate settles at {seen:.3f}; "
         f"the formula gives {predicted:.3f}, and pi0* = {best:.3f}"
@@ -239,33 +243,39 @@ def _right_boundary_limit(choose: Callable[[Any], int], above: bool) -> Outcome:
 
 
 @claim("rem-5.1-printed", "Remark 5.1", "equpi0barRBestimator", "sampled", "refuted")
-def right_boundary_reaches_the_last_record(scope: Scope) -> Outcome:
+def right_boundary_reaches_the_last_record(
+    scope: Scope, estimate: Estimates = estimates
+) -> Outcome:
     """The right boundary settles at the last λ where the Storey curve is below all its earlier
     values.
     """
-    return _right_boundary_limit(lambda curve: int(np.argmin(curve)), above=False)
+    return _right_boundary_limit(
+        lambda curve: int(np.argmin(curve)), above=False, estimate=estimate
+    )
 
 
 @claim("rem-5.1", "Remark 5.1", "rem:RBsuboptimal", "sampled")
-def right_boundary_stops_early(scope: Scope) -> Outcome:
+def right_boundary_stops_early(scope: Scope, estimate: Estimates = estimates) -> Outcome:
     """It settles at the first local minimum of that curve, which can be above π0*."""
-    return _right_boundary_limit(lambda curve: int(np.argmax(np.diff(curve) >= 0)), above=True)
+    return _right_boundary_limit(
+        lambda curve: int(np.argmax(np.diff(curve) >= 0)), above=True, estimate=estimate
+    )
 
 
 @claim("rem-5.3", "Remark 5.3", "sec:applisettings", "sampled")
-def a_floor_of_one_half(scope: Scope) -> Outcome:
+def a_floor_of_one_half(scope: Scope, estimate: Estimates = estimates) -> Outcome:
     """A floor of 1/2 does no harm when π0* is above it."""
     mixture = Mixture(0.7, Beta(1, 8), UNIFORM)
-    least = min(estimates(mixture, 200, method).min() for method in ("ms", "ims"))
+    least = min(estimate(mixture, 200, method).min() for method in ("ms", "ims"))
     return Outcome(
         bool(least > 0.5), "pi0* = 0.7, m = 1,000", 400, f"the least estimate is {least:.3f}"
     )
 
 
 @claim("minimisers", "Section 6.1, Appendix D.2.3", "appe:sec:simulation.IMS.kappa", "sampled")
-def where_the_densities_are_least(scope: Scope) -> Outcome:
+def where_the_densities_are_least(scope: Scope, names: Sequence[str] = ("a2", "e1")) -> Outcome:
     """Away from 0 and 1, the density is least at 0.5 in (a.2), and near 0.25 in (e.1)."""
-    first, second = (EXPERIMENTS[name].source for name in ("a2", "e1"))
+    first, second = (EXPERIMENTS[name].source for name in names)
     assert isinstance(first, Mixture) and isinstance(second, Mixture)
     found = []
     for x, f in (first.density(), second.density()):

@@ -140,28 +140,34 @@ def ims_ignores_small_values(
 
 
 def _interval_ignores(
-    allowed: Callable[[Any, Any], bool], same: Callable[[Any, Any], bool]
+    estimator: Callable[..., Any],
+    allowed: Callable[[Any, Any], bool],
+    same: Callable[[Any, Any], bool],
 ) -> Statement:
     def statement(p: list[Any], q: list[Any], kappa: Any, lam: Any, mu: Any) -> bool | None:
         if not (kappa > 0 and allowed(kappa, lam) and lam < mu < 1 and _lowered(p, q, kappa)):
             return None
-        return same(interval_storey(p, lam, mu), interval_storey(q, lam, mu))
+        return same(estimator(p, lam, mu), estimator(q, lam, mu))
 
     return statement
 
 
 @claim("ass-2-interval-printed", "Section 3.2", "ass:capping", "proved", "refuted")
-def interval_storey_at_the_cap(scope: Scope) -> Outcome:
+def interval_storey_at_the_cap(
+    scope: Scope, estimator: Callable[..., Any] = interval_storey
+) -> Outcome:
     """Interval-Storey meets Assumption 2 for every κ ≤ λ."""
-    statement = _interval_ignores(lambda kappa, lam: kappa <= lam, lambda a, b: a == b)
+    statement = _interval_ignores(estimator, lambda kappa, lam: kappa <= lam, lambda a, b: a == b)
     return for_all(range(1, 3), "p q", "kappa lam mu", statement)
 
 
 @claim("ass-2-interval", "Section 3.2", "ass:capping", "proved")
-def interval_storey_below_the_cap(scope: Scope) -> Outcome:
+def interval_storey_below_the_cap(
+    scope: Scope, estimator: Callable[..., Any] = interval_storey
+) -> Outcome:
     """It does for κ < λ. For κ = λ, lowering can only lower it, which is all the proof needs."""
-    below = _interval_ignores(lambda kappa, lam: kappa < lam, lambda a, b: a == b)
-    at = _interval_ignores(lambda kappa, lam: kappa == lam, lambda a, b: a >= b)
+    below = _interval_ignores(estimator, lambda kappa, lam: kappa < lam, lambda a, b: a == b)
+    at = _interval_ignores(estimator, lambda kappa, lam: kappa == lam, lambda a, b: a >= b)
     return for_all(
         scope.up_to(4, 5), "p q", "kappa lam mu", lambda *x: below(*x) if x[2] < x[3] else at(*x)
     )

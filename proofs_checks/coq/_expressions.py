@@ -38,7 +38,7 @@ _RELATIONS: dict[type, str] = {
 
 
 @dataclass
-class Scope:
+class Bindings:
     """Local names, and the translator's own handling of whatever is not local.
 
     A name that is None may not be used: it is not bound yet, or is an iterator that was read.
@@ -46,14 +46,14 @@ class Scope:
     """
 
     names: dict[str, Term | None]
-    outside: Callable[[ast.expr, "Scope"], Term]
+    outside: Callable[[ast.expr, "Bindings"], Term]
     checks: list[str] = field(default_factory=list)
 
-    def inner(self, bound: Mapping[str, Term | None]) -> "Scope":
+    def inner(self, bound: Mapping[str, Term | None]) -> "Bindings":
         """Code in it may run many times, and so may not read an iterator; or never, and so its
         checks say nothing here."""
         names = {k: v if v and v.type.name != "iterator" else None for k, v in self.names.items()}
-        return Scope({**names, **bound}, self.outside)
+        return Bindings({**names, **bound}, self.outside)
 
     def take_checks(self) -> str:
         taken, self.checks = self.checks, []
@@ -73,7 +73,7 @@ class Scope:
 
     def perhaps(self, node: ast.expr, wanted: Type | None = None) -> Term:
         """An expression that Python may skip, along with its checks."""
-        return Scope(self.names, self.outside).term(node, wanted)
+        return Bindings(self.names, self.outside).term(node, wanted)
 
     def given(self, node: ast.expr, name: str) -> Term:
         """What an optional name stands for where it is not None."""

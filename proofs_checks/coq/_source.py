@@ -33,7 +33,7 @@ class Global(NamedTuple):
     node: ast.stmt | None = None
 
 
-class Source:
+class PythonSource:
     def __init__(self, texts: Mapping[str, str]) -> None:
         self._texts = texts
         self._modules: dict[str, dict[str, Global]] = {}

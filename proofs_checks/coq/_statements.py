@@ -8,7 +8,7 @@ import ast
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from minstorey.proofs_checks.coq._expressions import Scope, tested_for_none
+from minstorey.proofs_checks.coq._expressions import Bindings, tested_for_none
 from minstorey.proofs_checks.coq._terms import (
     ANNOTATIONS,
     BOOL,
@@ -52,7 +52,7 @@ class Body:
     def __init__(
         self,
         function: ast.FunctionDef,
-        around: Scope,
+        around: Bindings,
         arguments: Mapping[str, Term],
         in_naturals: bool = False,
     ) -> None:
@@ -134,7 +134,7 @@ class Body:
         self._check(node, scope)
         return []
 
-    def _check(self, node: ast.stmt, scope: Scope) -> None:
+    def _check(self, node: ast.stmt, scope: Bindings) -> None:
         """A statement that does nothing unless it raises."""
         match node:
             case ast.If(test, [ast.Raise()], []):
@@ -162,7 +162,7 @@ class Body:
         return f"{name}_ := {value.text}"
 
 
-def _returned(value: ast.expr, scope: Scope) -> Translated:
+def _returned(value: ast.expr, scope: Bindings) -> Translated:
     return Translated(finished(value, scope.term(value)), scope.take_checks())
 
 

@@ -10,8 +10,8 @@ import ast
 from collections.abc import Mapping
 
 from minstorey.proofs_checks.coq import _builtins
-from minstorey.proofs_checks.coq._expressions import Scope
-from minstorey.proofs_checks.coq._source import Global, Source
+from minstorey.proofs_checks.coq._expressions import Bindings
+from minstorey.proofs_checks.coq._source import Global, PythonSource
 from minstorey.proofs_checks.coq._statements import Body, parameters
 from minstorey.proofs_checks.coq._terms import (
     ANNOTATIONS,
@@ -50,14 +50,14 @@ Variables (F : arithmetic) (whole_part : F -> nat).
 
 def translate(texts: Mapping[str, str], entries: list[tuple[str, str]] = ENTRIES) -> str:
     """The text of Generated.v, from that of the reference's modules."""
-    translator = _Translator(Source(texts))
+    translator = _Translator(PythonSource(texts))
     for module, name in entries:
         translator.define(translator.source.find(module, name))
     return "\n".join([_START, *translator.definitions, "End Generated.\n"])
 
 
 class _Translator:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: PythonSource) -> None:
         self.source = source
         self.definitions: list[str] = []
         self._owners: dict[str, ast.stmt] = {}  # The function behind each name in Coq.
@@ -101,9 +101,9 @@ class _Translator:
         self.definitions.append(f"{head}\n  {value.text}.\n")
         return value.type
 
-    def _home(self, found: Global) -> Scope:
+    def _home(self, found: Global) -> Bindings:
         """The scope of the module in which something is defined."""
-        return Scope({}, lambda *x: self._outside(found, *x))
+        return Bindings({}, lambda *x: self._outside(found, *x))
 
     def _decision(self) -> dict[str, ast.FunctionDef]:
         """Declare the record, and give the properties of the class."""
@@ -129,7 +129,7 @@ class _Translator:
             self.definitions.append(f"Record Decision := decision {{ {fields} }}.\n")
         return {each.name: each for each in methods}
 
-    def _global(self, module: str, node: ast.expr, scope: Scope) -> Global:
+    def _global(self, module: str, node: ast.expr, scope: Bindings) -> Global:
         match node:
             case ast.Name(name) if name not in scope.names:
                 return self.source.find(module, name)
@@ -139,7 +139,7 @@ class _Translator:
                     return self.source.find(home.name, name)
         raise UntranslatableError(node, "what it refers to is not known")
 
-    def _outside(self, within: Global, node: ast.expr, scope: Scope) -> Term:
+    def _outside(self, within: Global, node: ast.expr, scope: Bindings) -> Term:
         if isinstance(node, ast.Attribute) and scope.is_decision(node.value):
             owner, properties = scope.term(node.value).text, self._decision()
             if node.attr in properties:
@@ -169,7 +169,7 @@ class _Translator:
             raise UntranslatableError(node, "it is recursive")
         return kind
 
-    def _call(self, within: Global, node: ast.Call, found: Global, scope: Scope) -> Term:
+    def _call(self, within: Global, node: ast.Call, found: Global, scope: Bindings) -> Term:
         defaults: dict[str, ast.expr] = {}
         if found[:2] == ("types", "Decision"):
             self._decision()

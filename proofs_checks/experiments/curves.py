@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.constants.simulate import draw
 from minstorey.fast.workers import Workers
 from minstorey.proofs_checks.experiments.runner import mean_and_error
@@ -22,7 +22,7 @@ def simulated_constant(
     name: str, s: int, n: int | None, draws: int, seed: int = 0
 ) -> tuple[float, float]:
     """The mean of `draws` draws at ε = 1/5, and its standard error."""
-    law = Law(name == "d", s, Fraction(1, 5), n)
+    law = Statistic(name == "d", s, Fraction(1, 5), n)
     pieces = [
         draw(law, 1, min(_AT_ONCE, draws - start), (seed, s, n or 0, start))
         for start in range(0, draws, _AT_ONCE)

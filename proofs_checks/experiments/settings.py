@@ -45,8 +45,8 @@ class Experiment:
         at = [each.name for each in methods].index("ims")
         ims = methods[at]
         if self.name == "figure1":
-            narrow = replace(ims, params={**ims.params, "epsilon": default_epsilon(source.m)})
-            methods[at : at + 1] = [narrow, replace(ims, name="ims-wide")]
+            default = replace(ims, params={**ims.params, "epsilon": default_epsilon(source.m)})
+            methods[at : at + 1] = [default, replace(ims, name="ims-wide")]
         fixed = [Contender(f"ims-{k}", "ims", {**ims.params, "kappa": k}) for k in self.kappas]
         return methods + fixed
 

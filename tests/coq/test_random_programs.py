@@ -92,7 +92,7 @@ def test_the_translation_has_pythons_value(seed, tmp_path):
     [
         (_expressions, "finished", lambda node, term: term),
         (_statements, "_bound_in", lambda statements: []),
-        (_expressions.Scope, "perhaps", _expressions.Scope.term),
+        (_expressions.Bindings, "perhaps", _expressions.Bindings.term),
     ],
     ids=["stored iterators", "names bound later", "checks that are skipped"],
 )

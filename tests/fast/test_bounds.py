@@ -11,7 +11,7 @@ import pytest
 from minstorey.fast.constants import simulate
 from minstorey.fast.constants.bounds import bound_over
 from minstorey.fast.constants.confidence import upper_confidence
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.constants.lookup import constant, factor
 from minstorey.fast.constants.tails import carry_forward, excess_bounds, step_bound, tail_bound
 from minstorey.fast.workers import Workers
@@ -39,7 +39,7 @@ def mean(law):
 @pytest.mark.parametrize(("name", "n", "last"), RANGES)
 @pytest.mark.thinned(5)
 def test_the_growth_bound(name, n, last, epsilon):
-    laws = [Law(name == "d", s, epsilon, n) for s in range(1, last + 1)]
+    laws = [Statistic(name == "d", s, epsilon, n) for s in range(1, last + 1)]
     for law, following in pairwise(laws):
         assert mean(following) - mean(law) <= min(step_bound(law), mean(law) / law.s)
         assert step_bound(following) <= step_bound(law) * (1 + F(1, 10**12))
@@ -53,7 +53,7 @@ def test_the_growth_bound(name, n, last, epsilon):
 @pytest.mark.parametrize(("name", "n", "last"), RANGES)
 def test_the_proven_bound(name, n, last, epsilon):
     for s in (1, 2, last // 2, last):
-        law = Law(name == "d", s, epsilon, n)
+        law = Statistic(name == "d", s, epsilon, n)
         assert mean(law) <= 1 + excess_bounds(law)[0][1] <= s
 
 
@@ -64,7 +64,7 @@ def test_the_tail_bound_against_enumeration(s, n, epsilon):
     draws = list(literal.null_families(s, n))
     for two_sided, statistic in enumerate([literal.c_statistic, literal.d_statistic]):
         values = [statistic(q, epsilon) for q in draws]
-        law = Law(bool(two_sided), s, epsilon, n)
+        law = Statistic(bool(two_sided), s, epsilon, n)
         for x in sorted(set(values))[::2]:
             assert F(sum(t >= x for t in values), len(values)) <= tail_bound(law, x - F(1, 10**9))
 
@@ -73,7 +73,7 @@ def test_the_tail_bound_against_enumeration(s, n, epsilon):
 @pytest.mark.parametrize(("s", "n"), [(300, None), (300, 500), (500, 100), (10**6, 20)])
 @pytest.mark.slow
 def test_the_tail_bound_against_sampling(two_sided, s, n):
-    law = Law(two_sided, s, F(1, 3), n)
+    law = Statistic(two_sided, s, F(1, 3), n)
     draws = simulate.draw(law, 1, 5000, (s,))
     for level in (0.5, 0.1, 0.01):
         assert level * 0.7 <= tail_bound(law, F(np.quantile(draws, 1 - level)))
@@ -83,7 +83,7 @@ def test_the_tail_bound_against_sampling(two_sided, s, n):
 @pytest.mark.parametrize(("name", "n", "s"), RANGES)
 @pytest.mark.slow
 def test_the_simulation_has_the_exact_mean(name, n, s):
-    law = Law(name == "d", s, F(1, 5), n)
+    law = Statistic(name == "d", s, F(1, 5), n)
     draws = simulate.draw(law, 1, 100_000, (1,))
     assert abs(draws.mean() - mean(law)) < 4.5 * draws.std() / draws.size**0.5 + 1e-6
 
@@ -146,7 +146,7 @@ def test_a_factor_is_just_above_the_exact_one(name, m, epsilon, n):
 @pytest.mark.thinned(5)
 def test_d_is_tight_once_the_shortest_interval_holds_a_hundred_points(m, epsilon, floor, n):
     """Plain means at the least s, where d is largest, with other seeds than the bound's."""
-    law = Law(True, int(floor * m), epsilon, n)
+    law = Statistic(True, int(floor * m), epsilon, n)
     draws = np.concatenate([simulate.draw(law, 1, 500, (7, chunk)) for chunk in range(12)])
     error = 3 * draws.std() / draws.size**0.5
     found = float(factor("d", m, epsilon, floor, n).value)
@@ -156,7 +156,7 @@ def test_d_is_tight_once_the_shortest_interval_holds_a_hundred_points(m, epsilon
 @pytest.mark.slow
 @pytest.mark.deep
 def test_d_is_valid_but_loose_when_it_holds_five():
-    truth = simulate.draw(Law(True, 200, F(1, 40), None), 1, 40_000, (7,)).mean()
+    truth = simulate.draw(Statistic(True, 200, F(1, 40), None), 1, 40_000, (7,)).mean()
     assert 1.12 < factor("d", 300, F(1, 40), F(2, 3)).value / truth < 1.18
 
 

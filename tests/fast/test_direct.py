@@ -6,6 +6,7 @@ from itertools import accumulate
 from random import Random
 
 import mpmath
+import numpy as np
 import pytest
 import table
 
@@ -13,10 +14,14 @@ import minstorey
 from minstorey.fast.constants import _independent, _paths, _table, cache, lookup
 from minstorey.fast.constants._direct import direct_bound
 from minstorey.fast.constants._ladder import rung
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.reference.constants.exact import exact_constant
 from minstorey.reference.constants.independent import _stay_below
 from minstorey.reference.types import Constant
+
+
+def path_chance(law, x, *band):
+    return _paths.path_chances(law, np.array([x]), *band).item()
 
 
 def independent_tail(law, x):
@@ -36,7 +41,7 @@ def conformal_tail(law, x):
 @pytest.mark.parametrize("epsilon", [F(1, 100), F(1, 5), F(1, 4), F(2, 3)])
 @pytest.mark.parametrize("s", [2, 3, 8, 32, 45])
 def test_the_chance_of_a_passage(s, epsilon):
-    law, rng = Law(False, s, epsilon, None), Random(s)
+    law, rng = Statistic(False, s, epsilon, None), Random(s)
     on_the_grid = [s * rng.randint(64 // s + 1, 63) / 64 for _ in range(6)]
     for x in [1.0, *on_the_grid, *(1 + (s - 1) * rng.random() ** 3 for _ in range(4))]:
         truth = independent_tail(law, x)
@@ -44,7 +49,7 @@ def test_the_chance_of_a_passage(s, epsilon):
 
 
 def test_a_chance_below_the_floats_is_not_0():
-    assert _independent.passage_chance(Law(False, 2000, F(1, 2), None), 1500.0) > 0
+    assert _independent.passage_chance(Statistic(False, 2000, F(1, 2), None), 1500.0) > 0
 
 
 @pytest.mark.parametrize("s", [2**20, 2**33])
@@ -62,7 +67,7 @@ def test_the_rounding_margin_at_large_sizes(s):
                 truth += binomial(i, k, i * slope) * binomial(2, i, mpmath.mpf(1) / i) * 2 / i
         assert (
             truth
-            <= _independent.passage_chance(Law(False, s, F(1, 2 * s), None), x)
+            <= _independent.passage_chance(Statistic(False, s, F(1, 2 * s), None), x)
             < 1.004 * truth
         )
 
@@ -73,7 +78,7 @@ def test_epsilon_is_rounded_down(monkeypatch):
         _independent, "_chance", lambda k, slope, start, *_: starts.append(start) or 0
     )
     for epsilon in (F(1, 5), F(1, 3), F(1, 4)):
-        _independent.passage_chance(Law(False, 100, epsilon, None), 2.0)
+        _independent.passage_chance(Statistic(False, 100, epsilon, None), 2.0)
         assert starts[-1] <= epsilon < math.nextafter(starts[-1], 1)
 
 
@@ -82,30 +87,37 @@ def test_epsilon_is_rounded_down(monkeypatch):
     ("s", "n"), [(2, 1), (3, 9), (8, 4), (20, 30), (150, 6), (5, 150), (120, 120)]
 )
 def test_the_count_of_paths(s, n, epsilon):
-    law, rng = Law(False, s, epsilon, n), Random(s)
+    law, rng = Statistic(False, s, epsilon, n), Random(s)
     for x in [1.0, 2.0, float(s), *(1 + (s - 1) * rng.random() ** 4 for _ in range(5))]:
         truth = conformal_tail(law, x)
-        assert truth <= _paths.path_chance(law, x) <= truth + F(1, 10**9)
+        assert truth <= path_chance(law, x) <= truth + F(1, 10**9)
 
 
-@pytest.mark.parametrize("slope", [F(2, 7), F(1), F(7, 5), F(3), F(50), 3 - F(1, 10**30)])
-def test_the_points_needed_for_each_length(slope):
-    assert _paths._ceilings(slope, 21).tolist() == [-(-y // slope) for y in range(22)]
+@pytest.mark.parametrize(
+    "x", [2 / 7, 1.0, 1.4, 3.0, 50.0, math.nextafter(3, 0), math.nextafter(1, 2)]
+)
+def test_the_points_needed_for_each_length(x):
+    for top in range(100):
+        assert _paths._ceiling(top, 5, x) == math.ceil(top / (5 * F(x)))
 
 
 def test_the_chance_from_paths_is_rounded_upwards(monkeypatch):
-    law = Law(False, 5, F(1, 5), 4)
+    law = Statistic(False, 5, F(1, 5), 4)
     for kept in (k * 1e-17 for k in range(1, 20)):
-        monkeypatch.setattr(_paths, "_paths", lambda *_, kept=kept: kept)
-        assert _paths.path_chance(law, 1.5) >= 1 - F(kept) * F(_paths._weights(4, 5)[2])
+        monkeypatch.setattr(_paths, "_paths", lambda *_, kept=kept: [kept])
+        assert path_chance(law, 1.5) >= 1 - F(kept) * F(_paths._weights(4, 5)[2])
 
 
-def test_paths_outside_the_band_count_against_us(monkeypatch):
-    law = Law(False, 60, F(1, 5), 40)
-    monkeypatch.setattr(_paths, "_DEVIATIONS", 1.0)
-    _paths._band.cache_clear()
-    assert conformal_tail(law, 1.5) + F(1, 100) < _paths.path_chance(law, 1.5) < 1
-    _paths._band.cache_clear()
+def test_paths_outside_the_band_count_against_us():
+    law = Statistic(False, 60, F(1, 5), 40)
+    assert conformal_tail(law, 1.5) + F(1, 100) < path_chance(law, 1.5, 1.0) < 1
+
+
+@pytest.mark.parametrize(("s", "n"), [(30, 300), (250, 100), (400, 5)])
+@pytest.mark.compiled
+def test_the_bound_from_a_coarser_grid_is_near_the_exact_value(s, n):
+    truth = exact_constant("c", s, F(9, 10), n).value
+    assert truth <= direct_bound(Statistic(False, s, F(9, 10), n)) <= truth * F(1006, 1000)
 
 
 @pytest.mark.parametrize(
@@ -124,14 +136,14 @@ def test_paths_outside_the_band_count_against_us(monkeypatch):
 )
 def test_the_direct_bound_is_just_above_the_exact_value(s, epsilon, n):
     truth = exact_constant("c", s, epsilon, n).value
-    assert truth <= direct_bound(Law(False, s, epsilon, n)) <= truth * F(1003, 1000)
+    assert truth <= direct_bound(Statistic(False, s, epsilon, n)) <= truth * F(1003, 1000)
 
 
 def test_where_a_direct_bound_is_given():
-    assert direct_bound(Law(True, 30, F(1, 5), None)) is None
-    assert direct_bound(Law(False, 10**5, F(1, 5), 10**5)) is None
+    assert direct_bound(Statistic(True, 30, F(1, 5), None)) is None
+    assert direct_bound(Statistic(False, 10**5, F(1, 5), 10**5)) is None
     # The mean of T − 1 is about √(2/π) of the spread, which is 1/1000 here.
-    assert 1.0008 < direct_bound(Law(False, 4 * 10**6, F(1, 5), None)) < 1.002
+    assert 1.0008 < direct_bound(Statistic(False, 4 * 10**6, F(1, 5), None)) < 1.002
 
 
 @pytest.mark.parametrize("epsilon", ["1e-100", "1e-4", "0.3", "0.999"])
@@ -146,7 +158,7 @@ def test_a_rung_covers_its_request():
     for _ in range(400):
         n = rng.choice([None, None, int(10 ** rng.uniform(0, 6))])
         s = int(10 ** rng.uniform(0, 9))
-        law = Law(rng.random() < 0.5, s, F(int(10 ** rng.uniform(0, 4)), 10_001), n)
+        law = Statistic(rng.random() < 0.5, s, F(int(10 ** rng.uniform(0, 4)), 10_001), n)
         last = s + rng.choice([1, s, 9 * s])
         wide, end = rung(law, last)
         assert 1 <= wide.s <= s and last <= end < 2 * last
@@ -157,7 +169,7 @@ def test_a_rung_covers_its_request():
 
 @pytest.mark.parametrize(("n", "most"), [(None, 260), (1000, 160)])
 def test_nearby_sizes_share_a_rung(n, most):
-    rungs = {rung(Law(False, m // 2, F(1, 5), n), m) for m in range(400, 20_000, 7)}
+    rungs = {rung(Statistic(False, m // 2, F(1, 5), n), m) for m in range(400, 20_000, 7)}
     assert len(rungs) < most
 
 
@@ -165,7 +177,7 @@ def test_nearby_sizes_share_a_rung(n, most):
 @pytest.mark.compiled
 def test_a_rung_costs_little(s, epsilon):
     for each in range(s, s + s // 8, s // 40):
-        law = Law(False, each, epsilon, None)
+        law = Statistic(False, each, epsilon, None)
         assert direct_bound(rung(law, 2 * each)[0]) < direct_bound(law) * F(1003, 1000)
 
 
@@ -194,6 +206,7 @@ def test_a_sample_of_the_table_is_computed_again(method, m):
 def test_a_value_does_not_depend_on_what_was_cached(tmp_path, monkeypatch):
     def ask(folder, *sizes):
         monkeypatch.setenv("MINSTOREY_CACHE", str(tmp_path / folder))
+        lookup._on_rung.cache_clear()
         return [lookup.factor("c", m, F(1, 4), F(1, 2)) for m in sizes][-1]
 
     first = ask("a", 4100)

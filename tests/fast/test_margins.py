@@ -66,8 +66,8 @@ def test_a_bucket_that_nearly_ties_for_the_minimum_is_kept():
 
 
 def test_slopes_lie_well_to_either_side():
-    gentle, steep = slopes(0.25, 4.0, 8.0)
-    assert 1 - 1e-8 < gentle * 32 < 1 - 1e-10 and 1 + 1e-10 < steep * 16 < 1 + 1e-8
+    least_slope, greatest_slope = slopes(0.25, 4.0, 8.0)
+    assert 1 - 1e-8 < least_slope * 32 < 1 - 1e-10 and 1 + 1e-10 < greatest_slope * 16 < 1 + 1e-8
 
 
 def test_so_do_the_numbers_around_one():
@@ -120,21 +120,23 @@ def test_where_a_line_can_cross():
     rng = Random(0)
     for _ in range(150):
         cum, cap = counts(rng), rng.randint(1, 8) / 8
-        gentle, steep = sorted(rng.choice([1, 2, 4, 8]) / 32 for _ in "gs")
+        least_slope, greatest_slope = sorted(rng.choice([1, 2, 4, 8]) / 32 for _ in "gs")
 
-        def ends(under, gentle=gentle, steep=steep, cap=cap, cum=cum):
-            sure = [b + 1 for b in range(8) if under(EDGES[b + 1], min(cap, gentle * cum[b + 1]))]
-            possible = [b for b in range(9) if EDGES[b] <= min(cap, steep * cum[b + 1])]
+        def ends(under, least_slope=least_slope, greatest_slope=greatest_slope, cap=cap, cum=cum):
+            sure = [
+                b + 1 for b in range(8) if under(EDGES[b + 1], min(cap, least_slope * cum[b + 1]))
+            ]
+            possible = [b for b in range(9) if EDGES[b] <= min(cap, greatest_slope * cum[b + 1])]
             return max([0, *sure]), max([*sure, *possible]), possible
 
         first, last, possible = ends(operator.le)
         wanted, bracket = np.zeros(9, bool), Bracket.__new__(Bracket)
-        assert mark_crossing(EDGES, cum, gentle, steep, cap, wanted) == (first, last)
+        assert mark_crossing(EDGES, cum, least_slope, greatest_slope, cap, wanted) == (first, last)
         assert np.flatnonzero(wanted).tolist() == [b for b in possible if b >= first]
         vars(bracket).update(
-            edges=EDGES, cum=cum, top=cap, most=np.full(9, 0.5 / gentle), least=np.zeros(9)
+            edges=EDGES, cum=cum, top=cap, most=np.full(9, 0.5 / least_slope), least=np.zeros(9)
         )
-        assert bracket.crossing(1.0, 1 / steep / cum[-1], 2.0) == ends(operator.lt)[:2]
+        assert bracket.crossing(1.0, 1 / greatest_slope / cum[-1], 2.0) == ends(operator.lt)[:2]
 
 
 def near_edges(rng):

@@ -13,7 +13,6 @@ from minstorey.fast._kernels.histogram import Histogram, Points, all_points
 from minstorey.fast._kernels.hull import sweep
 from minstorey.fast._kernels.interval_screen import _density
 from minstorey.fast.conformal import snap
-from minstorey.fast.constants._paths import _paths
 from minstorey.fast.constants.simulate import _largest_ratios
 from minstorey.fast.fingerprint import fingerprint
 from minstorey.fast.meaning import exact, residual
@@ -95,11 +94,6 @@ def test_values_are_copied_only_to_move_them():
 @pytest.mark.parametrize(("x", "n"), [(1.0000001, 9), (0.5 + 2e-8, 999_999)])
 def test_a_value_above_one_or_between_fine_steps_is_off_the_grid(x, n):
     assert snap(np.array([0.5, x]), n)[1] == 1
-
-
-def test_a_negligible_weight_of_paths_is_dropped():
-    none = np.zeros(2, np.int64)
-    assert _paths(none, none, np.array([3, 3]), 1e-100, 1.0) == 0
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from minstorey.fast._kernels.histogram import Histogram
 from minstorey.fast._kernels.ordering import map_sorted
 from minstorey.fast.constants import _independent, _paths
 from minstorey.fast.constants.bounds import bound_over
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.constants.simulate import _multinomial, draw
 from minstorey.fast.constants.tails import carry_forward
 from minstorey.fast.family import Family
@@ -62,31 +62,31 @@ def test_falling_values_are_turned_back_by_several_threads():
 @pytest.mark.parametrize("s", [3, 5, 1000])
 @pytest.mark.parametrize("epsilon", [F(1, 5), F(19, 20)])
 def test_the_chance_of_a_passage_at_either_end(s, epsilon):
-    law = Law(False, s, epsilon, None)
+    law = Statistic(False, s, epsilon, None)
     assert _independent.passage_chance(law, 1.0) == 1
     assert _independent.passage_chance(law, float(s)) < 1e-200
 
 
 def test_the_sum_for_a_passage_is_used_only_where_it_was_derived(monkeypatch):
     monkeypatch.setattr(_independent, "_chance", lambda *_: 0.5)
-    law = Law(False, 2, F(1, 5), None)
+    law = Statistic(False, 2, F(1, 5), None)
     assert [_independent.passage_chance(law, x) for x in (1.0, 2.0)] == [1, 1]
-    assert _independent.passage_chance(Law(False, 4, F(1, 5), None), 4.0) < 1e-200
+    assert _independent.passage_chance(Statistic(False, 4, F(1, 5), None), 4.0) < 1e-200
 
 
 def test_the_margins_for_rounding_grow_with_the_work(monkeypatch):
-    k, law = 10**6, Law(False, 10**6 + 1, F(1, 5), None)
+    k, law = 10**6, Statistic(False, 10**6 + 1, F(1, 5), None)
     monkeypatch.setattr(_independent, "_chance", lambda *_: 0.5)
     assert _independent.passage_chance(law, 2.0) > 0.5 * (1 + 2.0**-46 * k * math.log(k))
     monkeypatch.setattr(_independent, "_chance", lambda *_: 1.0)
     assert _independent.passage_chance(law, 2.0) == 1
-    monkeypatch.setattr(_paths, "_paths", lambda *_: 1.0)
+    monkeypatch.setattr(_paths, "_paths", lambda *_: [1.0])
     monkeypatch.setattr(_paths, "_weights", lambda *_: (0.5, 0.5, 1.0))
-    assert _paths.path_chance(Law(False, 5, F(1, 5), 5), 2.0) > 12 * 2.0**-51
+    assert _paths.path_chances(Statistic(False, 5, F(1, 5), 5), np.array([2.0])) > 12 * 2.0**-51
 
 
 def test_the_weights_of_long_paths_stay_in_range():
-    assert 0.1 < _paths.path_chance(Law(False, 3000, F(1, 2), 3000), 1.02) < 0.9
+    assert 0.1 < _paths.path_chances(Statistic(False, 3000, F(1, 2), 3000), np.array([1.02])) < 0.9
 
 
 def test_a_bound_from_exact_anchors_needs_no_draws():
@@ -98,7 +98,7 @@ def test_a_bound_from_exact_anchors_needs_no_draws():
 
 @pytest.mark.parametrize("s", [4, 5, 6])
 def test_draws_on_either_side_of_the_change_of_staircase(s):
-    x = draw(Law(False, s, F(1, 3), 2), 1, 20_000, (0,))
+    x = draw(Statistic(False, s, F(1, 3), 2), 1, 20_000, (0,))
     assert abs(x.mean() - exact_constant("c", s, F(1, 3), 2).value) < 4 * x.std() / x.size**0.5
 
 
@@ -108,4 +108,4 @@ def test_a_pair_of_empty_weights_gets_nothing():
 
 
 def test_a_bound_is_never_carried_past_the_last_size():
-    assert carry_forward(Law(False, 320, F(1, 99), None), F(2), 322, F(2), 400)[0] == 322
+    assert carry_forward(Statistic(False, 320, F(1, 99), None), F(2), 322, F(2), 400)[0] == 322

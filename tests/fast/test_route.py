@@ -1,4 +1,4 @@
-"""No bound moves unless `lookup._ROUTE` is raised, since users' caches hold the old values.
+"""No bound moves unless its route in `lookup` is raised, since users' caches hold the old values.
 
 This also shows, on each version of numpy, that the values do not depend on it. After raising the
 route, run this file as a script to record them again, and then `make table`.
@@ -15,17 +15,21 @@ from minstorey.fast.constants import _paths, bounds, lookup, simulate
 from minstorey.fast.constants._direct import direct_bound
 from minstorey.fast.constants._ladder import rung
 from minstorey.fast.constants.confidence import upper_bound
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.constants.tails import carry_forward, excess_bounds
 from minstorey.fast.workers import Workers
 
-RECORD = Path(__file__).parents[1] / "stored" / f"bounds-route-{lookup._ROUTE}.json"
+RECORD = (
+    Path(__file__).parents[1]
+    / "stored"
+    / f"bounds-route-{lookup._ROUTE}-{lookup._CONFORMAL_C_ROUTE}.json"
+)
 HALF, FIFTH = F(1, 2), F(1, 5)
 
 
 def rungs():
     laws = [
-        Law(two_sided, s, F(k, 41), n)
+        Statistic(two_sided, s, F(k, 41), n)
         for two_sided in (False, True)
         for s, n in [(900, None), (10**6, 40), (300, 40), (5000, 9000), (10**8, 10**5)]
         for k in (2, 3, 4, 9, 40)
@@ -43,12 +47,12 @@ def direct():
         (10**6, 10**6),
         (10**5, 2 * 10**5),
     ]
-    return [direct_bound(Law(False, s, HALF, n)) or 0 for s, n in sizes]
+    return [direct_bound(Statistic(False, s, HALF, n)) or 0 for s, n in sizes]
 
 
 def bands():
-    law = Law(False, 9000, HALF, 2000)
-    return [_paths.cells(law), *(each.sum() for each in _paths._band(law.s - 1, law.n + 1))]
+    law = Statistic(False, 9000, HALF, 2000)
+    return [_paths.cells(law), *(each.sum() for each in _paths._band(law.s - 1, law.n + 1, 7))]
 
 
 def estimates():
@@ -62,7 +66,9 @@ def estimates():
         x
         for s, n, tolerance, enough, work in asked
         for two_sided in (False, True)
-        for x in upper_bound(Law(two_sided, s, HALF, n), tolerance, enough, 1e-9, work, Workers(1))
+        for x in upper_bound(
+            Statistic(two_sided, s, HALF, n), tolerance, enough, 1e-9, work, Workers(1)
+        )
     ]
 
 
@@ -83,12 +89,12 @@ def factors():
 
 
 def pieces():
-    law = Law(True, 90, F(1, 10), None)
+    law = Statistic(True, 90, F(1, 10), None)
     return [
         *carry_forward(law, F(2), 900, F(21, 10), 91),
         *carry_forward(law, F(2), 100, F(2), 100),
-        *(len(excess_bounds(each)) for each in (law, Law(False, 9, HALF, None))),
-        *simulate.draw(Law(True, 2**33 + 5, HALF, None), 2**31, 1, (2**33 + 5,)),
+        *(len(excess_bounds(each)) for each in (law, Statistic(False, 9, HALF, None))),
+        *simulate.draw(Statistic(True, 2**33 + 5, HALF, None), 2**31, 1, (2**33 + 5,)),
     ]
 
 

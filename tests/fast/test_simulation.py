@@ -10,7 +10,7 @@ import pytest
 
 from minstorey.fast.constants import bounds, confidence, simulate, tails
 from minstorey.fast.constants.confidence import Estimate, upper_bound, upper_confidence
-from minstorey.fast.constants.law import Law
+from minstorey.fast.constants.law import Statistic
 from minstorey.fast.workers import Workers
 
 
@@ -29,7 +29,7 @@ class Scripted:
 def test_a_draw_is_t_rounded_up(two_sided, epsilon, monkeypatch):
     spacings = 1 + np.random.default_rng(0).multinomial(14, [1 / 6] * 6, 40)
     monkeypatch.setattr(simulate, "_random_state", lambda _: Scripted(spacings))
-    draws = simulate.draw(Law(two_sided, 6, epsilon, None), 1, 40, (0,))
+    draws = simulate.draw(Statistic(two_sided, 6, epsilon, None), 1, 40, (0,))
     # An interval exactly ε long counts for d. For c it may, which only raises the draw.
     statistic = literal.d_statistic if two_sided else literal.c_statistic
     for row, found in zip(spacings, draws, strict=True):
@@ -43,7 +43,7 @@ def test_a_draw_is_t_rounded_up(two_sided, epsilon, monkeypatch):
 def test_conformal_draws_have_the_law_of_t(two_sided, s, n):
     statistic = literal.d_statistic if two_sided else literal.c_statistic
     values = np.array([float(statistic(q, F(2, 5))) for q in literal.null_families(s, n)])
-    draws = simulate.draw(Law(two_sided, s, F(2, 5), n), 1, 1200, (s,))
+    draws = simulate.draw(Statistic(two_sided, s, F(2, 5), n), 1, 1200, (s,))
     assert set(draws.round(6)) <= set(values.round(6))
     for x in set(values):
         assert abs(np.mean(draws > x + 1e-6) - np.mean(values > x + 1e-6)) < 0.05
@@ -51,7 +51,7 @@ def test_conformal_draws_have_the_law_of_t(two_sided, s, n):
 
 @pytest.mark.parametrize("n", [None, 40, 300])
 def test_a_stride_raises_the_mean_by_about_its_slack(n):
-    law = Law(True, 100, F(1, 2), n)
+    law = Statistic(True, 100, F(1, 2), n)
     stride = simulate.stride_for(law, 0.3)
     assert (stride, simulate.corners(law, stride)) == ((4, 11) if n == 40 else (8, 13))
     assert (
@@ -69,7 +69,7 @@ def test_the_confidence_bound_is_where_the_product_just_passes_its_goal():
 
 
 def test_what_goes_into_a_simulated_bound(monkeypatch):
-    law, seeds, calls = Law(True, 30, F(1, 2), None), [], []
+    law, seeds, calls = Statistic(True, 30, F(1, 2), None), [], []
 
     def draw(law, stride, count, seed):
         seeds.append(seed)
@@ -95,7 +95,7 @@ def test_anchors_cover_the_range_and_share_the_chance_of_failure(monkeypatch):
 
     def estimate(law, tolerance, enough, failure, work, workers):
         asked.append((law.s, failure))
-        return Estimate(F(law.s, 3), 7, 0.0)  # As steep as a constant can be.
+        return Estimate(F(law.s, 3), 7, 0.0)  # As greatest_slope as a constant can be.
 
     monkeypatch.setattr(bounds, "upper_bound", estimate)
     found = bounds.bound_over("d", range(20, 62), F(1, 10**6), None, Workers(1), False)
@@ -108,7 +108,7 @@ def test_anchors_cover_the_range_and_share_the_chance_of_failure(monkeypatch):
 
 def test_a_bound_is_carried_with_its_rounding_upwards():
     for value in (F(k, 7) for k in range(8, 16)):
-        law = Law(True, 10, F(1, 10**6), None)
+        law = Statistic(True, 10, F(1, 10**6), None)
         assert tails.carry_forward(law, value, 99, value, 11)[1] > value * F(11, 10)
 
 
@@ -116,7 +116,7 @@ def test_the_tail_bound_is_rounded_upwards():
     """With one start it is a ratio of whole numbers: exp(−k·KL(a, ε)), for ka = 2."""
     for epsilon in (F(1, 2), F(2, 3), F(4, 5)):
         truth = (epsilon / F(2, 20)) ** 2 * ((1 - epsilon) / F(18, 20)) ** 18
-        found = tails.tail_bound(Law(False, 21, epsilon, None), 21 * epsilon / 2)
+        found = tails.tail_bound(Statistic(False, 21, epsilon, None), 21 * epsilon / 2)
         assert truth < found < truth * (1 + F(1, 10**15))
 
 
@@ -124,7 +124,7 @@ def test_the_tail_bound_is_rounded_upwards():
 @pytest.mark.parametrize("n", [None, 20, 63])
 def test_the_tail_bound_is_the_formula_of_the_manual(two_sided, n):
     s, k, epsilon, x = 200, 199, F(2, 5), F(7, 2)
-    law, options = Law(two_sided, s, epsilon, n), []
+    law, options = Statistic(two_sided, s, epsilon, n), []
     for halvings in range(1, 15):
         if n is None:
             w = epsilon / 2**halvings * two_sided
@@ -143,7 +143,7 @@ def test_the_tail_bound_is_the_formula_of_the_manual(two_sided, n):
 
 def test_the_margin_of_a_draw_grows_with_s(monkeypatch):
     monkeypatch.setattr(simulate, "_largest_ratios", lambda *_: np.ones(1))
-    (found,) = simulate.draw(Law(False, 2**33, F(1, 2), None), 2**32, 1, (0,))
+    (found,) = simulate.draw(Statistic(False, 2**33, F(1, 2), None), 2**32, 1, (0,))
     assert found / 2**33 - 1 > 2**33 * 2.0**-47  # Each of s sums could round the wrong way.
 
 
@@ -155,7 +155,7 @@ def test_the_last_size_is_an_anchor_if_it_must_be(monkeypatch):
 
 def test_the_step_bound_is_rounded_upwards():
     for two_sided, n in [(False, None), (True, None), (False, 5), (True, 5)]:
-        law = Law(two_sided, 8, F(2, 5), n)
+        law = Statistic(two_sided, 8, F(2, 5), n)
         few = sum(math.comb(9, j) * F(2, 5) ** j * F(3, 5) ** (9 - j) for j in range(3))
         if n is not None:
             few = F(sum(math.comb(9, j) * math.comb(5, 4 - j) for j in range(3)), math.comb(14, 4))
@@ -164,7 +164,7 @@ def test_the_step_bound_is_rounded_upwards():
 
 
 def test_the_excess_is_an_upper_sum_of_the_tail():
-    law = Law(False, 30, F(1, 2), None)
+    law = Statistic(False, 30, F(1, 2), None)
     rows = tails.excess_bounds(law)
     assert (rows[0][0], rows[-1]) == (1, (30, 0))
     for (x, area), (following, rest) in pairwise(rows):

@@ -28,12 +28,12 @@ from mutants import functions, mutants
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-# One drives a cluster, and the other has done its work before any test runs.
-LEFT_OUT = {"_cluster", "_kernels.compile"}
-TOO_LONG = {"test_exhaustive", "test_large"}
+# One drives a cluster, and the others only choose how the kernels run.
+LEFT_OUT = {"_cluster", "_kernels.compile", "_kernels.machine_code"}
+TOO_LONG = {"test_compiling", "test_exhaustive", "test_large"}
 TESTS = [path for path in sorted(ROOT.glob("tests/fast/test_*.py")) if path.stem not in TOO_LONG]
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
-KERNELS = {"kernel", "leaf", "calls_python"}
+KERNELS = {"kernel", "kernel_with", "leaf", "calls_python"}
 
 
 def modules():
@@ -146,7 +146,13 @@ class Runner:
         chosen, margins = [], set()
         for short, module in self.modules.items():
             for name, function in functions(ast.parse(Path(module.__file__).read_text("utf-8"))):
-                if bool(KERNELS & set(map(ast.unparse, function.decorator_list))) != INTERPRETED:
+                if (
+                    bool(
+                        KERNELS
+                        & {ast.unparse(x).partition("(")[0] for x in function.decorator_list}
+                    )
+                    != INTERPRETED
+                ):
                     continue
                 for line, lines, source, is_margin in mutants(function):
                     label = f"{short}.{name}: {line}"

@@ -8,18 +8,17 @@ import pytest
 from support import cli
 
 from minstorey.fast.constants.lookup import factor
-from minstorey.proofs_checks import cases, ledger
+from minstorey.proofs_checks import ledger
 from minstorey.proofs_checks.claims import (
+    _planted,
     chosen_cap,
     concentration,
     control,
     optimality,
     structure,
 )
-from minstorey.proofs_checks.claims._planted import CHANGES, Change
-from minstorey.proofs_checks.claims._sweep import Setting, ours
-from minstorey.proofs_checks.exact_fdr import rule
-from minstorey.reference import procedures
+from minstorey.proofs_checks.claims._planted import CHANGES, Change, with_factor
+from minstorey.proofs_checks.claims._sweep import ours
 from minstorey.reference.interval_min_storey import kappa_hat
 
 SCOPE = ledger.Scope(max_m=4, max_n=7)
@@ -27,12 +26,7 @@ SCOPE = ledger.Scope(max_m=4, max_n=7)
 
 def altered(method, change, alpha="1/2", **params):
     """Our method with `change(decision, p)` giving another estimate and cap."""
-
-    def make(n):
-        right = rule(method, n, **params)
-        return lambda p, a: procedures.oracle(p, a, *change(right(p, a), p))
-
-    return [Setting("broken", alpha, make)]
+    return _planted.altered([ours(method, alpha, **params)], change)
 
 
 BROKEN = {
@@ -76,7 +70,6 @@ BROKEN = {
         optimality.identifiable_part_uniform,
         optimality._storey_target,
     ),
-    "a wasteful constant": (optimality.optimal_without_a_cap, 2),
 }
 
 
@@ -116,8 +109,29 @@ WRONG_FACTORS = {
     [("thm-4.1", "independent"), *product(["thm-4.2", "thm-4.3"], WRONG_FACTORS)],
 )
 def test_another_constant_flips_the_theorem(id, wrong):
-    change = Change(wrong, (), ((cases, "factor", WRONG_FACTORS[wrong]),))
+    settings = {"thm-4.1": control.MS, "thm-4.2": control.IMS, "thm-4.3": control.IMS_HAT}[id]
+    change = Change(wrong, with_factor(settings, WRONG_FACTORS[wrong]))
     assert not change.run(ledger.select([id])[-1], ledger.Scope()).holds
+
+
+def test_a_wasteful_constant_is_noticed():
+    assert not optimality.optimal_without_a_cap(SCOPE, constant=2).holds
+
+
+def test_claims_that_share_a_checker_run_it_once(monkeypatch):
+    calls, names = [], ["ims-union", "lem-C.6-iv"]
+    ledger.all_claims()
+
+    def checker(scope, *planted):
+        calls.append(planted)
+        return ledger.Outcome(not planted, "", 1)
+
+    checker.__module__ = chosen_cap.__name__
+    for name in names:
+        monkeypatch.setitem(ledger._CLAIMS, name, replace(ledger._CLAIMS[name], checker=checker))
+    assert cli("verify", *names, "--jobs", 1).status == 0
+    assert cli("verify", *names, "--planted", "--jobs", 1).status == 0
+    assert list(map(len, calls)) == [0, 1]
 
 
 def test_an_overshoot_is_noticed():

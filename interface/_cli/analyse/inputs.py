@@ -53,7 +53,10 @@ class Input:
 
 
 def _whole(column: Column, p: Any, n: int | None, options: ReadOptions) -> Input:
-    """`p` has a value for each row that has one in the column."""
+    """The input for one call of `fdr` on the whole column.
+
+    `p` has a value for each row that has one in the column.
+    """
     rows = ~np.isnan(column.values)
     if not options.by:
         return Input(column, [Part(rows, p, n, None)], None)
@@ -115,7 +118,10 @@ def _zeros_apart(column: Column) -> list[Doubt]:
 
 
 def of_scores(known: Column, unknown: Column, given: _Given, options: ReadOptions) -> Input:
-    """If the calibration file has the columns of `--by`, each group has its own calibration."""
+    """The conformal p-values of the test scores.
+
+    If the calibration file has the columns of `--by`, each group has its own calibration.
+    """
     usable, rows = ~np.isnan(known.values), ~np.isnan(unknown.values)
     direction, ties, seed = given["larger_is_novel"], given["ties"], given["seed"]
     notes = unknown.table.notes

@@ -92,7 +92,7 @@ class Question(ABC):
         return "exact" if between(answer, [self.expected], _SAME) else "differs"
 
     def rivals(self) -> list[Answer]:
-        """The right answer, and those that rounding could give."""
+        """The right answer, and the other answers that rounding could give."""
         return [self.expected]
 
     def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> bool:
@@ -100,7 +100,7 @@ class Question(ABC):
         return False
 
     def predicted(self, steps: Steps) -> Answer | None:
-        """The answer of code with these steps; None if close calls leave it open."""
+        """The answer of code with these steps; None if near ties leave it open."""
         return None
 
     def harm(self, answer: Answer) -> Answer:
@@ -108,7 +108,7 @@ class Question(ABC):
         return -beyond(answer, [self.expected])
 
     def smaller(self) -> Iterator["Question"]:
-        """Simpler inputs, the boldest first."""
+        """Simpler inputs to try in its place, the most reduced first."""
         return iter(())
 
 
@@ -207,7 +207,7 @@ class MethodQuestion(Question):
 
     @cached_property
     def neighbours(self) -> list[Answer]:
-        """The right answers when each close call goes the other way."""
+        """The right answers when each near tie falls the other way."""
         family = Family(np.array(self.case.p), self.case.grid)
         answers = [self.with_values(p).expected for p in self._blurred() if not self.case.grid]
         for decision, procedure in self._decisions(family):
@@ -266,7 +266,7 @@ class MethodQuestion(Question):
                     elif estimates[j - 1] < estimates[j]:
                         break
 
-    def modelled(self, steps: Steps, lean: float, float32: bool = False) -> list[Answer]:
+    def modelled(self, steps: Steps, tolerance: float, float32: bool = False) -> list[Answer]:
         """What the model may answer. With `float32`, its inputs may have been rounded to that."""
         case, p = self.case, np.array(self.case.p)
         inputs = [(each, self.given) for each in (p, *self._blurred())]
@@ -277,7 +277,9 @@ class MethodQuestion(Question):
         return [
             each
             for values, given in inputs
-            for each in model.answers(case.method, self.returns, values, given | more, steps, lean)
+            for each in model.answers(
+                case.method, self.returns, values, given | more, steps, tolerance
+            )
         ]
 
     def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> bool:

@@ -17,7 +17,7 @@ _Request = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Call:
+class CallStyle:
     """Which argument gets each field of a request. The default suits a program, which gets all.
 
     Attributes:
@@ -47,8 +47,10 @@ class Call:
     @classmethod
     def of(
         cls, signature: Signature, inputs: list[str], others: Collection[str], keywords: _Request
-    ) -> "Call":
-        """Match `inputs`, which it must take, and `others`, which it may, to its parameters."""
+    ) -> "CallStyle":
+        """How to call a function: its parameters matched to `inputs`, which it must take, and to
+        `others`, which it may.
+        """
         free = [each for each in signature.parameters if each.name not in keywords]
         roles: dict[str, Parameter] = {}
 

@@ -11,7 +11,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from minstorey.proofs_checks.audit._calling import understanding
-from minstorey.proofs_checks.audit._calling.call import PARAMETERS, Call
+from minstorey.proofs_checks.audit._calling.call import PARAMETERS, CallStyle
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.forms import (
     Form,
@@ -56,12 +56,12 @@ class Found:
     params: dict[str, Any]
     also: Reading | None
     notes: list[str]
-    turned: tuple[str, Call, Reading] | None = None
+    turned: tuple[str, CallStyle, Reading] | None = None
     level: float | None = None
 
 
 class _Trial(NamedTuple):
-    call: Call
+    call: CallStyle
     seen: list[Seen]
     best: Form | None
     error: MisbehaviourError | None
@@ -82,9 +82,9 @@ def discover(subject: Subject, plan: Plan) -> Found:
     others += ["n", "m"] * (takes == "pvalues")
     ours, keywords = _sorted_out(subject, [r for r in others if r not in "nm"], plan.params)
     default = returns or {"conformal": "pvalues", "c": "constant", "d": "constant"}.get(method)
-    call = Call(keywords=keywords)
+    call = CallStyle(keywords=keywords)
     if signature is not None:
-        call = Call.of(signature, _INPUTS[takes], others, keywords)
+        call = CallStyle.of(signature, _INPUTS[takes], others, keywords)
     call = replace(call, scale=plan.scale or "p", negated=plan.larger_is_novel is False)
     subject.use(call, Reading(default or "rejected"))
     calls = list(_calls(subject, call, method, takes))
@@ -148,7 +148,10 @@ def _makes_sense(subject: Subject, trial: _Trial, like: Mapping[str, Any]) -> bo
 def _unless_logarithms(
     subject: Subject, plan: Plan, literal: _Trial, probes: list[Probe], returns: str | None
 ) -> _Trial:
-    """A function from −log10(p) to the same also acts somewhat like a procedure on p-values."""
+    """The reading on logarithms, if that fits better than the one found.
+
+    A function from −log10(p) to the same also acts somewhat like a procedure on p-values.
+    """
     assert literal.best is not None
     off = literal.best.reading.kind == "adjusted" and (literal.merit[1] < 1 or not literal.merit[3])
     if off and subject.signature is not None and plan.scale is None and plan.inputs == "pvalues":
@@ -169,11 +172,11 @@ def _otherwise(
     subject: Subject,
     plan: Plan,
     literal: _Trial,
-    calls: list[Call],
+    calls: list[CallStyle],
     probes: list[Probe],
     returns: str | None,
 ) -> _Trial | None:
-    """The convention under which it acts most like an FDR procedure, if there is any."""
+    """The way of calling the subject under which it acts most like an FDR procedure, if any."""
     like, method, signature = probes[0].request, plan.method, subject.signature
     changes: list[dict[str, Any]] = [{}]
     if plan.inputs == "scores":
@@ -227,7 +230,7 @@ def _otherwise(
     return literal if bug else best
 
 
-def _level_is_named(subject: Subject, call: Call) -> bool:
+def _level_is_named(subject: Subject, call: CallStyle) -> bool:
     """Whether α goes to a parameter whose name leaves no doubt, as any field of a program's
     does."""
     signature = subject.signature
@@ -237,8 +240,10 @@ def _level_is_named(subject: Subject, call: Call) -> bool:
 
 
 def _settle_level(subject: Subject, like: Mapping[str, Any], method: str) -> list[str]:
-    """α goes to a parameter with an unclear name, or into `**kwargs`, only if it acts as a
-    level."""
+    """Decide whether to pass α.
+
+    α goes to a parameter with an unclear name, or into `**kwargs`, only if it acts as a level.
+    """
     call, reading = subject.call, subject.reading
     if not call.accepts("alpha") or _level_is_named(subject, call) or "alpha" in call.required:
         return []
@@ -293,8 +298,8 @@ def _sorted_out(
     return ours, keywords
 
 
-def _calls(subject: Subject, call: Call, method: str, takes: str) -> Iterator[Call]:
-    """The ways to try, the most literal first."""
+def _calls(subject: Subject, call: CallStyle, method: str, takes: str) -> Iterator[CallStyle]:
+    """The ways of calling the subject to try, the most literal first."""
     if subject.signature is None:
         yield call
         return
@@ -324,7 +329,7 @@ def _says_which(subject: Subject) -> bool:
 
 def _try(
     subject: Subject,
-    call: Call,
+    call: CallStyle,
     probes: list[Probe],
     method: str,
     returns: str | None,
@@ -352,7 +357,10 @@ def _try(
 
 
 def _counts_tests(subject: Subject, method: str, params: Mapping[str, Any]) -> bool:
-    """Whether `n` is R's and not ours: a large n then loses obvious discoveries. If so, mend."""
+    """Whether the subject's `n` is R's number of tests; if so, it is passed as that from now on.
+
+    A large n then loses obvious discoveries.
+    """
     call = subject.call
     if call.named.get("n", "n") != "n":
         return False
@@ -377,7 +385,7 @@ def _counts_tests(subject: Subject, method: str, params: Mapping[str, Any]) -> b
 
 
 def _excuse(subject: Subject, trial: _Trial, method: str, takes: str, returns: str | None) -> None:
-    """No reading fits. That is the subject's fault only if no wrapper could help."""
+    """Raise a usage error when no reading fits, unless no wrapper could help."""
     if subject.signature is None:
         return
     if not trial.seen:
@@ -416,7 +424,7 @@ def _no_way(subject: Subject, takes: str, why: str) -> InputError:
 
 
 def _told(subject: Subject, request: Mapping[str, Any]) -> str:
-    """The real call, and what was made of its result."""
+    """Notes on how the subject was called, and how its result was read."""
     call, reading = subject.call, subject.reading
     given = {"list": "lists", "series": "pandas Series", "dict": "a dict of p-values"}
     forms = [given.get(call.container), SCALES[call.scale].words * (call.scale != "p")]

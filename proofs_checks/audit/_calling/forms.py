@@ -150,7 +150,7 @@ def second_form(seen: list[Seen], first: Form) -> Reading | None:
 
 
 def _usable(seen: Seen, path: list[Any]) -> bool:
-    """A result with no rejections may be empty, or None."""
+    """The results to learn the form from. One with no rejections may be empty, or None."""
     return seen.part(path) is not None or not seen.probe.signals.any()
 
 
@@ -190,7 +190,9 @@ def _kinds(seen: list[Seen], path: list[Any], method: str, on: Reading) -> Itera
 
 
 def _follows_the_input(pairs: list[tuple[Probe, NDArray[Any]]]) -> bool:
-    """Adjusted p-values are small where there are signals. Critical values do not care."""
+    """Whether some numbers are small where the signals are, as adjusted p-values are and critical
+    values are not.
+    """
     with_signals = [np.nanmin(part, initial=9) for probe, part in pairs if probe.signals.any()]
     without = [np.nanmin(part, initial=9) for probe, part in pairs if not probe.signals.any()]
     return bool(0 <= min(with_signals) < min(without, default=1) / 10)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
-from minstorey.proofs_checks.audit._calling.call import Call
+from minstorey.proofs_checks.audit._calling.call import CallStyle
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.guards import guarded, raised
 from minstorey.proofs_checks.audit._calling.pristine import Pristine
@@ -95,7 +95,9 @@ class FunctionSubject(Subject):
         batch: Batch = guarded(limit, lambda: self.collect(common, inputs, reply), self._heard)
         return batch
 
-    def _outcomes_with(self, call: Call, reading: Reading, questions: Sequence[Question]) -> Any:
+    def _outcomes_with(
+        self, call: CallStyle, reading: Reading, questions: Sequence[Question]
+    ) -> Any:
         self.use(call, reading)
         return self.outcomes(questions)
 

@@ -32,7 +32,10 @@ def _alarm(seconds: float) -> Iterator[None]:
 
 
 def _within(seconds: float, call: Callable[[], Any]) -> Any:
-    """Signals reach only the main thread. Elsewhere, a call that hangs is left behind."""
+    """The result of a call, under a time limit.
+
+    Signals reach only the main thread. Elsewhere, a call that hangs is left behind.
+    """
     if hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread():
         with _alarm(seconds):
             return call()
@@ -94,8 +97,10 @@ class _SubjectsWarning(Warning, metaclass=_InASubject):
 
 @contextlib.contextmanager
 def _switched() -> Iterator[None]:
-    """The first call to start installs the switch and the filter, and the last to end removes
-    them."""
+    """Redirect output and warnings while any call of a subject is under way.
+
+    The first call to start installs the switch and the filter, and the last to end removes them.
+    """
     global _running
     with _lock:
         _running += 1

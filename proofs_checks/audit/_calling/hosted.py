@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import Answer
-from minstorey.proofs_checks.audit._calling.call import Call
+from minstorey.proofs_checks.audit._calling.call import CallStyle
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.process import CommandSubject
 from minstorey.proofs_checks.audit._calling.signature import Parameter, Signature
@@ -52,7 +52,7 @@ class HostedSubject(CommandSubject):
         self.noise = ""  # What a module prints as it loads is not the function's doing.
 
     def _job(self, seconds: float, name: str, *arguments: Any) -> Any:
-        job: tuple[Call, Any, str, Any] = self.call, self.reading, name, arguments
+        job: tuple[CallStyle, Any, str, Any] = self.call, self.reading, name, arguments
         reply = json.loads(self.exchange(base64.b64encode(pickle.dumps(job)).decode(), seconds))
         self.noise, self.modified = self.noise or reply["noise"], reply["modified"]
         if "misbehaviour" in reply:

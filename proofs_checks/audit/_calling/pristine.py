@@ -19,7 +19,7 @@ class Pristine:
 
     @classmethod
     def keep(cls, job: Callable[..., Any]) -> "Pristine | None":
-        """None where a process cannot safely be copied."""
+        """A copy of this process before the subject's first call; None if that is unsafe."""
         if sys.platform != "linux":
             return None
         ours, theirs = Pipe()

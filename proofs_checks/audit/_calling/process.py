@@ -61,7 +61,7 @@ def decode(reply: str) -> Answer | None:
 
 
 def split_command(command: str) -> list[str]:
-    """As a shell would, except that the backslashes of a Windows path are kept."""
+    """The words of a command as a shell splits them, but with Windows paths kept whole."""
     lexer = shlex.shlex(command, posix=True)
     lexer.whitespace_split, lexer.commenters = True, ""
     if sys.platform == "win32" or (

@@ -51,7 +51,7 @@ class Reading:
 
     @property
     def asks(self) -> str:
-        """What the answers are compared as."""
+        """The kind of right answer that the subject's answers are compared with."""
         return "rejected" if self.kind in AS_REJECTIONS else self.kind
 
     def pick(self, raw: Any, request: Mapping[str, Any]) -> _Floats:

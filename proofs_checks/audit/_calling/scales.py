@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 
-class Scale(NamedTuple):
+class Conversion(NamedTuple):
     """A conversion, in words, as a function and as Python; and for logarithms, its inverse."""
 
     words: str
@@ -23,30 +23,30 @@ def _z(p: Any) -> Any:
 
 
 SCALES = {
-    "p": Scale("p-values", lambda p: p, "{0}", lambda x: x),
-    "ln": Scale("natural logarithms", np.log, "np.log({0})", np.exp, "np.exp({})"),
-    "log10": Scale(
+    "p": Conversion("p-values", lambda p: p, "{0}", lambda x: x),
+    "ln": Conversion("natural logarithms", np.log, "np.log({0})", np.exp, "np.exp({})"),
+    "log10": Conversion(
         "logarithms to base 10", np.log10, "np.log10({0})", lambda x: 10**x, "10 ** np.array({})"
     ),
-    "neglog10": Scale(
+    "neglog10": Conversion(
         "-log10(p)",
         lambda p: -np.log10(p),
         "(-np.log10({0}))",
         lambda x: 10**-x,
         "10 ** -np.array({})",
     ),
-    "z": Scale(
+    "z": Conversion(
         "z-scores of two-sided tests",
         lambda p: _z(p / 2) * (-1) ** np.arange(p.shape[-1]),
         "(lambda p: -ndtri(p / 2) * (-1) ** np.arange(len(p)))({0})",
     ),
-    "z-upper": Scale("z-scores of upper-tailed tests", _z, "(-ndtri({0}))"),
+    "z-upper": Conversion("z-scores of upper-tailed tests", _z, "(-ndtri({0}))"),
 }
 LEVELS = {
-    "alpha": Scale("the level", lambda alpha: alpha, "{}"),
-    "confidence": Scale("1 - alpha", lambda alpha: float(f"{1 - alpha:.15g}"), "1 - {}"),
-    "percent": Scale("alpha in percent", lambda alpha: 100 * alpha, "100 * {}"),
-    "confidence in percent": Scale(
+    "alpha": Conversion("the level", lambda alpha: alpha, "{}"),
+    "confidence": Conversion("1 - alpha", lambda alpha: float(f"{1 - alpha:.15g}"), "1 - {}"),
+    "percent": Conversion("alpha in percent", lambda alpha: 100 * alpha, "100 * {}"),
+    "confidence in percent": Conversion(
         "1 - alpha in percent", lambda alpha: 100 - 100 * alpha, "100 - 100 * {}"
     ),
 }

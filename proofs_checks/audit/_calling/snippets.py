@@ -52,7 +52,7 @@ def python_snippet(subject: Subject, load: list[str], showing: Showing) -> str:
 
 
 def _printing(subject: Subject, answer: str, place: int | None) -> list[str]:
-    """numpy and pandas print only some digits, and only some entries."""
+    """Python that prints an answer in full, which numpy and pandas would abbreviate."""
     reading, exactly = subject.reading, ""
     labelled = subject.call.container == "series" or (
         subject.signature and subject.signature.for_series

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
-from minstorey.proofs_checks.audit._calling.call import Call
+from minstorey.proofs_checks.audit._calling.call import CallStyle
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.reading import Reading, as_numbers
 from minstorey.proofs_checks.audit._calling.signature import Signature
@@ -66,7 +66,7 @@ class Subject(ABC):
             )
         self.name, self.call_name, self.timeout, self.calls = name, name, timeout, 0
         self.signature: Signature | None = None
-        self.call, self.reading, self.noise = Call(), Reading(), ""
+        self.call, self.reading, self.noise = CallStyle(), Reading(), ""
         self.last_request: Request = {}
         self.modified, self.took, self.spent = False, 0.0, 0.0
         self.history: list[Question] = []
@@ -84,7 +84,7 @@ class Subject(ABC):
 
     @abstractmethod
     def snippet(self, showing: Showing) -> str:
-        """Something to paste."""
+        """Code that a user can paste to repeat these requests."""
 
     @abstractmethod
     def run(self, snippet: str, showing: Showing) -> Answer:
@@ -111,7 +111,7 @@ class Subject(ABC):
             None,
         )
 
-    def use(self, call: Call, reading: Reading) -> None:
+    def use(self, call: CallStyle, reading: Reading) -> None:
         if call != self.call:
             self.history = []
         self.call, self.reading = call, reading

@@ -52,8 +52,10 @@ def follows_the_level(subject: Subject, like: Request, surely: bool = False) -> 
 
 
 def distance_from_bh(subject: Subject, like: Request) -> int:
-    """To choose between scales. Sound procedures are often stricter than BH, and seldom much
-    laxer."""
+    """How far the subject's rejections are from BH's, for choosing between scales.
+
+    Sound procedures are often stricter than BH, and seldom much laxer.
+    """
     more = (rejections(subject, like, _LADDER, 0.1) or 0) - _BH_ON_THE_LADDER
     return max(3 * more, -more)
 

@@ -27,7 +27,7 @@ class Measured:
 
     @property
     def least(self) -> float:
-        """The least that the truth can be."""
+        """A lower bound on the true constant."""
         return float(self.ours.value) / (1 if self.ours.kind == "exact" else 1 + _NOISE)
 
 

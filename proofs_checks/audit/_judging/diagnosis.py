@@ -24,7 +24,7 @@ from minstorey.proofs_checks.audit._judging.exchanges import (
     Interview,
     direction,
 )
-from minstorey.proofs_checks.audit._judging.explaining import Explainer, Explanation
+from minstorey.proofs_checks.audit._judging.explaining import AcceptedModel, Explainer
 from minstorey.proofs_checks.audit._judging.ranges import EVERYWHERE
 from minstorey.proofs_checks.audit._judging.strictness import strictly_below
 from minstorey.proofs_checks.audit._judging.witness import (
@@ -69,7 +69,7 @@ class Diagnosis:
         self.interview, self._fixed, self.explainer = interview, fixed, Explainer(interview)
 
     def findings(self) -> list[Finding]:
-        """Everything that the exchanges show."""
+        """Every finding that the subject's answers support."""
         interview = self.interview
         if interview.returns == "constant":
             found = self._of_computed_constants()
@@ -110,7 +110,7 @@ class Diagnosis:
             return self._of_smoothing(model)
         return self._of_wrong_answers(explainer.in_part())
 
-    def _of_variants(self, found: Explanation) -> list[Finding]:
+    def _of_variants(self, found: AcceptedModel) -> list[Finding]:
         """A finding for each named variant, with an input that the others do not account for."""
         findings, within = [], found.within
         for variant in sorted((x for x in found.model.variants if x.name), key=lambda x: x.name):
@@ -137,14 +137,14 @@ class Diagnosis:
             variants = [
                 replace(x, detail=law.where) if x.steps.smoothed else x for x in model.variants
             ]
-            found = Explanation(Model(tuple(variants), model.steps), SINGLE, EVERYWHERE, "")
+            found = AcceptedModel(Model(tuple(variants), model.steps), SINGLE, EVERYWHERE, "")
             return [replace(each, direction=None) for each in self._of_variants(found)]
         shown = self._shown(self.interview.having("differs"), lambda x: x.outcome == "differs")
         more = shown | {"direction": "liberal", "fingerprint": fingerprint.digest("not uniform")}
         return [self.interview.finding("wrong-answer", "wrong", law.flaw, False, **more)]
 
-    def _of_wrong_answers(self, explanations: list[Explanation]) -> list[Finding]:
-        """One finding for them all; and before it, those for any variants named in a range."""
+    def _of_wrong_answers(self, explanations: list[AcceptedModel]) -> list[Finding]:
+        """One finding for all the wrong answers, after those for variants that hold in a range."""
         interview = self.interview
         whole = bool(explanations) and explanations[0].within is EVERYWHERE
         law = "" if whole else symptoms.broken_law(interview, interview.having("differs"))
@@ -216,7 +216,7 @@ class Diagnosis:
     def _faithfully(
         self, those: list[Exchange], there: Exchange | None, still: Still, kind: str = ""
     ) -> tuple[Exchange, dict[str, Any], bool]:
-        """A witness that holds for a fresh copy of the subject; and if it needs earlier calls."""
+        """A witness that a fresh copy of the subject repeats; and if it needs earlier calls."""
         best = there or shrink(self.interview, those, still)
         if best.question.recipe and best.question.size <= 24:  # Round numbers are then plainer.
             plainer = replace(best, question=best.question.with_values(best.question.values))

@@ -45,7 +45,10 @@ class Exchange:
         return {int(x) for x in np.unique(self.question.harm(self.answer)) if x}
 
     def shows(self, kind: str) -> bool:
-        """A subject that changes its input still gives an answer, which is judged apart."""
+        """Whether this exchange shows an outcome.
+
+        A subject that changes its input still gives an answer, which is judged apart.
+        """
         return self.modified if kind == MODIFIES else self.outcome == kind
 
     def fits(self, steps: Steps, near: float = DOUBLE) -> bool:
@@ -88,7 +91,7 @@ class Interview:
 
     @property
     def asks(self) -> str:
-        """What its answers are compared as."""
+        """The kind of right answer that the subject's answers are compared with."""
         return self.returns if self.subject is None else self.subject.reading.asks
 
     def put(self, question: Question) -> Exchange | None:
@@ -110,7 +113,7 @@ class Interview:
         return None if found is None else found.answer
 
     def keep(self, exchange: Exchange) -> None:
-        """Add an exchange to the record, where a fatal one already is."""
+        """Add an exchange to the record. One that ended the subject is there already."""
         self.exchanges += [exchange] * self.alive
 
     def refit(self, question: Question) -> Question | None:

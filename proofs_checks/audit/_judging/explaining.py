@@ -15,7 +15,7 @@ from minstorey.proofs_checks.audit._model.models import PLAIN, Model, models, na
 from minstorey.proofs_checks.audit.catalogue import Variant, catalogued
 
 
-class Explanation(NamedTuple):
+class AcceptedModel(NamedTuple):
     """A model that passed the gate, at a relative precision `near`."""
 
     model: Model
@@ -33,7 +33,7 @@ class Explainer:
 
     @cached_property
     def _answered(self) -> list[Exchange]:
-        """Those that rule out most models, in most ranges, come first."""
+        """The exchanges that have an answer, with those that rule out most models first."""
 
         def order(each: Exchange) -> tuple[object, ...]:
             question = each.question
@@ -43,7 +43,7 @@ class Explainer:
         return sorted(self.interview.having("differs", "rounding", "exact"), key=order)
 
     def fitting(self, candidates: Iterable[Model], near: float, within: Range) -> Iterator[Model]:
-        """Those that account for every answer in the range."""
+        """The models that account for every answer in the range."""
         answered = [each for each in self._answered if within.has(each.question)]
         inside = set(map(id, answered))
         for model in candidates:
@@ -60,18 +60,18 @@ class Explainer:
 
     def first(
         self, candidates: Iterable[Model], near: float = DOUBLE, within: Range = EVERYWHERE
-    ) -> Explanation | None:
-        """The first that fits, and then passes the gate."""
+    ) -> AcceptedModel | None:
+        """The first model that fits the answers so far, and then survives fresh inputs."""
         for model in islice(self.fitting(candidates, near, within), 12):
             words = (
                 gate(self.interview, behaves_like(model, near, within)) if model.variants else ""
             )
             if words is not None:
-                return Explanation(model, near, within, words)
+                return AcceptedModel(model, near, within, words)
         return None
 
-    def by_name(self) -> Explanation | None:
-        """Variants of the catalogue, perhaps in float32; or float32 alone."""
+    def by_name(self) -> AcceptedModel | None:
+        """An explanation by variants of the catalogue, by float32 arithmetic, or by both."""
         return self.first(self.named) or self.first([PLAIN, *self.named], SINGLE)
 
     @cached_property
@@ -82,7 +82,7 @@ class Explainer:
 
     @cached_property
     def _others(self) -> list[Model]:
-        """One cause before two. A measured one comes after those that are listed."""
+        """The unnamed mistakes to try: one before two, and listed ones before measured ones."""
         singles, measured = self._singles, measuring.measured(self.interview, PLAIN, 3)
         named = [each for each in singles if each.name]
         choices: list[tuple[Variant, ...]] = [(each,) for each in (*singles, *measured)]
@@ -98,12 +98,12 @@ class Explainer:
             ]
         return list(models(choices))
 
-    def otherwise(self) -> Explanation | None:
-        """Variants that the catalogue does not name."""
+    def otherwise(self) -> AcceptedModel | None:
+        """An explanation by variants that the catalogue does not name."""
         singles = (each for each in self._others if len(each.variants) == 1)
         return self.first(self._others) or self.first(singles, SINGLE)
 
-    def in_part(self) -> list[Explanation]:
+    def in_part(self) -> list[AcceptedModel]:
         """A model for a range of the inputs and, if one is found, another for the rest."""
         wrong = self.interview.having("differs")
         least = min(each.question.size for each in wrong)
@@ -124,8 +124,8 @@ class Explainer:
                 return [found, *self._beside(found.model, found.within.rest())]
         return []
 
-    def _widened(self, found: Explanation) -> Explanation:
-        """A range of sizes goes on for as long as the model fits."""
+    def _widened(self, found: AcceptedModel) -> AcceptedModel:
+        """The range of sizes, extended for as long as the model fits."""
         if found.within.most is None:
             return found
 
@@ -136,8 +136,8 @@ class Explainer:
         end = least and measuring.first_size(self.interview, misfits, least) - 1
         return (end and self.first([found.model], DOUBLE, ranges.sizes(1, end))) or found
 
-    def _beside(self, base: Model, within: Range) -> list[Explanation]:
-        """What it does in the rest: most likely the same as `base`, and one thing more."""
+    def _beside(self, base: Model, within: Range) -> list[AcceptedModel]:
+        """A model for the inputs outside the range: most likely `base` with one more variant."""
         if not any(within.has(each.question) for each in self.interview.having("differs")):
             return []
         more = [*self._singles, *measuring.measured(self.interview, base, max(3, within.least))]

@@ -13,7 +13,7 @@ def digest(*parts: object) -> str:
 
 
 def of_outcome(outcome: str, fixed: Iterable[Exchange | None], *more: object) -> str:
-    """Which of some fixed questions end so, and with what answers, to four digits."""
+    """A digest of which fixed questions have this outcome, and of their answers to four digits."""
     those = [(i, each) for i, each in enumerate(fixed) if each and each.shows(outcome)]
     return digest([(i, _coarse(each, outcome)) for i, each in those], *more)
 

@@ -119,7 +119,7 @@ class Fit:
         return replace(question, case=case, constant_slack=measured.slack)
 
     def questions(self, cases: Iterable[Case]) -> Iterator[MethodQuestion]:
-        """Those of the cases that can be put."""
+        """The questions for those cases that the subject can be asked."""
         for case in cases:
             with suppress(InputError):
                 yield self.question(case)
@@ -214,7 +214,7 @@ class Fit:
         return float(np.mean(agreed)) if agreed else 1.0
 
     def notes(self) -> list[str]:
-        """What was assumed of the subject."""
+        """Notes on what was assumed of the subject."""
         notes = []
         if self.guesses_alpha and (self.returns == "rejected" or self.method.name == "bky"):
             notes.append(f"It fixes alpha itself; that was taken to be {self.alpha}.")

@@ -45,7 +45,7 @@ def _plain_requests(interview: Interview, count: int) -> Iterator[MethodQuestion
 
 
 def _answer(interview: Interview, request: _Request) -> Answer | None:
-    """None if it refuses."""
+    """The subject's answer, or None if it refuses the input."""
     assert interview.subject is not None
     try:
         return interview.subject.raw(request) if interview.alive else None
@@ -87,7 +87,7 @@ def _prints(interview: Interview, showing: Showing, got: Answer) -> bool:
 
 
 def with_nan(interview: Interview, wanted: str) -> tuple[list[str], list[Finding]]:
-    """What it does with NaN. `wanted` is "any", or the one reading to accept."""
+    """Findings on how the subject treats NaN. `wanted` is "any", or the one way to accept."""
     possible, asked = set(NAN_READINGS), False
     for i, question in enumerate(_plain_requests(interview, 24)):
         p = list(question.case.p)
@@ -176,7 +176,7 @@ def _at(p: tuple[float, ...], alpha: float, pi0: float, kappa: float, returns: s
 
 
 def with_axis(interview: Interview) -> tuple[list[str], list[Finding]]:
-    """Each row, and each column, must get the answer that it gets alone."""
+    """Findings, unless each row and each column gets the answer that it gets alone."""
     subject = interview.subject
     takes = subject and subject.signature and subject.signature.find("axis")
     if not takes or subject is None or subject.reading.kind not in ("rejected", "adjusted"):
@@ -216,7 +216,7 @@ def with_axis(interview: Interview) -> tuple[list[str], list[Finding]]:
 
 
 def with_series(interview: Interview) -> tuple[list[str], list[Finding]]:
-    """The labels of a Series must not be taken for its positions."""
+    """Findings, if the subject takes the labels of a Series for its positions."""
     subject, tried = interview.subject, set()
     if (
         subject is None

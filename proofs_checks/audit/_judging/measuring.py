@@ -32,7 +32,10 @@ class CriticalValue(NamedTuple):
 
 
 def critical_values(interview: Interview, model: Model, m: int) -> list[CriticalValue]:
-    """At some ranks and sizes from `m` on, with tiny p-values before p(k) and large ones after."""
+    """The subject's critical values, at some ranks and at sizes from `m` on.
+
+    Each is measured with tiny p-values before p(k), and large ones after it.
+    """
     fit, found = interview.fit, list[CriticalValue]()
     if fit is None or interview.asks == "pi0" or not fit.takes_any_case or m > 6000:
         return found

@@ -92,7 +92,7 @@ _ABOVE_LAMBDA = _of_case(
 
 
 def usual_ranges(method: str) -> list[Range]:
-    """Those outside which code often takes another path."""
+    """The ranges of input, such as "no ties", outside which code often takes another path."""
     if method == "conformal":
         return [UNTIED]
     estimates = _OF_ESTIMATES * (method not in ("bh", "by", "oracle"))

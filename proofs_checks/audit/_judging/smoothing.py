@@ -23,7 +23,7 @@ class Smoothing(NamedTuple):
 
 
 def law_of(interview: Interview, steps: Steps) -> Smoothing:
-    """A flaw is an excess over the uniform law beyond the DKW bound."""
+    """A test of whether smoothed p-values are uniform. A flaw is an excess beyond the DKW bound."""
     if not interview.can_ask:
         return Smoothing(None, "their law was not tested")
     varies = []

@@ -19,7 +19,7 @@ _FRESH = 30
 _HANDFUL = 10
 
 
-class Part(NamedTuple):
+class Clause(NamedTuple):
     """A part of a statement: whether an input could refute it, and whether an answer shows it."""
 
     tested_by: Callable[[Question], bool] = lambda _: True
@@ -30,7 +30,7 @@ class Statement(NamedTuple):
     words: str
     within: Range
     holds: Callable[[Exchange], bool]
-    parts: Sequence[Part] = (Part(),)
+    parts: Sequence[Clause] = (Clause(),)
     of_answers: bool = False  # It says nothing of the calls that fail.
 
 
@@ -58,9 +58,12 @@ def gate(interview: Interview, statement: Statement) -> str | None:
 
 
 def behaves_like(model: Model, near: float = DOUBLE, within: Range = EVERYWHERE) -> Statement:
-    """Each variant must change some answer, given the others. A call that fails says nothing."""
+    """The statement that the subject behaves like a model.
 
-    def part(rival: Model) -> Part:
+    Each variant must change some answer, given the others. A call that fails says nothing.
+    """
+
+    def part(rival: Model) -> Clause:
         def tested_by(question: Question) -> bool:
             ours, theirs = question.predicted(model.steps), question.predicted(rival.steps)
             return (
@@ -68,11 +71,13 @@ def behaves_like(model: Model, near: float = DOUBLE, within: Range = EVERYWHERE)
             )
 
         def shown_by(each: Exchange) -> bool:
-            """An input on which the model leaves its answer open shows nothing."""
+            """Whether an exchange is evidence. One on which the model leaves its answer open is
+            not.
+            """
             telling = each.answer is not None and not each.fits(rival.steps, near)
             return telling and each.question.predicted(model.steps) is not None
 
-        return Part(tested_by, shown_by)
+        return Clause(tested_by, shown_by)
 
     conditions = [
         UNTIED.words * (model.steps.ties_unknown and within.words != UNTIED.words),
@@ -89,7 +94,7 @@ def behaves_like(model: Model, near: float = DOUBLE, within: Range = EVERYWHERE)
 
 
 def is_right(words: str, within: Range) -> Statement:
-    """A call that fails refutes this."""
+    """The statement that the subject is right in a range. A call that fails refutes it."""
     return Statement(words, within, lambda each: each.outcome in ("exact", "rounding"))
 
 
@@ -98,7 +103,10 @@ def always_fails(kind: str, within: Range) -> Statement:
 
 
 def always_rejects(everything: bool, within: Range) -> Statement:
-    """Leaving out the close calls, on which the right answer may be another."""
+    """The statement that the subject always rejects in a certain way.
+
+    Near ties are left out, since the right answer may be another there.
+    """
 
     def holds(each: Exchange) -> bool:
         if each.answer is None or len({x.sum() for x in each.question.rivals()}) > 1:
@@ -106,11 +114,16 @@ def always_rejects(everything: bool, within: Range) -> Statement:
         return bool(np.all(each.answer == everything))
 
     words = f"the subject rejects {'everything' if everything else 'nothing'} whenever that is so"
-    return Statement(words, within, holds, [Part(shown_by=lambda x: x.outcome == "differs")], True)
+    return Statement(
+        words, within, holds, [Clause(shown_by=lambda x: x.outcome == "differs")], True
+    )
 
 
 def wrong_only_at(words: str, marked: Callable[[Answer], Any], value: float | None) -> Statement:
-    """Only the `marked` entries of an input are ever wrong; given a `value`, they all get it."""
+    """The statement that only the `marked` entries of an input get wrong answers.
+
+    Given a `value`, it also says that they all get that value.
+    """
 
     def holds(each: Exchange) -> bool:
         if each.answer is None:
@@ -120,5 +133,5 @@ def wrong_only_at(words: str, marked: Callable[[Answer], Any], value: float | No
         return not elsewhere and (value is None or bool(np.all(each.answer[there] == value)))
 
     return Statement(
-        words, EVERYWHERE, holds, [Part(shown_by=lambda x: x.outcome == "differs")], True
+        words, EVERYWHERE, holds, [Clause(shown_by=lambda x: x.outcome == "differs")], True
     )

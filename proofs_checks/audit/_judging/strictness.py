@@ -33,7 +33,7 @@ def strictly_below(interview: Interview, near: float) -> list[Exchange]:
 
 
 def _among_those_asked(interview: Interview) -> list[Exchange]:
-    """P-values on a line that floats hold exactly, all missed."""
+    """The cases so far with a p-value exactly on the line, if the subject missed them all."""
     on_line, binary = [], []
     for each in interview.having("exact", "rounding"):
         assert isinstance(each.question, MethodQuestion)

@@ -15,7 +15,10 @@ Still = Callable[[Exchange], bool]
 
 
 def shrink(interview: Interview, candidates: Sequence[Exchange], still: Still) -> Exchange:
-    """If some candidate rejects too much, so does the result."""
+    """The simplest input found that still shows the fault.
+
+    If some candidate rejects too much, so does the result.
+    """
     harmful, subject = [each for each in candidates if 1 in each.harms], interview.subject
     best = min(
         harmful or candidates,

@@ -10,9 +10,9 @@ from minstorey.proofs_checks.audit._model.steps import Floats, Order, Steps
 
 
 def answers(
-    method: str, returns: str, p: Floats, given: Given, steps: Steps, lean: float
+    method: str, returns: str, p: Floats, given: Given, steps: Steps, tolerance: float
 ) -> list[Floats]:
-    """The answers as the close calls, within the share `lean`, fall either way. NaN is unknown.
+    """The answers if near ties, within `tolerance`, fall one way or the other. NaN is unknown.
 
     `given` has the parameters, `alpha`, and whether the p-values are `conformal`.
     """
@@ -22,13 +22,15 @@ def answers(
         steps = replace(steps, ties_unknown=False)
     if 0 < steps.chunk < p.size:
         pieces = (p[i : i + steps.chunk] for i in range(0, p.size, steps.chunk))
-        each = [answers(method, returns, x, given, replace(steps, chunk=0), lean) for x in pieces]
+        each = [
+            answers(method, returns, x, given, replace(steps, chunk=0), tolerance) for x in pieces
+        ]
         return list(map(np.concatenate, zip(*each, strict=True)))
     if steps.family is not None:
         inside = steps.family(p)
         whole = [np.array(p if returns == "adjusted" else p == 0, float) for _ in range(2)]
         parts = (
-            answers(method, returns, p[inside], given, replace(steps, family=None), lean)
+            answers(method, returns, p[inside], given, replace(steps, family=None), tolerance)
             if inside.any()
             else []
         )
@@ -39,41 +41,60 @@ def answers(
         steps = replace(steps, twice=False)
         p = np.nan_to_num(answers(method, "adjusted", p, given, steps, 0)[0])
     # A close call in the first stage need not fall the way of those in the second.
-    leans = [(a, b) for a in (lean, -lean) for b in (lean, -lean) if a == b or method == "bky"]
+    tolerances = [
+        (a, b)
+        for a in (tolerance, -tolerance)
+        for b in (tolerance, -tolerance)
+        if a == b or method == "bky"
+    ]
     with np.errstate(all="ignore"):
-        return [answer(method, returns, steps.prepare(p), given, steps, *both) for both in leans]
+        return [
+            answer(method, returns, steps.prepare(p), given, steps, *both) for both in tolerances
+        ]
 
 
 def answer(
-    method: str, returns: str, values: Floats, given: Given, steps: Steps, early: float, lean: float
+    method: str,
+    returns: str,
+    values: Floats,
+    given: Given,
+    steps: Steps,
+    first_tolerance: float,
+    tolerance: float,
 ) -> Floats:
     order, p, alpha = steps.order(values), np.sort(values), steps.alpha(given["alpha"])
     if method == "bky":
-        first = _levels(values, order, (1 + alpha) ** steps.first_stage, 1.0, steps, early)
-        pi0: Any = np.mean(steps.minimum(first, order) > alpha * (1 + early))
+        first = _levels(
+            values, order, (1 + alpha) ** steps.first_stage, 1.0, steps, first_tolerance
+        )
+        pi0: Any = np.mean(steps.minimum(first, order) > alpha * (1 + first_tolerance))
     else:
-        pi0 = estimate(method, p, given, steps, lean)
+        pi0 = estimate(method, p, given, steps, tolerance)
     cap = given.get("kappa", 1.0) if steps.capped else 1.0
-    alone = _levels(values, order, _scale(method, pi0, alpha, p.size, steps), cap, steps, lean)
+    alone = _levels(values, order, _scale(method, pi0, alpha, p.size, steps), cap, steps, tolerance)
     levels = steps.minimum(alone, order)
     if steps.ties_in_any_order and steps.order is Steps.order:  # Any of them may come first.
         _, starts, sizes = np.unique(p, return_index=True, return_counts=True)
-        levels = np.repeat((np.minimum if lean > 0 else np.maximum).reduceat(levels, starts), sizes)
-    passing = levels <= alpha * (1 + lean)
+        levels = np.repeat(
+            (np.minimum if tolerance > 0 else np.maximum).reduceat(levels, starts), sizes
+        )
+    passing = levels <= alpha * (1 + tolerance)
     if returns == "rejected":
-        return steps.place(steps.select(passing, alone <= alpha * (1 + lean)).astype(float), order)
+        return steps.place(
+            steps.select(passing, alone <= alpha * (1 + tolerance)).astype(float), order
+        )
     if returns == "adjusted":
-        return steps.place(_rounded(np.minimum(steps.ceiling, levels), steps, lean), order)
+        return steps.place(_rounded(np.minimum(steps.ceiling, levels), steps, tolerance), order)
     if np.ndim(pi0):  # κ̂ is not modelled beyond the last rejection.
         kappa = p[passing.sum() - 1] if passing.any() else 0.0
         return np.array(
-            [ims_at(p, kappa, given, steps, lean) if steps.at_last_rejection else np.nan]
+            [ims_at(p, kappa, given, steps, tolerance) if steps.at_last_rejection else np.nan]
         )
-    return _rounded(np.array([pi0], np.float64), steps, lean)
+    return _rounded(np.array([pi0], np.float64), steps, tolerance)
 
 
-def _rounded(x: Floats, steps: Steps, lean: float) -> Floats:
-    return x if steps.rounding is Steps.rounding else steps.rounding(x * (1 - 4 * lean))
+def _rounded(x: Floats, steps: Steps, tolerance: float) -> Floats:
+    return x if steps.rounding is Steps.rounding else steps.rounding(x * (1 - 4 * tolerance))
 
 
 def _scale(method: str, pi0: Any, alpha: float, m: int, steps: Steps) -> Any:
@@ -90,17 +111,17 @@ def _scale(method: str, pi0: Any, alpha: float, m: int, steps: Steps) -> Any:
 
 
 def _levels(
-    values: Floats, order: Order, scale: Any, cap: float, steps: Steps, lean: float
+    values: Floats, order: Order, scale: Any, cap: float, steps: Steps, tolerance: float
 ) -> Floats:
     p = values[order]
     ranks: Any = np.arange(1, p.size + 1)
     if steps.ranks is not None:
         ranks = steps.ranks(p, order)
     elif steps.ties_in_any_order and steps.order is Steps.order:  # Either end is then allowed.
-        ranks = p.searchsorted(p, "right") if lean > 0 else p.searchsorted(p) + 1
+        ranks = p.searchsorted(p, "right") if tolerance > 0 else p.searchsorted(p) + 1
     ratio = steps.ratio(steps.size(p) + steps.size_shift, np.maximum(0.0, ranks + steps.rank_shift))
     levels: Floats = p * ratio * scale / steps.times
-    levels[np.isnan(levels)] = 0 if lean > 0 else np.inf
+    levels[np.isnan(levels)] = 0 if tolerance > 0 else np.inf
     levels[(p > cap) | ~np.isfinite(scale)] = np.inf
     return levels
 

@@ -1,6 +1,6 @@
 """The estimates of π0, from sorted p-values.
 
-`lean` is a tiny share by which each close call falls one way, as rounding might make it.
+`tolerance` is a tiny signed share. It moves each near tie to one side, as rounding might.
 """
 
 from collections.abc import Mapping
@@ -13,7 +13,7 @@ from minstorey.proofs_checks.audit._model.steps import Floats, Steps
 Given = Mapping[str, Any]
 
 
-def estimate(method: str, p: Floats, given: Given, steps: Steps, lean: float) -> Any:
+def estimate(method: str, p: Floats, given: Given, steps: Steps, tolerance: float) -> Any:
     """One number; or for IMS-κ̂ one for each rank, which is ∞ beyond 1 − ε."""
     match method:
         case "storey":
@@ -23,15 +23,15 @@ def estimate(method: str, p: Floats, given: Given, steps: Steps, lean: float) ->
             pi0 = (last - first + steps.plus) / (p.size * (given["mu"] - given["lam"]))
         case "adaptive-storey":
             each = _storey(p, np.array(given["grid"]), given, steps)
-            rises = np.flatnonzero(each[:-1] * (1 + lean) <= each[1:])
+            rises = np.flatnonzero(each[:-1] * (1 + tolerance) <= each[1:])
             padded = np.append(each, each[-1])
             pi0 = steps.stop(padded, rises[0] if rises.size else each.size - 1)
         case "ms":
-            pi0 = _floored(_ms(p, given, steps, lean), given, steps)
+            pi0 = _floored(_ms(p, given, steps, tolerance), given, steps)
         case "ims" if "kappa" in given or not steps.capped:
-            pi0 = ims_at(p, given.get("kappa", 0.0), given, steps, lean)
+            pi0 = ims_at(p, given.get("kappa", 0.0), given, steps, tolerance)
         case "ims":
-            least = _sparsest(p, p, given["epsilon"] - lean, steps)
+            least = _sparsest(p, p, given["epsilon"] - tolerance, steps)
             pi0 = _floored(np.minimum.accumulate(least[::-1])[::-1], given, steps)
         case _:
             return given.get("pi0", 1.0)
@@ -49,13 +49,13 @@ def _floored(infimum: Any, given: Given, steps: Steps) -> Any:
     return np.maximum(given["floor"] * steps.floored, constant * infimum)
 
 
-def _ms(p: Floats, given: Given, steps: Steps, lean: float) -> float:
-    top = 1 - (given["epsilon"] if steps.keeps_epsilon else 2 * abs(lean))
-    lam = p[(p < top + lean) & ((p > 0) | (not steps.skips_zero))]
+def _ms(p: Floats, given: Given, steps: Steps, tolerance: float) -> float:
+    top = 1 - (given["epsilon"] if steps.keeps_epsilon else 2 * abs(tolerance))
+    lam = p[(p < top + tolerance) & ((p > 0) | (not steps.skips_zero))]
     counts = p.size - p.searchsorted(lam, "left" if steps.ties_count[0] else "right")
     if steps.lambdas is not None:
-        lam = steps.lambdas(top + lean)
-        counts = p.size - p.searchsorted(lam + lean)
+        lam = steps.lambdas(top + tolerance)
+        counts = p.size - p.searchsorted(lam + tolerance)
     return float(np.min(np.maximum(steps.least_count, counts) / (p.size * (1 - lam)), initial=1))
 
 
@@ -72,7 +72,7 @@ def _sparsest(p: Floats, starts: Floats, epsilon: float, steps: Steps) -> Floats
     return least
 
 
-def ims_at(p: Floats, kappa: float, given: Given, steps: Steps, lean: float) -> Any:
+def ims_at(p: Floats, kappa: float, given: Given, steps: Steps, tolerance: float) -> Any:
     """The estimate of IMS under the cap `kappa`."""
     starts = np.append(kappa, p[p > kappa])
-    return _floored(_sparsest(p, starts, given["epsilon"] - lean, steps).min(), given, steps)
+    return _floored(_sparsest(p, starts, given["epsilon"] - tolerance, steps).min(), given, steps)

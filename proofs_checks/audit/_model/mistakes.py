@@ -262,7 +262,7 @@ OTHER_LAMBDAS = [mistake(f"uses λ = {k / 20}", Steps(lam=k / 20)) for k in rang
 
 @cache
 def mistakes(method: str, returns: str) -> list[Variant]:
-    """Those to try, the likeliest first. Others are made from measurements of the subject."""
+    """The mistakes to try, the likeliest first. Others are measured on the subject."""
     table, first = dict(_OF_A_METHOD.get(method, {})), []
     if method == "conformal":
         first = [counts(0, 0, 1), counts(0, 1, 1)]

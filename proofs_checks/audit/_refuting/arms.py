@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from minstorey.proofs_checks.audit._refuting import evidence
-from minstorey.proofs_checks.audit._refuting.rule import Rule
+from minstorey.proofs_checks.audit._refuting.rule import Rejector
 from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 
 
-class Estimate(NamedTuple):
+class FdrEstimate(NamedTuple):
     """The mean share of false rejections at one level. `lead` is its excess, in deviations."""
 
     lead: float
@@ -31,8 +31,8 @@ class Arm:
         self.weights = {alpha: np.zeros(evidence.POINTS.size) for alpha in scenario.levels}
         self.best = self.estimate(scenario.levels[0])
 
-    def draw(self, rule: Rule, count: int, patient: bool) -> None:
-        """If `patient`, the subject may take twice its time."""
+    def draw(self, rule: Rejector, count: int, patient: bool) -> None:
+        """Add a batch of draws. If `patient`, the subject may take twice its time."""
         failures = rule.failures
         false, every = rule.counts(self.scenario, *self.scenario.draw(self.rng, count), patient)
         for alpha, shares in zip(self.weights, false / np.maximum(1, every), strict=True):
@@ -40,16 +40,16 @@ class Arm:
         self.draws, self.failures = self.draws + count, self.failures + rule.failures - failures
         self.best = max(map(self.estimate, self.weights))
 
-    def estimate(self, alpha: float) -> Estimate:
+    def estimate(self, alpha: float) -> FdrEstimate:
         total, squares = (float(self.weights[alpha] @ evidence.POINTS**k) for k in (1, 2))
         mean = total / max(1, self.draws)
         # One imagined extreme draw keeps a short run of equal ones from looking certain.
         variance = (squares - total * mean + alpha * (1 - alpha)) / (self.draws + 1)
-        return Estimate((mean - alpha) / sqrt(variance), alpha, mean, variance)
+        return FdrEstimate((mean - alpha) / sqrt(variance), alpha, mean, variance)
 
     @property
     def z(self) -> float:
-        """The lead at its most promising level, in standard errors."""
+        """How far the FDR is above α at the most promising level, in standard errors."""
         return self.best.lead * sqrt(self.draws)
 
     @property

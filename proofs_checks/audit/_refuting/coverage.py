@@ -71,7 +71,7 @@ def _highest(search: Search, figures: dict[str, Any]) -> list[str]:
 
 
 def _bounds(search: Search, figures: dict[str, Any]) -> list[str]:
-    """All the bounds hold together, with the confidence stated."""
+    """Upper bounds on the FDR in each scenario, which hold together with the confidence stated."""
     cells = [(alpha, arm) for arm in search.arms for alpha in arm.weights]
     ratios = [arm.upper_bound(x) / x if arm.answers else 1 / x for x, arm in cells]
     count = sum(len(each.weights) for each in search.grid)

@@ -15,7 +15,7 @@ from minstorey.proofs_checks.audit._judging import fingerprint
 from minstorey.proofs_checks.audit._judging.fitting import Fit
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._refuting import coverage, telling
-from minstorey.proofs_checks.audit._refuting.rule import Rule
+from minstorey.proofs_checks.audit._refuting.rule import Rejector
 from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 from minstorey.proofs_checks.audit._refuting.search import EVERYDAY_M, Search, Violation
 from minstorey.proofs_checks.audit._refuting.space import LEVELS, Space
@@ -49,7 +49,7 @@ def refute(subject: Subject, plan: Plan, report: Report, known: Found, fit: Fit 
         if plan.progress is not None and done > shown:
             plan.progress("searching for an FDR above alpha (%)", shown := done, 100)
 
-    rule = Rule(subject, plan.method, cache(lambda m, n: _settings(subject, fit, m, n)), tick)
+    rule = Rejector(subject, plan.method, cache(lambda m, n: _settings(subject, fit, m, n)), tick)
     others = space.to_sample(Random(plan.seed), min(450, max(12, calls // 800)))
     search = Search(rule, space.grid(), others, space.to_enumerate(), plan.seed, calls, seconds)
     found = search.run()
@@ -180,7 +180,7 @@ def _finding(report: Report, search: Search, found: Violation) -> Finding:
     )
 
 
-def _behaviour(rule: Rule, like: Scenario) -> str:
+def _behaviour(rule: Rejector, like: Scenario) -> str:
     """A digest of its rejections on fixed inputs; of its rounded FDR there, if it is random."""
     n = 99 if like.scores or "n" in rule.subject.call.required else None
     law, counts = "distinct" if n else "uniform", []

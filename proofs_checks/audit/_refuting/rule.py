@@ -18,7 +18,7 @@ class OutOfTimeError(Exception):
     """The subject has used the time for this part of the search."""
 
 
-class Rule:
+class Rejector:
     """`settings(m, n)` gives the parameters to send. A call that fails rejects nothing.
 
     Attributes:
@@ -73,7 +73,7 @@ class Rule:
     def _answers(
         self, scenario: Scenario, request: Mapping[str, Any], inputs: Inputs, deadline: float
     ) -> NDArray[np.float64]:
-        """In batches that each take a moment, so that the time limit stays one for a hang."""
+        """The subject's answers, in short batches so that only a hang meets the time limit."""
         key, total, done = (scenario.m, scenario.n), len(next(iter(inputs.values()))), 0
         pieces = []
         while done < total:

@@ -1,4 +1,8 @@
-"""Distributions of p-values or scores, with known nulls: their draws, their words, their numpy."""
+"""Distributions of p-values or scores, with known nulls: their draws, words and code.
+
+These are kept apart from `mixtures`, which has the paper's smooth models. A scenario fixes its
+alternatives, and is printed as plain numpy, so that a user can repeat a finding without minstorey.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -29,9 +33,11 @@ def _correlated(u: _Floats, rng: np.random.RandomState, step: float) -> Any:
 
 
 def _adversarial(share: float, u: _Floats, rng: np.random.RandomState, step: float) -> Any:
-    """After Guo and Rao (2008). With the chance step·m0/j, or what is left of 1, some j nulls lie
-    in
-    the j-th step of the line. So each null is in each step with at most the chance `step`."""
+    """Nulls with an adversarial dependence, after Guo and Rao (2008).
+
+    With the chance step·m0/j, or what is left of 1, some j nulls lie in the j-th step of the line.
+    So each null is in each step with at most the chance `step`.
+    """
     m0, step = u.shape[1], share * step
     j = 1 + np.searchsorted(np.cumsum(step * m0 / np.arange(1, m0 + 1)), rng.rand(len(u), 1))
     chosen = np.argsort(rng.rand(*u.shape), axis=1) < j * (j <= m0)
@@ -200,7 +206,9 @@ class Scenario:
         return perm(self._pool.size, self._pool.size if self.scores else self.m0)
 
     def every(self) -> tuple[Inputs, NDArray[np.bool_]]:
-        """Each deal once. P-values do not show the order of the calibration scores."""
+        """Each way to deal the null scores, once. The order of the calibration scores does not
+        count.
+        """
         size = self._pool.size
 
         def deals() -> Iterator[list[int]]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from minstorey.proofs_checks.audit._refuting import evidence
 from minstorey.proofs_checks.audit._refuting.arms import Arm
-from minstorey.proofs_checks.audit._refuting.rule import OutOfTimeError, Rule
+from minstorey.proofs_checks.audit._refuting.rule import OutOfTimeError, Rejector
 from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 
 EVERYDAY_M = 200
@@ -53,7 +53,7 @@ class Search:
 
     def __init__(
         self,
-        rule: Rule,
+        rule: Rejector,
         grid: list[Scenario],
         others: list[Scenario],
         few: list[Scenario],
@@ -127,7 +127,7 @@ class Search:
                     self._draw(self.fresh)
 
     def _draw(self, arm: Arm, least: int = 16) -> None:
-        """One batch; and more, for as long as the arm has a clear lead."""
+        """Draw one batch from a scenario, and more for as long as its FDR looks clearly above α."""
         rule = self.rule
         stop = self._stop
         while rule.calls < stop:
@@ -147,7 +147,7 @@ class Search:
                 )
 
     def _glance(self, arms: list[Arm]) -> None:
-        """Enough draws to show a gross excess."""
+        """Draw just enough to show a gross excess."""
         for arm in arms:
             self._draw(arm, max(16, ceil(1.5 / min(arm.weights))))
 
@@ -161,7 +161,9 @@ class Search:
                 self._draw(arm)
 
     def _race(self, arms: list[Arm]) -> None:
-        """The arm of rank r, by an optimistic lead, gets 1/r of the work of the first."""
+        """Share the work among the scenarios: the r-th most promising gets 1/r of that of the
+        first.
+        """
         hope, work = np.zeros(len(arms)), np.zeros(len(arms))
         chosen = range(len(arms))
         while arms and self.rule.calls < self._stop:

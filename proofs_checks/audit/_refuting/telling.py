@@ -4,7 +4,7 @@ from math import ceil, floor
 
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.subjects import Showing
-from minstorey.proofs_checks.audit._refuting.rule import Rule
+from minstorey.proofs_checks.audit._refuting.rule import Rejector
 from minstorey.proofs_checks.audit._refuting.search import Violation
 
 _REJECTED = {
@@ -32,8 +32,8 @@ def message(found: Violation) -> str:
     return f"its FDR {how} at alpha = {found.alpha}, with {found.scenario}"
 
 
-def snippet(rule: Rule, found: Violation) -> str:
-    """Enough draws to put the excess five standard errors above α."""
+def snippet(rule: Rejector, found: Violation) -> str:
+    """Code that repeats the finding, with enough draws to put it five standard errors above α."""
     scenario, reading = found.scenario, rule.subject.reading
     data = dict.fromkeys(["calibration", "test"] if scenario.scores else ["p"], ())
     request = rule.request(scenario) | {"alpha": found.alpha} | data

@@ -145,11 +145,12 @@ def test_help_loads_nothing_heavy():
     assert not any(name in imported for name in ("numpy", "polars", "sympy"))
 
 
-def test_an_analysis_loads_only_what_it_needs():
-    run = python("-X", "importtime", "-m", "minstorey", "fdr", "-", input="0.01\n0.5\n")
+def test_an_analysis_loads_only_what_it_needs(tmp_path):
+    command, cold = ["-m", "minstorey", "fdr", "-"], {"NUMBA_CACHE_DIR": str(tmp_path)}
+    run = python("-X", "importtime", *command, input="0.01\n0.5\n", env=cold)
     imported = {line.rpartition("|")[2].strip() for line in run.err.splitlines()}
-    assert (run.status, "numba" in imported) == (0, True)
-    assert not imported & {"scipy.linalg", "matplotlib", "z3", "hypothesis"}
+    assert (run.status, "polars" in imported) == (0, True)
+    assert not imported & {"numba", "scipy.linalg", "matplotlib", "z3", "hypothesis"}
 
 
 def test_a_progress_bar_appears_on_a_terminal_after_a_second():

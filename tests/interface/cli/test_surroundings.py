@@ -69,7 +69,7 @@ def test_an_unforeseen_fault_is_not_a_failed_check(tmp_path, monkeypatch, error)
 
 def test_trouble_with_compiled_kernels_costs_only_time(tmp_path):
     script = "from minstorey.fast.meaning import two_product as f\n"
-    script += "print(f(2., 3.), len(f.stats.cache_hits))"
+    script += "print(f.compiled(2., 3.), len(f.compiled.stats.cache_hits))"
 
     def run(first=""):
         return python(
