@@ -11,7 +11,7 @@ LINKED := $(VENV)/linked-$(shell echo $(sort $(SOURCES)) | cksum | cut -d' ' -f1
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint proofs install docs bench deep table mutants fast-mutants oldest
-.PHONY: deep-claims deep-tests deep-audits deep-proofs
+.PHONY: deep-claims deep-tests deep-audits deep-proofs deep-searches
 
 demo: install
 	$(BIN)/python examples/demo.py
@@ -39,7 +39,7 @@ bench: install
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/constants.py
 
-deep: deep-claims deep-tests deep-audits deep-proofs
+deep: deep-proofs deep-claims deep-tests deep-audits
 
 deep-claims: install
 	$(BIN)/minstorey verify --deep
@@ -50,6 +50,10 @@ deep-tests: install
 
 deep-audits: install
 	$(BIN)/pytest -n auto tests/deep
+
+# Too long to be part of `deep`, which runs a fifth of it.
+deep-searches: install
+	$(BIN)/pytest -n auto tests/deep --whole -k sound_procedure
 
 deep-proofs: install
 	$(BIN)/pytest tests/coq --whole

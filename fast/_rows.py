@@ -50,12 +50,16 @@ class Rows:
         screen, kernel = self.screen, self.screen.kernel
         assert kernel is not None
         rejected, found = np.empty(rows.shape, np.bool_), np.empty((len(rows), 4))
-
-        def decide(_: int, i: int, j: int) -> int:
-            buckets = screen.edges, screen.tuning.insertion
-            return kernel(rows[i:j], rejected[i:j], found[i:j], *buckets, screen.settings)
-
-        if any(screen.tuning.spread(decide, len(rows), _WORK * rows.shape[1])):
+        given = screen.edges, screen.tuning.insertion, screen.settings
+        if len(rows) == 1:
+            unsure = [kernel(rows, rejected, found, *given)]
+        else:
+            unsure = screen.tuning.spread(
+                lambda _, i, j: kernel(rows[i:j], rejected[i:j], found[i:j], *given),
+                len(rows),
+                _WORK * rows.shape[1],
+            )
+        if any(unsure):
             for i in np.flatnonzero(found[:, REJECTIONS] == UNSURE).tolist():
                 family, decision = self.exact(numbers[i])
                 rejected[i] = procedures.rejected(family, decision)

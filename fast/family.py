@@ -94,7 +94,7 @@ def all_valid(values: Floats) -> bool:
     """Whether an array of any shape lies in [0, 1]."""
     if not values.flags.c_contiguous:
         return bool(values.size == 0 or (values.min() >= 0 and values.max() <= 1))
-    flat = read_only(values).reshape(-1)
+    flat = read_only(values).ravel()
     if flat.size <= DEFAULT.per_thread:
         return _count_valid(flat) == flat.size
     return sum(DEFAULT.spread(lambda _, i, j: _count_valid(flat[i:j]), flat.size)) == flat.size

@@ -13,6 +13,7 @@ from minstorey.fast.constants.lookup import factor
 from minstorey.fast.family import Family
 from minstorey.fast.meaning import exact
 from minstorey.fast.numbers import to_parameter
+from minstorey.fast.tuning import Tuning
 from minstorey.reference import procedures as reference
 from minstorey.reference.methods import Procedure, prepare
 from minstorey.reference.types import Decision
@@ -20,6 +21,7 @@ from minstorey.reference.types import Decision
 __all__ = ["Case", "settle"]
 
 _REFERENCE_UP_TO = 60
+_BY_SORTING = Tuning(sort_below=1 << 20)  # numpy's sort leaves little to compile.
 
 
 def settle(method: str, m: int, n: int | None, params: Mapping[str, Any]) -> Procedure:
@@ -77,4 +79,4 @@ class Case:
         return list(map(float, fast.adjusted(self._family(), self.decision, self.procedure)))
 
     def _family(self) -> Family:
-        return Family(np.array(self.p), self.grid)
+        return Family(np.array(self.p), self.grid, _BY_SORTING)

@@ -71,7 +71,7 @@ class Result:
     def __init__(
         self, request: Request, data: CheckedInput, engine: str, notes: list[Doubt]
     ) -> None:
-        self.method, self.alpha, self.n = request.method.name, float(request.alpha), request.n
+        self.method, self.alpha, self.n = request.method.name, request.level, request.n
         self.engine = engine
         self._request, self._data, self._doubts = request, data, notes
         self._families = Families(request, data, engine)
@@ -170,8 +170,7 @@ class Result:
         return max(map(self._guarantee, procedures), key=len)
 
     def _doubt(self, more: list[Doubt]) -> None:
-        """Add doubts that the values alone do not raise, such as those from a file's other
-        columns."""
+        """Add doubts that come from elsewhere than the values, such as a file's other columns."""
         known = {each.proviso for each in self._doubts if each.proviso}
         self._doubts = self._doubts + [each for each in more if each.proviso not in known]
 

@@ -16,6 +16,8 @@ _PLAIN = {float, np.float64}
 
 def as_array(name: str, values: Any) -> NDArray[Any]:
     """An array of floats, of integers, or of objects that `rationals` can read."""
+    if type(values) is np.ndarray and values.dtype.char == "d":  # The usual case, made quick.
+        return values
     if isinstance(values, Iterator):
         values = list(values)
     if isinstance(values, Mapping | set | frozenset) or values is None:
@@ -25,11 +27,8 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
     array = np.asarray(values)
     if array.dtype.kind == "f" and array.dtype.itemsize > 8:
         as_float64 = array.astype(np.float64)
-        return (
-            as_float64
-            if np.array_equal(as_float64, array, equal_nan=True)
-            else array.astype(object)
-        )
+        is_same = np.array_equal(as_float64, array, equal_nan=True)
+        return as_float64 if is_same else array.astype(object)
     if array.dtype.kind in "UTO":
         return array.astype(object)
     if array.dtype.kind not in "fiu":

@@ -49,7 +49,7 @@ def cut_short(data: CheckedInput) -> list[Doubt]:
 
 def _shows_a_large_one(p: _Floats) -> bool:
     """Whether one of a dozen values is above 1/2, which usually saves a pass over all."""
-    return bool(p[-1] > 0.5 or p[0] > 0.5 or max(p[:: p.size // 10].tolist()) > 0.5)
+    return p.item(-1) > 0.5 or p.item(0) > 0.5 or max(p[:: p.size // 10].tolist()) > 0.5
 
 
 def symmetric(data: CheckedInput) -> list[Doubt]:
@@ -157,8 +157,10 @@ def _least_grid(distinct: _Floats) -> int | None:
 def zeros_on_a_grid(data: CheckedInput) -> list[Doubt]:
     """A warning about zeros among multiples of 1/B, as from a permutation test without its +1."""
     for block in data.blocks[-1:]:
-        sample = block.rows.ravel()[:: 1 + (block.rows.size >> 16)]
-        if sample.size < _LEAST_FOR_ZEROS or np.count_nonzero(sample) == sample.size:
+        sample = block.rows.ravel()
+        if sample.size > _SAMPLE:
+            sample = sample[:: 1 + (sample.size >> 16)]
+        if sample.size < _LEAST_FOR_ZEROS or sample[sample.argmin()] > 0:
             continue
         positive = np.unique(sample[sample > 0][:200])
         if positive.size >= 5 and (grid := _least_grid(positive)):

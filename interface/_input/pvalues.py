@@ -107,7 +107,8 @@ def read_pvalues(
     """Check `p`. Masked values are left out, and so is NaN if `omit`."""
     mask = np.ma.getmaskarray(p) if isinstance(p, np.ma.MaskedArray) else None
     array = as_array("p", p)
-    shape, outer = array.shape, tuple[int, ...]()
+    shape = array.shape
+    outer: tuple[int, ...] = ()
     if axis is not None:
         if groups is not None:
             raise InputError("axis and groups both divide p into families; give one of them")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from minstorey.fast.numbers import to_fraction, to_parameter
@@ -22,6 +22,11 @@ class Request:
     n: int | None
     given: tuple[tuple[str, Any], ...]
     constant: Constant | None
+
+    @cached_property
+    def level(self) -> float:
+        """α as a float."""
+        return float(self.alpha)
 
 
 def read_request(method: str, alpha: object, n: int | None, params: Mapping[str, Any]) -> Request:

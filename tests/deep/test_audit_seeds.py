@@ -1,4 +1,7 @@
-"""No seed gives a false alarm, or changes a cause. `make deep` runs these."""
+"""No seed gives a false alarm, or changes a cause. `make deep` runs these.
+
+It takes every fifth of the searches on sound procedures, and `make deep-searches` takes them all.
+"""
 
 import implementations as other
 import pytest
@@ -16,6 +19,7 @@ def test_a_broken_procedure_is_refuted(name):
 
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("name", SOUND)
+@pytest.mark.thinned(5)
 def test_a_sound_procedure_is_not_accused(name, seed, pytestconfig):
     subject, options = SOUND[name]
     report = audit(subject, "any", seed=seed, budget=pytestconfig.getoption("budget"), **options)

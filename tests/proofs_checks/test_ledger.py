@@ -21,9 +21,10 @@ equ:simplifyinfIMS equkappahatthebest equ:rightboundary"""
 def test_every_statement_has_an_entry():
     listed = cli("verify", "--list", "--json").json["claims"]
     assert set(LABELS.split()) <= {each["label"] for each in listed}
+    unclaimed = "Beyond the paper", "Discussion"  # The paper asserts none of these.
     for each, following in zip(listed, [*listed[1:], None], strict=True):
         assert each["statement"]
-        if each["recorded"] == "refuted" and each["number"] != "Beyond the paper":
+        if each["recorded"] == "refuted" and each["number"] not in unclaimed:
             # Its correction comes next.
             assert each["id"].endswith("-printed")
             assert following["recorded"] == "holds"

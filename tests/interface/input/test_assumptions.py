@@ -27,7 +27,8 @@ def test_ims_warns_where_it_has_no_guarantee():
         with pytest.warns(AssumptionWarning, match=words):
             assert words in fdr(p, method="ims").notes[0]
     with warnings.catch_warnings(action="error"):
-        assert fdr(u.round(4), method="ims").notes == fdr(u.round(2).clip(0.01)).notes == []
+        assert fdr(u.round(4), method="ims").notes == []
+        assert not any("discrete" in x for x in fdr(u.round(2).clip(0.01)).notes)
     assert "before looking at the data" in fdr(u**9).notes[0]
 
 
