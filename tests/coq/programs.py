@@ -120,6 +120,12 @@ def body(rng, names, result, nested=False):
             case 6:
                 lines += [f"{name} = ({e(kind)}, {e('F')})"]
                 names[f"{name}[0]"], kind = kind, "pair"
+            case 7 | 8 if outer := [v for v in "abcyz" if names.get(v) == "F" and v not in own]:
+                # The generator runs later, and then sees the inner name instead of the outer.
+                late = rng.choice(outer)
+                lines += [f"{name} = ({late} + j for j in p)", f"{late} = x + 7"]
+                own.add(late)
+                kind = "F" if name == late else "G"
             case _:
                 lines += [f"{name} = {e(kind)}"]
         names[name] = kind
