@@ -129,6 +129,7 @@ def test_the_snippet_of_a_large_fault_is_short_and_shows_it():
     assert len(finding.snippet) < 300
 
 
+@pytest.mark.deep
 def test_max_size_goes_further():
     def subject(p, alpha):
         return bh(p, alpha) & (len(p) < 100_000)
