@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def adjust(x, scales, cap, bugs):
         rank = min(rank, 1024) if "block-of-1024" in bugs else rank
         levels.append(value * m * scale / rank if value <= cap and scale != np.inf else np.inf)
     if "step-down" in bugs:
-        return [max(levels[: k + 1]) for k in range(len(x))]
+        return list(accumulate(levels, max))
     for k in range(len(x) - 2, -1, -1) if "no-running-minimum" not in bugs else ():
         levels[k] = min(levels[k], levels[k + 1])
     return levels

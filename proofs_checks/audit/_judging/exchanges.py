@@ -87,7 +87,13 @@ class Interview:
 
     @property
     def has_time(self) -> bool:
-        return self.subject is not None and self.alive and self.subject.spent < self.until
+        return self.has_time_for(0)
+
+    def has_time_for(self, calls: int) -> bool:
+        """Whether time would be left after so many more calls as slow as the last."""
+        if self.subject is None or not self.alive:
+            return False
+        return self.subject.spent + calls * self.subject.took < self.until
 
     @property
     def asks(self) -> str:

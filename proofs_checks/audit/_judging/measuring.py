@@ -19,6 +19,11 @@ from minstorey.reference.errors import InputError
 
 Test = Callable[[Exchange], bool]
 _POINTS = [(0, 2), (0, 3), (2, 2), (2, 3), (2, 5), (5, 4), (5, 7)]
+_USUAL_LIMITS = [
+    limit + step
+    for limit in (10**6, 10**5, 2**16, 2**15, 10**4, 2**12, 2**10, 1000, 2**8, 2**7, 100)
+    for step in (0, -1, 1)
+]
 
 
 class CriticalValue(NamedTuple):
@@ -107,11 +112,32 @@ def onset(
     if _fault(interview, interview.of_size(low), bad):
         return None
     shown = _fault(interview, interview.of_size(high), bad)
+    if shown and not interview.has_time_for(2 * (high - low).bit_length()):
+        return _onset_in_haste(interview, bad, low, shown)
     while shown and high - low > 1 and interview.has_time:
         middle = (low + high) // 2
         found = _fault(interview, interview.of_size(middle), bad)
         low, high, shown = (low, middle, found) if found else (middle, high, shown)
     return (low, high, shown) if shown else None
+
+
+def _onset_in_haste(
+    interview: Interview, bad: Test, low: int, shown: Exchange
+) -> tuple[int, int, Exchange]:
+    """`onset` for a slow subject: from the answers so far, and at code's usual limits first."""
+    while True:
+        shown = min([shown, *filter(bad, interview.exchanges)], key=lambda x: x.question.size)
+        high = shown.question.size
+        low = max([low, *(x.question.size for x in interview.exchanges if x.question.size < high)])
+        if high - low <= 1 or not interview.has_time:
+            return low, high, shown
+        middle = next((size for size in _USUAL_LIMITS if low < size < high), (low + high) // 2)
+        for found in filter(None, map(interview.put, interview.of_size(middle))):
+            interview.keep(found)
+            if bad(found):
+                break
+        else:
+            low = middle
 
 
 def first_size(interview: Interview, bad: Test, smallest: int) -> int:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from minstorey.proofs_checks.audit._asking.probes import GENERAL_SIZES
 from minstorey.proofs_checks.audit._asking.questions import (
     SINGLE,
     Answer,
@@ -114,7 +115,12 @@ def start(interview: Interview, kind: str) -> Start:
 
 
 def wrong_entries(interview: Interview) -> str | None:
-    """Which p-values of a family get wrong answers, if only some do."""
+    """Which p-values of a family get wrong answers, if only some do.
+
+    The gate tries this on small inputs, so nothing is said of a fault that needs large ones.
+    """
+    if min(each.question.size for each in interview.having("differs")) > max(GENERAL_SIZES):
+        return None
     kinds: dict[str, Callable[[Answer], Any]] = {
         "the smallest p-value": lambda p: p == p.min(),
         "the largest p-value": lambda p: p == p.max(),

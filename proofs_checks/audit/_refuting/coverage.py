@@ -31,7 +31,7 @@ def of(search: Search, refuted: bool) -> Coverage:
     }
     failed = [
         f"In {rule.failures:,} of {rule.calls:,} calls it gave no answer, and counted as rejecting "
-        f"nothing. In the first it {rule.reason[:200]}"
+        f"nothing. In the first it {rule.reason[:200].rstrip('.')}."
     ] * bool(rule.failures)
     if refuted:
         return Coverage(figures, failed)

@@ -183,6 +183,17 @@ def test_a_reach_that_was_cut_short_is_said(slow):
         assert (report.verdict, report.passed()) == ("inconclusive", False)
 
 
+@pytest.mark.parametrize(("most", "right"), [(32_767, 32_767), (20_011, 11_000)])
+@pytest.mark.thinned(2)
+def test_a_slow_fault_is_placed_as_closely_as_time_allows(slow, most, right):
+    def subject(p):
+        return np.where((len(p) > most) & (p == p.max()), 1, slow(p))
+
+    (finding,) = audit(subject, budget=20, max_size=40_000, timeout=60).findings
+    assert f"right up to m = {right:,}" in finding.message
+    assert "wrong only about" not in finding.message  # No fresh input was large enough to tell.
+
+
 def test_our_own_time_does_not_count(monkeypatch):
     waited, clock, make = [0.0], time.monotonic, MethodQuestion.__init__
 
