@@ -285,13 +285,22 @@ def first_run():
 def short_rows():
     p = mixture("a1", M).reshape(-1, 10)
     methods = ("bh", "by", "storey", "bky", "ms", "ims")
-    scipy, adjusted, *times = best_of_each(
+
+    def attribute(method, name):
+        return getattr(minstorey.fdr(p, method=method, axis=1), name)
+
+    scipy, *times = best_of_each(
         partial(false_discovery_control, p, axis=1),
-        partial(minstorey.false_discovery_control, p, axis=1),
         *(partial(minstorey.fdr, p, method=k, axis=1) for k in methods),
     )
-    table("10^6 families of 10", "bh adjusted", *methods)
-    row("times faster than scipy with `axis`", *(f"{scipy / x:.1f}" for x in [adjusted, *times]))
+    table("10^6 families of 10, times faster than scipy with `axis`", *methods)
+    row("decisions", *(f"{scipy / x:.1f}" for x in times))
+    for name in ("adjusted", "pi0"):
+        scipy, *times = best_of_each(
+            partial(false_discovery_control, p, axis=1),
+            *(partial(attribute, k, name) for k in methods),
+        )
+        row(f"`{name}`", *(f"{scipy / x:.1f}" for x in times))
 
 
 def files():

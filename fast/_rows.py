@@ -12,7 +12,7 @@ from minstorey.fast import procedures
 from minstorey.fast._kernels.compile import Bools, Floats
 from minstorey.fast._kernels.levels import kappa_hat_levels, scaled_levels
 from minstorey.fast._kernels.screens import INSIDE, REJECTIONS, UNSURE
-from minstorey.fast._kernels.settings import Counted, Ims
+from minstorey.fast._kernels.settings import Ims
 from minstorey.fast._kernels.short_rows import scaled_short
 from minstorey.fast._screen import Screen
 from minstorey.fast.family import Family, read_only
@@ -97,18 +97,15 @@ class Rows:
             return np.full((count, 2), estimate(0, 0, 0.0, 0.0))
         if self._found is None:
             self._found = self._screen(self.rows, range(count))[1]
-        if self._short and isinstance(self.screen.settings, Counted):  # It has few values.
-            inside = self._found[:, INSIDE].astype(np.intp)
-            possible = [estimate(0, each, 0.0, 0.0) for each in range(self.rows.shape[1] + 1)]
-            estimates: Floats = np.array(possible)[inside]
-            for i in np.flatnonzero(inside == UNSURE).tolist():
-                estimates[i] = self._exact_estimate(i)
-            return estimates
+        found = self._found
+        estimates = self.screen.estimates(found) if self._short else np.full((count, 2), np.nan)
+        left = np.flatnonzero(np.isnan(estimates[:, 0]))
         each = [
             self._exact_estimate(i) if inside == UNSURE else estimate(int(k), int(inside), a, b)
-            for i, (k, inside, a, b) in enumerate(self._found.tolist())
+            for i, (k, inside, a, b) in zip(left.tolist(), found[left].tolist(), strict=True)
         ]
-        return np.array(each).reshape(count, 2)
+        estimates[left] = np.reshape(each, (-1, 2))
+        return estimates
 
     def _exact_estimate(self, i: int) -> tuple[float, float]:
         decision = self.exact(i)[1]

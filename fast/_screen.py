@@ -7,12 +7,14 @@ import numpy as np
 
 from minstorey.fast._kernels.buckets import equal_edges
 from minstorey.fast._kernels.compare import Length
+from minstorey.fast._kernels.compile import Floats
+from minstorey.fast._kernels.estimates import nearest_estimates
 from minstorey.fast._kernels.interval_screen import FROM_KAPPA_HAT, ims_rows
-from minstorey.fast._kernels.screens import counted_rows, ms_rows
+from minstorey.fast._kernels.screens import INSIDE, counted_rows, ms_rows
 from minstorey.fast._kernels.settings import Counted, Ims, Ms
 from minstorey.fast._kernels.short_rows import counted_short, ims_short, ms_short
 from minstorey.fast.harmonic import enclosure
-from minstorey.fast.meaning import last_at_most, last_below, ratio_of
+from minstorey.fast.meaning import last_at_most, last_below, ratio_of, two_floats
 from minstorey.fast.tuning import Tuning
 from minstorey.reference.methods import Procedure
 from minstorey.reference.types import ONE, ZERO
@@ -121,6 +123,23 @@ class Screen:
         assert not isinstance(self.settings, Counted)
         pi0 = max(self.settings.floor, pi0)
         return pi0, pi0
+
+    def estimates(self, found: Floats) -> Floats:
+        """`estimate` for many short rows at once; NaN for a row that must be taken alone."""
+        m, given = self.procedure.m, self.procedure.arguments
+        if isinstance(self.settings, Counted):
+            possible = [self.estimate(0, inside, 0.0, 0.0) for inside in range(m + 1)]
+            last_if_unsure = np.array([*possible, (np.nan, np.nan)])
+            return last_if_unsure[found[:, INSIDE].astype(np.intp)]
+        pi0 = np.empty(len(found))
+        point, rejection = two_floats(given["constant"] / m), two_floats(self.alpha / m)
+        rest = point, rejection, two_floats(given["epsilon"]), self.grid
+        self.tuning.spread(
+            lambda _, i, j: nearest_estimates(found[i:j], pi0[i:j], *rest),
+            len(found),
+            m,
+        )
+        return np.repeat(np.maximum(self.settings.floor, pi0)[:, None], 2, axis=1)
 
 
 def _first_from(t: Fraction, grid: int) -> float:

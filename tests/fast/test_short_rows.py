@@ -1,6 +1,8 @@
 """Many short rows at once get the reference's answers, and the bits of each row alone."""
 
 from dataclasses import replace
+from fractions import Fraction as F
+from math import ulp
 from random import Random
 
 import numpy as np
@@ -11,6 +13,7 @@ from minstorey.fast._rows import Rows
 from minstorey.fast._screen import Screen
 from minstorey.fast.family import least_maximum
 from minstorey.fast.tuning import DEFAULT, Tuning
+from minstorey.proofs_checks.cases import Case
 from minstorey.proofs_checks.trouble import draw_case
 from minstorey.reference.methods import METHODS
 
@@ -39,6 +42,22 @@ def test_many_short_rows_against_the_buckets(method, m):
     assert np.array_equal(short.rejected, general.rejected)
     assert short.pi0().tobytes() == general.pi0().tobytes()
     assert short.adjusted().tobytes() == general.adjusted().tobytes()
+
+
+@pytest.mark.parametrize("method", ["ms", "ims"])
+@pytest.mark.parametrize("miss", [0, 1e-40, -1e-40, 1e-24, -1e-24, 1e-19, -1e-19])
+def test_an_estimate_half_way_between_two_floats(method, miss):
+    def rows_with(p, constant):
+        given = {"epsilon": F(1, 7), "floor": F(1, 100), "constant": constant}
+        procedure = Case(method, tuple(p), 0.05, given).procedure
+        return Rows(p[None], Screen(procedure, F(1, 20), 0, Tuning(short_from=1)))
+
+    for p in np.random.default_rng(0).random((40, 10)) ** 3:
+        plain = rows_with(p, F(1)).exact(0)[1].pi0
+        near = float(plain * F(101, 100))
+        half_way = F(near) + F(ulp(near)) / 2
+        rows = rows_with(p, half_way * (1 + F(miss)) / plain)
+        assert rows.pi0()[0] == float(rows.exact(0)[1].pi0)
 
 
 def test_the_least_maximum():
