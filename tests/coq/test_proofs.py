@@ -43,11 +43,13 @@ def test_nothing_is_written_unless_coq_accepts(built, tmp_path, monkeypatch):
 @pytest.mark.thinned(3)
 def test_each_planted_fault_stops_the_build(first, built, tmp_path):
     names = list(EDITS)[first::3]
+    # Translated before any thread starts: in Python 3.11, `ast.parse` is not safe across threads.
+    translated = {name: translate(EDITS[name].texts()) for name in names}
 
     def outcome(name):
         folder = shutil.copytree(built, tmp_path / name)
         try:
-            _build.build(folder, _build.theories() | {"Generated": translate(EDITS[name].texts())})
+            _build.build(folder, _build.theories() | {"Generated": translated[name]})
         except _build.ProofError as error:
             return str(error).splitlines()[0]
         return "accepted"
