@@ -97,15 +97,21 @@ class Rows:
             return np.full((count, 2), estimate(0, 0, 0.0, 0.0))
         if self._found is None:
             self._found = self._screen(self.rows, range(count))[1]
-        found = self._found
-        estimates = self.screen.estimates(found) if self._short else np.full((count, 2), np.nan)
+        if not self._short:
+            return self._one_by_one(range(count), self._found)
+        estimates = self.screen.estimates(self._found)
         left = np.flatnonzero(np.isnan(estimates[:, 0]))
+        estimates[left] = self._one_by_one(left.tolist(), self._found[left])
+        return estimates
+
+    def _one_by_one(self, numbers: Sequence[int], found: Floats) -> Floats:
+        """`_estimates` for some of the rows, from what the kernel found there."""
+        estimate = self.screen.estimate
         each = [
             self._exact_estimate(i) if inside == UNSURE else estimate(int(k), int(inside), a, b)
-            for i, (k, inside, a, b) in zip(left.tolist(), found[left].tolist(), strict=True)
+            for i, (k, inside, a, b) in zip(numbers, found.tolist(), strict=True)
         ]
-        estimates[left] = np.reshape(each, (-1, 2))
-        return estimates
+        return np.array(each).reshape(len(each), 2)
 
     def _exact_estimate(self, i: int) -> tuple[float, float]:
         decision = self.exact(i)[1]
