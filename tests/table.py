@@ -38,8 +38,8 @@ def requests(method):
 
 if __name__ == "__main__":
     every = requests("ms") | requests("ims")
-    lines = []
+    constants = {}
     for key, compute in every.items():
-        lines.append(_table.line_of(key, compute()))
-        print(f"{len(lines)}/{len(every)}", end="\r", file=sys.stderr)
-    Path(sys.argv[1]).write_text("".join(lines), "utf-8")
+        constants[key] = compute()
+        print(f"{len(constants)}/{len(every)}", end="\r", file=sys.stderr)
+    Path(sys.argv[1]).write_text(_table.text_of(constants), "utf-8")

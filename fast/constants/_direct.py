@@ -28,7 +28,7 @@ def direct_bound(law: Statistic) -> Fraction | None:
     if law.s == 1:
         return Fraction(1)
     spread = math.sqrt((1 / law.s + (1 / law.n if law.n else 0)) * (1 / law.epsilon - 1))
-    if spread < 0.004:  # Chernoff's bound is then within 0.2%.
+    if spread < 0.004:  # Chernoff's bound is then close, unless ε is near 1.
         return 1 + excess_bounds(law)[0][1]
     if law.n is None:
         return _sum_step_by_step(law)

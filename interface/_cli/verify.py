@@ -134,6 +134,7 @@ def verify(
     """Check the claims of the paper. Exits with 1 only if a verdict differs from the record."""
     from minstorey._files.classifier import read_classifier
     from minstorey._run.progress import workers
+    from minstorey.fast.constants import _table
     from minstorey.proofs_checks import ledger
     from minstorey.proofs_checks.solver import UndecidedError
 
@@ -145,6 +146,7 @@ def verify(
         print_table(rows, ["id", "in the paper", "label", "on record", "evidence", "statement"])
     if list_:
         return
+    _table.rows()  # A damaged install gets no verdict, whichever claims need the table.
     if proofs:
         _rerun_coq()
     with workers(jobs, scheduler, log=deep) as pool:

@@ -15,6 +15,7 @@ from minstorey.fast.constants import _independent, _paths, _table, cache, lookup
 from minstorey.fast.constants._direct import direct_bound
 from minstorey.fast.constants._ladder import rung
 from minstorey.fast.constants.law import Statistic
+from minstorey.fast.constants.simulate import draw
 from minstorey.reference.constants.exact import exact_constant
 from minstorey.reference.constants.independent import _stay_below
 from minstorey.reference.types import Constant
@@ -200,7 +201,6 @@ def test_a_sample_of_the_table_is_computed_again(method, m):
     """One of them is simulated, so this also pins the random streams."""
     key, compute = table.asked(method, m)
     assert _table.load(key) == compute(), "run `make table`"
-    assert _table.line_of(key, compute()) == f"{key}\t{_table._lines()[key]}\n"
 
 
 def test_a_value_does_not_depend_on_what_was_cached(tmp_path, monkeypatch):
@@ -216,3 +216,19 @@ def test_a_value_does_not_depend_on_what_was_cached(tmp_path, monkeypatch):
     key, old = "c s=90..90 epsilon=0x1/0x4 n=None exact=None", Constant("c", F(9), "confidence", "")
     cache.store(key, old)
     assert (cache.load(key), lookup.constant("c", 90, F(1, 4)).kind) == (old, "bound")
+
+
+@pytest.mark.parametrize(
+    ("epsilon", "most"), [(F(1, 100), 0.006), (F(1, 5), 0.006), (F(1, 2), 0.008), (F(9, 10), 0.017)]
+)
+def test_how_close_chernoffs_bound_is_where_it_is_used(epsilon, most):
+    least = float(1 / epsilon - 1) / 0.004**2
+    for s, n in [(1, None), (2, 2), (1.01, 200), (200, 1.01)]:
+        law = Statistic(False, int(s * least) + 1, epsilon, n and int(n * least) + 1)
+        assert 1 < direct_bound(law) < 1 + most
+
+
+def test_chernoffs_bound_is_loose_with_epsilon_near_1():
+    law = Statistic(False, 77, F(999, 1000), 1161)
+    truth = draw(law, 1, 4000, (0,)).mean()
+    assert direct_bound(law) / truth == pytest.approx(1.18, abs=0.005)
