@@ -77,7 +77,7 @@ oldest:
 	$(OLDEST)/bin/pip install --quiet --no-compile --constraint $(OLDEST)/floors.txt '.[test]'
 	$(OLDEST)/bin/pytest -n auto --dist loadgroup
 
-install: $(LINKED) $(VENV)/kernels
+install: $(LINKED)
 
 $(VENV)/dependencies: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -88,9 +88,4 @@ $(VENV)/dependencies: pyproject.toml
 $(LINKED): $(VENV)/dependencies
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation -e . --config-settings editable_mode=strict
 	rm -f $(VENV)/linked-*
-	touch $@
-
-# numba does not notice that a cached kernel calls one that changed in another file.
-$(VENV)/kernels: $(filter fast/%,$(SOURCES)) | $(LINKED)
-	find build fast -name '*.nb[ic]' -delete
 	touch $@

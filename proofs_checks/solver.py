@@ -51,6 +51,7 @@ class _Explorer:
         self.variables = z3.Reals([f"x{i}" for i in range(count)], context)
         self.solver = z3.SimpleSolver(context)
         self.solver.set("rlimit", effort)
+        self.solver.set("ctrl_c", False)  # Otherwise z3 takes the signal, and answers "unknown".
         self.formulas: dict[Form | Joint, tuple[Any, Any]] = {}
         self.branch = _Branch([], {}, (Fraction(0),) * count)
         self.pending = [self.branch]

@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -60,3 +61,12 @@ def python(*arguments, env=None, **options):
         **options,
     )
     return Run(done.returncode, done.stdout, done.stderr)
+
+
+def installed_copy(folder):
+    """A copy of the package to tamper with, which a process that runs in `folder` imports."""
+    sources = shutil.ignore_patterns("__pycache__")
+    home = shutil.copytree(ROOT / "interface", folder / "minstorey", ignore=sources)
+    for part in ("reference", "fast", "proofs_checks"):
+        shutil.copytree(ROOT / part, home / part, ignore=sources)
+    return home

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from minstorey.fast._kernels import rationals
 from minstorey.fast._kernels.compile import Bytes, Floats, calls_python, kernel
-from minstorey.fast.meaning import exact, last_at_most, residual, two_floats, two_product
+from minstorey.fast.meaning import last_at_most, residual, two_floats, two_product
 
 FIRST_MARGIN = 2.0**-50
 SECOND_MARGIN = 2.0**-100
@@ -22,6 +23,16 @@ SLACK = 2.0**-30
 
 Span: TypeAlias = tuple[float, float, int, float]
 """An interval's ends, its count of points, and the `shift` that `precise_length` takes."""
+
+
+def _into_python() -> Any:
+    from minstorey.fast._kernels import into_python  # It imports numba.
+
+    return into_python
+
+
+_sparser_exactly = calls_python(rationals.sparser, lambda: _into_python().sparser)
+_long_enough_exactly = calls_python(rationals.long_enough, lambda: _into_python().long_enough)
 
 
 class Length(NamedTuple):
@@ -100,14 +111,6 @@ def _sparser_when_close(first: Span, second: Span, grid: int) -> bool:
     return _sparser_exactly(a1, b1, c1, a2, b2, c2, grid)
 
 
-@calls_python
-def _sparser_exactly(
-    a1: float, b1: float, c1: int, a2: float, b2: float, c2: int, grid: int
-) -> bool:
-    first, second = exact(b1, grid) - exact(a1, grid), exact(b2, grid) - exact(a2, grid)
-    return int(c2) * first > int(c1) * second
-
-
 @kernel
 def long_enough_when_close(a: float, b: float, epsilon: Length, grid: int) -> bool:
     """Whether b − a ≥ ε, given that floats put the two within `FIRST_MARGIN`."""
@@ -121,9 +124,3 @@ def long_enough_when_close(a: float, b: float, epsilon: Length, grid: int) -> bo
     if doubt == 0 and 2 * margin < epsilon.unit:
         return True
     return _long_enough_exactly(a, b, epsilon.text, grid)
-
-
-@calls_python
-def _long_enough_exactly(a: float, b: float, text: Bytes, grid: int) -> bool:
-    numerator, denominator = (int(part, 16) for part in text.tobytes().split(b"/"))
-    return (exact(b, grid) - exact(a, grid)) * denominator >= numerator

@@ -1,8 +1,8 @@
 """Kernels: functions that run as plain Python until compiling them pays, and then as machine code.
 
 Both ways give the same bits. A kernel is compiled once it has run for as long as compiling would
-take, so a program never pays much more than twice the least that it could have. It is compiled at
-once if a call is large, or if numba's cache has it. numba is imported only then.
+take, in this run and earlier ones. It is compiled at once if a call is large, or if numba's cache
+has it. numba is imported only then.
 """
 
 import os
@@ -10,12 +10,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, update_wrapper
-from pathlib import Path
+from functools import update_wrapper
 from typing import Any, Literal, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from minstorey.fast._kernels import on_disk
+from minstorey.fast._kernels.undisturbed import undisturbed
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -28,10 +30,13 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 _LARGE = 200_000  # Plain Python takes about as long over this many values as compiling does.
 _SECONDS_TO_START = 0.3
 _SECONDS_PER_BYTE = 0.0005  # Of bytecode, to compile it.
+_SECONDS_TO_LOAD = 0.5  # A run that spends less in a kernel would gain nothing from the cache.
 
 _JIT_IS_OFF = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 _policy: Policy = "never" if _JIT_IS_OFF else "when it pays"
 _kernels: list["Kernel"] = []
+clock: Callable[[], float] = time.thread_time
+"""Times the kernels in plain Python. Tests put in one of their own."""
 
 
 class _Thread(threading.local):
@@ -50,16 +55,23 @@ class Kernel:
 
     Attributes:
         work: From the arguments of a call, about how many values it goes through.
+        twin: Gives the function to compile in its place, if it has one.
         options: For `numba.njit`.
     """
 
     def __init__(
-        self, function: Callable[..., Any], work: Callable[..., float], **options: bool
+        self,
+        function: Callable[..., Any],
+        work: Callable[..., float],
+        twin: Callable[[], Callable[..., Any]] | None = None,
+        **options: bool,
     ) -> None:
         update_wrapper(self, function)
-        self.function, self.work, self.options = function, work, options
+        self.function, self.work, self.twin, self.options = function, work, twin, options
         self.run: Callable[..., Any] = self._choose
-        self._seconds = 0.0  # Spent in plain Python.
+        self._dispatcher: Any = None
+        self._seconds_left: float | None = None  # In plain Python, until compiling pays.
+        self._unrecorded = 0.0  # The seconds spent there that later runs do not know of.
         self._running: list[float] = []  # The work of the calls under way, in all threads.
         _kernels.append(self)
 
@@ -69,12 +81,16 @@ class Kernel:
     def __reduce__(self) -> str:
         return self.function.__name__
 
-    @cached_property
+    @property
     def compiled(self) -> Any:
         """numba's dispatcher, which compiles on its first call."""
-        from minstorey.fast._kernels.machine_code import dispatcher
+        with undisturbed():
+            if self._dispatcher is None:
+                from minstorey.fast._kernels.machine_code import dispatcher
 
-        return dispatcher(self.function, self.options)
+                function = self.function if self.twin is None else self.twin()
+                self._dispatcher = dispatcher(function, self.options)
+        return self._dispatcher
 
     @property
     def _numba_type_(self) -> Any:
@@ -90,21 +106,37 @@ class Kernel:
         finally:
             self._running.remove(work)
         self.run = self.compiled
-        return self.run(*arguments)
+        result = self.run(*arguments)
+        if _policy == "when it pays":
+            on_disk.forget_seconds(self.function)
+        return result
 
     def _pays(self) -> bool:
-        return sum(self._running) >= _LARGE or self._seconds >= self._cost or self._is_cached
+        if sum(self._running) >= _LARGE:
+            return True
+        if self._seconds_left is None:
+            spent = on_disk.seconds_spent(self.function)
+            self._seconds_left = 0.0 if self._is_cached() else self._cost() - spent
+        return self._seconds_left <= 0
 
     def _interpret(self, arguments: tuple[Any, ...]) -> Any:
-        start, _thread.in_kernel = time.thread_time(), True
+        start, _thread.in_kernel = clock(), True
         try:
             with np.errstate(all="ignore"):  # Compiled code does not warn either.
                 return _plain(self.function(*arguments))
         finally:
             _thread.in_kernel = False
-            self._seconds += time.thread_time() - start
+            self._spend(clock() - start)
 
-    @cached_property
+    def _spend(self, seconds: float) -> None:
+        if _policy != "when it pays" or self._seconds_left is None:
+            return
+        self._seconds_left -= seconds
+        self._unrecorded += seconds
+        if self._unrecorded >= _SECONDS_TO_LOAD:
+            on_disk.add_seconds(self.function, self._unrecorded)
+            self._unrecorded = 0.0
+
     def _cost(self) -> float:
         """About the seconds that it takes to compile this kernel and those that it calls."""
         reached = [self.function]
@@ -116,25 +148,14 @@ class Kernel:
         size = sum(len(each.__code__.co_code) for each in reached)
         return _SECONDS_TO_START + _SECONDS_PER_BYTE * size
 
-    @cached_property
     def _is_cached(self) -> bool:
         """Whether numba has valid code on disk. It is asked only if a file has the right name."""
-        from platformdirs import user_cache_path
-
-        source = Path(self.function.__code__.co_filename)
-        index = f"{source.stem}.{self.function.__name__}-*.nbi"
-        chosen = os.environ.get("NUMBA_CACHE_DIR")
-        shared = chosen or user_cache_path("numba", appauthor=False)
-        try:
-            found = [*Path(shared).glob(f"{source.parent.name}_*/{index}")]
-            found += [] if chosen else source.parent.glob(f"__pycache__/{index}")
-        except OSError:
+        if not on_disk.may_have_machine_code(self.function):
             return False
-        if not found:
-            return False
+        compiled = self.compiled
         from minstorey.fast._kernels.machine_code import is_cached
 
-        return is_cached(self.compiled)
+        return is_cached(compiled)
 
 
 def _plain(result: Any) -> Any:
@@ -185,7 +206,6 @@ def leaf(function: _F) -> _F:
     return cast(_F, Kernel(function, _largest_array, _nrt=False))
 
 
-def calls_python(function: _F) -> _F:
-    """A function that stays in Python. Compiled kernels reach it through its twin in
-    `machine_code`, which takes the interpreter's lock."""
-    return cast(_F, Kernel(function, _largest_array, nogil=False))
+def calls_python(function: _F, twin: Callable[[], _F]) -> _F:
+    """A function that stays in Python. Compiled kernels reach it through what `twin` gives."""
+    return cast(_F, Kernel(function, _largest_array, twin, nogil=False))

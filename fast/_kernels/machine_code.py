@@ -3,20 +3,29 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
-from minstorey.fast._kernels import compare
-from minstorey.fast._kernels.compile import Bytes
+from minstorey.fast._kernels.on_disk import STAMP
+from minstorey.fast._kernels.undisturbed import handle_signals, undisturbed
 
 _WAITING = "compiling minstorey's fast engine, which is done only once ..."
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A damaged file or a full disk costs only the time to compile."""
+class _StampedCache(FunctionCache):  # type: ignore[misc]
+    """numba's cache, which knows only the kernel's own file, with `STAMP` in every name.
+
+    A damaged file or a full disk costs only the time to compile.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        name, own_file = self._impl.filename_base, self._impl.locator.get_source_stamp()
+        self._cache_file = IndexDataCacheFile(self.cache_path, f"{name}.{STAMP}", own_file)
 
     def load_overload(self, *arguments: Any) -> Any:
         try:
@@ -29,6 +38,10 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, *arguments: Any) -> None:
         with suppress(Exception):
             super().save_overload(*arguments)
+            kernel = self._impl.filename_base.rpartition("-")[0]  # Without its line number.
+            for path in Path(self.cache_path).glob(f"{kernel}-*.nb[ic]"):
+                if STAMP not in path.name:
+                    path.unlink()
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
@@ -52,43 +65,32 @@ class _Notice(event.Listener):  # type: ignore[misc]
                     print(f"\r{text}", end="\r", file=sys.stderr, flush=True)
 
 
+class _BetweenPasses(event.Listener):  # type: ignore[misc]
+    """Where Ctrl-C can safely stop the compiler."""
+
+    def on_start(self, _: Any) -> None:
+        handle_signals()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
 event.register("numba:compile", _Notice())
+event.register("numba:run_pass", _BetweenPasses())
 
 
 def dispatcher(function: Callable[..., Any], options: dict[str, bool]) -> Any:
     """`fastmath` stays off: the error analysis needs IEEE arithmetic."""
-    if not options.get("nogil", True):
-        function = globals()[function.__name__]
     compiled = numba.njit(error_model="numpy", **{"nogil": True} | options)(function)
     if compiled is not function:
+        compiled.compile = undisturbed()(compiled.compile)  # That also reads the cache.
         with suppress(RuntimeError):  # No folder is writable, so each process compiles for itself.
-            compiled._cache = _ForgivingCache(function)
+            compiled._cache = _StampedCache(function)
     return compiled
 
 
 def is_cached(compiled: Any) -> bool:
-    """Whether the cache has code for this version of numba, and of the kernel's file."""
+    """Whether the cache has code for this version of numba, and for these sources."""
     with suppress(Exception):
         return bool(compiled._cache._cache_file._load_index())
     return False
-
-
-# The twins of the functions marked `calls_python`.
-
-
-def _sparser_exactly(
-    a1: float, b1: float, c1: int, a2: float, b2: float, c2: int, grid: int
-) -> bool:
-    with numba.objmode(answer="boolean"):
-        answer = _in_python(compare._sparser_exactly, a1, b1, c1, a2, b2, c2, grid)
-    return bool(answer)
-
-
-def _long_enough_exactly(a: float, b: float, text: Bytes, grid: int) -> bool:
-    with numba.objmode(answer="boolean"):
-        answer = _in_python(compare._long_enough_exactly, a, b, text, grid)
-    return bool(answer)
-
-
-def _in_python(kernel: Any, *arguments: Any) -> Any:
-    return kernel.function(*arguments)

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import signal
 import sys
 import traceback
 from typing import Annotated
@@ -10,6 +9,7 @@ from typing import Annotated
 import typer
 
 from minstorey import __version__
+from minstorey._cli import signals
 from minstorey._cli.analyse.command import conformal, fdr
 from minstorey._cli.audit.command import audit
 from minstorey._cli.constant import constant
@@ -19,9 +19,6 @@ from minstorey._cli.terminal import note
 from minstorey._cli.vectors import vectors
 from minstorey._cli.verify import verify
 from minstorey.reference.errors import CheckError, InputError
-
-_interrupted = 130
-"""The exit status after a signal."""
 
 app = typer.Typer(
     add_completion=False,
@@ -49,12 +46,6 @@ def _program(
     """Exact adaptive false discovery rate control, after Gao and Roquain."""
 
 
-def _stop(number: int, frame: object) -> None:
-    global _interrupted
-    _interrupted = 128 + number
-    raise KeyboardInterrupt
-
-
 def program() -> None:
     """`main`, in a process of its own."""
     # Imports make most of the objects, and looking through them takes a quarter of a short run.
@@ -63,9 +54,7 @@ def program() -> None:
         gc.disable()
         # numba imports scipy.linalg to look for BLAS, which no kernel uses. None marks it absent.
         sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
-    for name in ("SIGTERM", "SIGHUP"):  # As an exception, a signal lets drafts be removed.
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), _stop)
+    signals.listen()
     try:
         main()
     finally:
@@ -83,7 +72,8 @@ def main() -> None:
         finally:
             sys.stdout.flush()
     except BaseException as error:
-        sys.exit(_status(error))
+        # A library may turn the signal's exception into another, or into a normal end.
+        sys.exit(signals.status() or _status(error))
 
 
 def _status(error: BaseException) -> int | str | None:
@@ -95,9 +85,9 @@ def _status(error: BaseException) -> int | str | None:
             cause = cause.__cause__
         if error.code == 1 and isinstance(cause, OSError | EOFError | KeyboardInterrupt):
             return _status(cause)
-        return _interrupted if error.code == 130 else error.code
+        return error.code
     if isinstance(error, KeyboardInterrupt):
-        return _interrupted
+        return 130
     if isinstance(error, BrokenPipeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return 141

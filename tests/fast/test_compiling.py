@@ -8,7 +8,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from support import python
+from support import installed_copy, python
 
 import minstorey
 from minstorey.fast._kernels.compile import compiling
@@ -65,9 +65,12 @@ def test_the_same_bits_in_constants_and_conformal_pvalues():
     assert plain == compiled
 
 
+# Each call seems to take `seconds`, whatever else the machine is doing.
 SCRIPT = """
-import sys, numpy
+import itertools, sys, numpy
+from minstorey.fast._kernels import compile
 from minstorey.fast.family import all_valid
+compile.clock = itertools.count(0, {seconds}).__next__
 for _ in range({calls}):
     assert all_valid(numpy.zeros({size}))
     if "numba" in sys.modules:
@@ -80,22 +83,99 @@ def cold(folder):
     return {"NUMBA_CACHE_DIR": str(folder), "NUMBA_DISABLE_JIT": "0"}
 
 
-def test_a_kernel_is_compiled_for_a_loop_or_a_large_call_and_then_found_on_disk(tmp_path):
-    def compiles(calls, size, folder):
-        done = python("-c", SCRIPT.format(calls=calls, size=size), env=cold(tmp_path / folder))
-        assert done.err == ""
-        return done.out == "True\n"
+def compiles(folder, calls=1, size=100, seconds=0.001):
+    done = python("-c", SCRIPT.format(calls=calls, size=size, seconds=seconds), env=cold(folder))
+    assert done.err == ""
+    return done.out == "True\n"
 
-    assert not compiles(1, 100, "a")
-    assert compiles(10**6, 100, "a")
-    assert compiles(1, 100, "a")
-    assert compiles(1, 10**6, "b")
+
+def test_a_kernel_is_compiled_for_a_loop_or_a_large_call_and_then_found_on_disk(tmp_path):
+    assert not compiles(tmp_path / "a")
+    assert compiles(tmp_path / "a", calls=10**4)
+    assert compiles(tmp_path / "a")
+    assert compiles(tmp_path / "b", size=10**6)
+
+
+def test_work_that_is_repeated_from_run_to_run_ends_up_compiled(tmp_path):
+    assert [compiles(tmp_path / "slow", seconds=5) for _ in range(3)] == [False, True, True]
+    assert not list((tmp_path / "slow").rglob("*.tally"))
+    # Loading machine code would take longer than these runs do.
+    assert [compiles(tmp_path / "quick", seconds=0.3) for _ in range(4)] == [False] * 4
+
+
+CALLER = """
+from minstorey.fast._kernels.compile import set_policy
+from minstorey.fast.meaning import residual
+from minstorey.fast._kernels.compare import precise_length
+set_policy("at once")
+print(precise_length(0.0, 0.1, float("nan"), 0)[1] == residual.function(0.1, 0)[0])
+"""
+
+
+def test_an_upgrade_of_a_callee_in_another_file_is_noticed(tmp_path):
+    meaning = installed_copy(tmp_path) / "fast" / "meaning.py"
+    right = meaning.read_text("utf-8")
+    for text in (right.replace("return shift, 0.0", "return 2 * shift, 0.0"), right):
+        meaning.write_text(text, "utf-8")
+        assert python("-c", CALLER, cwd=tmp_path, env=cold(tmp_path / "cache")).out == "True\n"
+    assert len(list((tmp_path / "cache").rglob("*precise_length*.nbc"))) == 1
+
+
+SIGNALLED = """
+import signal, sys, numpy
+from numba.core.codegen import JITCodeLibrary
+from minstorey.fast.family import all_valid
+hook = JITCodeLibrary._object_compiled_hook
+def signalled(*arguments):  # LLVM calls this, and drops what it raises.
+    signal.raise_signal(signal.{name})
+    return hook(*arguments)
+JITCodeLibrary._object_compiled_hook = signalled
+signal.signal(signal.{name}, signal.default_int_handler)
+try:
+    all_valid(numpy.zeros(10**6))
+except KeyboardInterrupt:
+    print("stopped", signal.getsignal(signal.{name}) is signal.default_int_handler)
+"""
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_inside_the_compiler_is_not_lost(name, tmp_path):
+    run = python("-c", SIGNALLED.format(name=name), env=cold(tmp_path))
+    assert (run.out, run.err) == ("stopped True\n", "")
+
+
+FORKED = """
+import os, signal, threading, numpy
+from numba.core import event
+from minstorey.fast.family import all_valid
+from minstorey.fast.fingerprint import fingerprint
+compiling, forking = threading.Event(), threading.Event()
+class Hold(event.Listener):
+    def on_start(self, _):
+        compiling.set()
+        forking.wait()
+    def on_end(self, _): pass
+event.register("numba:run_pass", Hold())
+os.register_at_fork(before=forking.set)
+threading.Thread(target=all_valid, args=[numpy.zeros(300_000)]).start()
+compiling.wait()
+if (child := os.fork()) == 0:
+    signal.alarm(400)
+    fingerprint(numpy.zeros(300_000))
+    os._exit(0)
+print(os.waitpid(child, 0)[1])
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
+def test_a_fork_while_another_thread_compiles_leaves_a_child_that_can_compile(tmp_path):
+    assert python("-c", FORKED, env=cold(tmp_path)).out == "0\n"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_a_wait_for_the_compiler_shows_on_a_terminal(tmp_path):
     screen, terminal = os.openpty()
-    words = [sys.executable, "-c", SCRIPT.format(calls=1, size=10**6)]
+    words = [sys.executable, "-c", SCRIPT.format(calls=1, size=10**6, seconds=1)]
     subprocess.run(words, stderr=terminal, env=os.environ | cold(tmp_path), check=True)
     os.write(terminal, b"end")
     assert b"compiling minstorey" in os.read(screen, 4096)

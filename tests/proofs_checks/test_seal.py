@@ -1,9 +1,7 @@
 """Without Coq, "proved" is said only of the files that Coq accepted."""
 
-import shutil
-
 import pytest
-from support import ROOT, cli, python
+from support import cli, installed_copy, python
 
 from minstorey.proofs_checks.claims import formal
 from minstorey.proofs_checks.coq import _seal
@@ -62,9 +60,7 @@ def test_new_and_missing_files():
 
 @pytest.mark.parametrize("damage", ["code", "seal"])
 def test_verify_in_a_tampered_install(damage, tmp_path):
-    home = shutil.copytree(ROOT / "interface", tmp_path / "minstorey")
-    for folder in ("reference", "fast", "proofs_checks"):
-        shutil.copytree(ROOT / folder, home / folder)
+    home = installed_copy(tmp_path)
     name = {"code": "reference/procedures.py", "seal": f"{_seal.THEORIES}/seal.json"}[damage]
     text = (home / name).read_text("utf-8")
     wrong = text.replace("(p, alpha, **", "(p, 2 * alpha, **") if damage == "code" else text[1:]
