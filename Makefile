@@ -10,7 +10,7 @@ LINKED := $(VENV)/linked-$(shell echo $(sort $(SOURCES)) | cksum | cut -d' ' -f1
 # Packages are installed uncompiled, which is far quicker, so Python must keep what it compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint proofs install docs bench deep table mutants fast-mutants oldest
+.PHONY: demo test test-long lint proofs install docs bench deep table mutants fast-mutants oldest
 .PHONY: deep-claims deep-tests deep-audits deep-proofs deep-searches
 
 demo: install
@@ -18,6 +18,9 @@ demo: install
 
 test: install
 	$(BIN)/pytest -n auto --dist loadgroup
+
+test-long: install
+	$(BIN)/pytest -n auto --dist loadgroup --long
 
 lint: install
 	$(BIN)/ruff check .

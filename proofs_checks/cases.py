@@ -4,31 +4,35 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from math import isfinite
 from typing import Any
 
-import numpy as np
-
-from minstorey.fast import procedures as fast
 from minstorey.fast.constants.lookup import factor
-from minstorey.fast.family import Family
-from minstorey.fast.meaning import exact
 from minstorey.fast.numbers import to_parameter
-from minstorey.fast.tuning import Tuning
-from minstorey.reference import procedures as reference
+from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._oracle import Oracle
 from minstorey.reference.methods import Procedure, prepare
 from minstorey.reference.types import Decision
 
 __all__ = ["Case", "settle"]
 
-_REFERENCE_UP_TO = 60
-_BY_SORTING = Tuning(sort_below=1 << 20)  # numpy's sort leaves little to compile.
-
 
 def settle(method: str, m: int, n: int | None, params: Mapping[str, Any]) -> Procedure:
-    """A procedure, from parameters of any numeric type."""
-    return prepare(
-        method, m, n, {name: to_parameter(name, x) for name, x in params.items()}, factor
-    )
+    """A procedure, from parameters of any numeric type. Without `constant`, it gets our factor."""
+    return prepare(method, m, n, {name: _read(name, x) for name, x in params.items()}, factor)
+
+
+def _read(name: str, value: Any) -> Fraction | tuple[Fraction, ...]:
+    """Floats, which are all that an audit sends, are not left to the fast engine to read."""
+    if name != "grid" and _is_finite_float(value):
+        return exact(value)
+    if name == "grid" and isinstance(value, list | tuple) and all(map(_is_finite_float, value)):
+        return tuple(map(exact, value))
+    return to_parameter(name, value)
+
+
+def _is_finite_float(value: object) -> bool:
+    return isinstance(value, float) and isfinite(value)
 
 
 @dataclass(frozen=True)
@@ -50,9 +54,13 @@ class Case:
         return 0 if self.n is None else self.n + 1
 
     @cached_property
+    def _oracle(self) -> Oracle:
+        return Oracle(self.p, self.grid)
+
+    @property
     def fractions(self) -> list[Fraction]:
         """What the p-values mean."""
-        return [exact(x, self.grid) for x in self.p]
+        return self._oracle.fractions
 
     @cached_property
     def procedure(self) -> Procedure:
@@ -61,22 +69,13 @@ class Case:
 
     @cached_property
     def decision(self) -> Decision:
-        """The right decision: the reference's, or for large families the fast engine's."""
-        if len(self.p) <= _REFERENCE_UP_TO:
-            return reference.decide(self.fractions, exact(self.alpha), self.procedure)
-        return fast.decide(self._family(), exact(self.alpha), self.procedure)
+        """The right decision."""
+        return self._oracle.decide(exact(self.alpha), self.procedure)
 
     def rejected(self) -> list[bool]:
         """The right rejections."""
-        return reference.rejected(self.fractions, self.decision)
+        return self._oracle.rejected(self.decision)
 
     def adjusted(self) -> list[float]:
-        """The right adjusted p-values: rounded, or for large families within a few ulps."""
-        if len(self.p) <= _REFERENCE_UP_TO:
-            return list(
-                map(float, reference.adjusted(self.fractions, self.decision, self.procedure))
-            )
-        return list(map(float, fast.adjusted(self._family(), self.decision, self.procedure)))
-
-    def _family(self) -> Family:
-        return Family(np.array(self.p), self.grid, _BY_SORTING)
+        """The floats nearest to the right adjusted p-values."""
+        return self._oracle.adjusted(self.decision, self.procedure)

@@ -2,7 +2,8 @@
 
 A resolver takes m, n (None unless the p-values are conformal) and the parameters given, and
 returns every parameter that the method runs with. The resolvers are translated to Coq, where
-what they accept is proved to meet the hypotheses of the theorems.
+what they accept is proved to lie in the ranges that the theorems ask for. That a given constant,
+or a given π0, is large enough is left to the caller.
 """
 
 from collections.abc import Sequence

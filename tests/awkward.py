@@ -1,7 +1,6 @@
 """Functions that are easy to misjudge. Each docstring has the truth."""
 
 import math
-import time
 
 import numpy as np
 
@@ -121,9 +120,8 @@ def step_down_and_large(p, alpha):
     return rejected
 
 
-def slow_with_short_ranks(p):
-    """bh, adjusted. Ranks wrap above m = 32,767, and a call takes 0.2 ms for each p-value."""
-    time.sleep(2e-4 * len(p))
+def with_short_ranks(p):
+    """bh, adjusted. Ranks wrap above m = 32,767."""
     return _adjusted(p, np.maximum(1, np.arange(1, len(p) + 1).astype(np.int16)))
 
 

@@ -1,13 +1,9 @@
 import os
 import tempfile
-from collections import Counter
 
+import no_clock  # noqa: F401
+import pytest
 from hypothesis import HealthCheck, Phase, settings
-
-from minstorey.fast._kernels.compile import set_policy
-
-# Which code a test runs must not depend on the clock. test_compiling.py runs the other ways.
-set_policy("at once")
 
 # No test reads or writes the user's own cache.
 _cache = tempfile.TemporaryDirectory(prefix="minstorey-")
@@ -29,18 +25,34 @@ settings.load_profile("minstorey-" + os.environ.get("HYPOTHESIS_PROFILE", "defau
 def pytest_addoption(parser):
     parser.addoption("--budget", type=int, default=400, help="of each search in tests/deep")
     parser.addoption("--coq-folder", help="where tests/coq compiles the theories, to keep them")
-    parser.addoption("--whole", action="store_true", help="run the thinned and deep tests in full")
+    parser.addoption("--long", action="store_true", help="run the long tests alone")
+    parser.addoption("--whole", action="store_true", help="run the long and deep tests too")
 
 
+def _tier(item):
+    """ "deep", "long" or "quick". A mark's `but` names the cases that it does not apply to."""
+    case = item.callspec.id if hasattr(item, "callspec") else None
+    for name in ("deep", "long"):
+        if any(case not in mark.kwargs.get("but", ()) for mark in item.iter_markers(name)):
+            return name
+    return "quick"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_pycollect_makeitem():
+    """A name in `but` that fits no case would move a test out of `make test` in silence."""
+    found = yield
+    items = [x for x in found if hasattr(x, "callspec")] if isinstance(found, list) else []
+    marks = [mark for item in items[:1] for mark in item.iter_markers()]
+    named = {case for mark in marks for case in mark.kwargs.get("but", ())}
+    if strays := named - {item.callspec.id for item in items}:
+        raise pytest.UsageError(f"{items[0].originalname} has no case {sorted(strays)}")
+    return found
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """Without `--whole`, leave out the deep tests, and keep every k-th case of a thinned one."""
-    if config.getoption("whole"):
-        return
-    seen, kept, left_out = Counter(), [], []
-    for item in items:
-        thinned = item.get_closest_marker("thinned")
-        skipped = thinned and seen[item.function] % thinned.args[0]
-        (left_out if skipped or item.get_closest_marker("deep") else kept).append(item)
-        seen[item.function] += 1
-    config.hook.pytest_deselected(items=left_out)
-    items[:] = kept
+    if not config.getoption("whole"):
+        wanted = "long" if config.getoption("long") else "quick"
+        config.hook.pytest_deselected(items=[x for x in items if _tier(x) != wanted])
+        items[:] = [x for x in items if _tier(x) == wanted]

@@ -37,7 +37,8 @@ def may_have_machine_code(function: Callable[..., Any]) -> bool:
     try:
         if any(_shared_folder().glob(f"{source.parent.name}_*/{index}")):
             return True
-        return any(source.parent.glob(f"__pycache__/{index}"))
+        chosen = os.environ.get("NUMBA_CACHE_DIR")  # numba then looks nowhere else.
+        return not chosen and any(source.parent.glob(f"__pycache__/{index}"))
     except (OSError, RuntimeError):
         return False
 

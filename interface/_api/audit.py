@@ -37,6 +37,7 @@ def audit(
     scale: str | None = None,
     larger_is_novel: bool | None = None,
     strict: bool = False,
+    clock: Callable[[], float] | None = None,
 ) -> Report:
     """Compare a function with the exact definitions, and name the cause of any difference.
 
@@ -78,6 +79,8 @@ def audit(
             default that is told from its answers.
         larger_is_novel: False if a smaller score is more novel to it.
         strict: Whether anything left untested makes the verdict "inconclusive".
+        clock: Tells the time in seconds, by which large cases are left out for a slow function.
+            With `lambda: 0` none is, so that the report does not depend on the machine's load.
 
     Examples:
         >>> report = minstorey.audit(lambda p, alpha: p <= alpha / len(p), method="bh")
@@ -107,7 +110,8 @@ def audit(
             strict,
             pool.progress,
         )
-        with closing(FunctionSubject(func, timeout, keep_fresh=method != "any")) as subject:
+        subject = FunctionSubject(func, timeout, keep_fresh=method != "any", clock=clock)
+        with closing(subject):
             return run(subject, plan).knowing(ids)
 
 

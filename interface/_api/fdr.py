@@ -88,7 +88,7 @@ def fdr(
         engine = _engine_for_long_numbers(data, concerns)
     if request.method.needs_uniform:
         concerns += _check_uniform(p, request, data)
-    concerns += doubts.zeros_on_a_grid(data)
+    concerns += doubts.zeros_on_a_grid(data) + doubts.small_constant(request)
     result = Result(request, data, engine, concerns)
     for concern in concerns:
         warnings.warn(concern.text, AssumptionWarning, stacklevel=2)

@@ -213,8 +213,9 @@ class Result:
     def check(self) -> Self:
         """Verify this result in integers and rationals, with no code of the fast engine.
 
-        It checks the estimate, the cap, the threshold and each rejection of every family, in
-        O(m log m) steps. The constant is taken as given, and adjusted values are not checked.
+        It checks the estimate, the cap, the threshold, each rejection and each adjusted value of
+        every family, in O(m log m) steps. Adjusted values may be 12 ulps off, and as logarithms
+        1e-11. The constant is taken as given, and input that was rounded is taken as it was read.
 
         Returns:
             This result.
@@ -222,12 +223,20 @@ class Result:
         Raises:
             CheckError: If any of those is wrong.
         """
-        from minstorey._run.checking import check_families
+        from minstorey._run.checking import Claims, check_families
 
-        thresholds = self._families.thresholds(self._rejected, as_given=False)
-        check_families(
-            self._families, self.rejected, self.pi0, self.kappa, thresholds, self.n_rejected
+        adjusted = np.ma.filled(self.adjusted, np.nan)
+        claims = Claims(
+            rejected=np.ravel(self.rejected),
+            adjusted=np.ravel(adjusted),
+            levels=np.ravel(adjusted if self.scale == "p" else self._families.adjusted()),
+            pi0=np.ravel(self.pi0),
+            kappa=np.ravel(self.kappa),
+            nearest=np.ravel(self._families.thresholds(self._rejected, as_given=False)),
+            threshold=np.ravel(self.threshold),
+            n_rejected=np.ravel(self.n_rejected),
         )
+        check_families(self._families, claims)
         return self
 
     def plot(self) -> "Figure":

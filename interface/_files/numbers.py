@@ -71,6 +71,15 @@ class Column:
             return 0, 0.0
         return len(zeros), 0.5 * 10.0 ** -len(zeros[0].partition(".")[2])
 
+    def has_more_digits_than_floats(self) -> bool:
+        """Whether some cell is not the shortest decimal of its float."""
+        doubtful = (self.text.str.len_bytes() > 15) | pl.Series(np.abs(self.values) < 1e-300)
+        doubtful = (doubtful | self.text.str.contains("/")) & pl.Series(np.isfinite(self.values))
+        cells = zip(
+            self.text.filter(doubtful), pl.Series(self.values).filter(doubtful), strict=True
+        )
+        return any("/" in cell or Decimal(cell) != Decimal(repr(x)) for cell, x in cells)
+
     def rounding_notes(self) -> list[str]:
         """Notes on the digits that were lost in reading the cells as floats."""
         notes = []

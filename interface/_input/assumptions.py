@@ -24,6 +24,8 @@ def guarantee(
     method, constant = procedure.method, procedure.constant
     if constant is not None and constant.name == "c-printed":
         return "No guarantee: the constant c as printed in the paper is too small."
+    if constant is not None and constant.value < 1:
+        return f"No guarantee: the constant given is below 1, and {constant.name.upper()} never is."
     if procedure.n is not None and not method.conformal:
         return f"No guarantee: {method.name} needs independent p-values, and these are conformal."
     needs = [method.needs]

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey._input.pvalues import CheckedInput
+from minstorey._input.request import Request
 from minstorey._input.vocabulary import Kind, kind_of
 from minstorey.fast._kernels.repeats import repeats
 from minstorey.fast.family import least_maximum, read_only
+from minstorey.reference.display import number_text
 
 _Floats = NDArray[np.float64]
 
@@ -24,6 +26,18 @@ class Doubt(NamedTuple):
 
     text: str
     proviso: str = ""
+
+
+def small_constant(request: Request) -> list[Doubt]:
+    """A warning if the caller's constant is below 1. The theorems need C ≥ c, and c ≥ 1."""
+    constant = dict(request.given).get("constant", 1)
+    if constant >= 1:
+        return []
+    text = (
+        f"constant = {number_text(constant)} is below 1, so there is no guarantee: the FDR can be "
+        "far above alpha. Leave the constant out to have it computed"
+    )
+    return [Doubt(text)]
 
 
 def cut_short(data: CheckedInput) -> list[Doubt]:

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,13 +10,13 @@ from minstorey.fast.workers import Workers
 
 
 class _Bar:
-    def __init__(self, delay: float) -> None:
-        self.due = time.monotonic() + delay
+    def __init__(self, delay: float, clock: Callable[[], float]) -> None:
+        self.clock, self.due = clock, clock() + delay
         self.display: Any = None
 
     def __call__(self, title: str, done: int, total: int) -> None:
         if self.display is None:
-            if time.monotonic() < self.due:
+            if self.clock() < self.due:
                 return
             from rich.console import Console
             from rich.progress import Progress
@@ -35,24 +35,27 @@ class _Bar:
 class _Lines:
     """Where stderr is a log, a line now and then stands in for the bar."""
 
-    def __init__(self, every: float) -> None:
-        self.every, self.due = every, time.monotonic() + every
+    def __init__(self, every: float, clock: Callable[[], float]) -> None:
+        self.every, self.clock, self.due = every, clock, clock() + every
 
     def __call__(self, title: str, done: int, total: int) -> None:
-        if time.monotonic() >= self.due:
-            self.due = time.monotonic() + self.every
+        if self.clock() >= self.due:
+            self.due = self.clock() + self.every
             print(f"{title}: {done}/{total}", file=sys.stderr, flush=True)
 
 
 @contextmanager
 def workers(
-    jobs: int | None = None, scheduler: str | None = None, log: bool = False
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    log: bool = False,
+    clock: Callable[[], float] = time.monotonic,
 ) -> Iterator[Workers]:
     """Workers that show their progress on a terminal and, if `log`, elsewhere too."""
     if sys.stderr is None or not sys.stderr.isatty():
-        yield Workers(jobs, scheduler, _Lines(5.0) if log else None)
+        yield Workers(jobs, scheduler, _Lines(5.0, clock) if log else None)
         return
-    bar = _Bar(1.0)
+    bar = _Bar(1.0, clock)
     try:
         yield Workers(jobs, scheduler, bar)
     finally:

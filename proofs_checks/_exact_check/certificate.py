@@ -7,34 +7,35 @@ a wrong one.
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
+Progress = Callable[[float], None]
+"""It is told the share of the work that is done."""
 
-class Certificate(NamedTuple):
-    """The last arguments of `ims_fault`."""
 
-    a: int
-    b: int
+class Rows(NamedTuple):
+    """The rows of a certificate, and for each the ends of an interval that is just that sparse."""
+
     counts: list[int]
     lengths: list[int]
     pivots: list[int]
+    intervals: list[tuple[int, int]]
 
 
-def find_certificate(
-    ordered: Sequence[int], unit: int, epsilon: int, kappa: int, progress: Callable[[float], None]
-) -> Certificate:
+def find_rows(
+    ordered: Sequence[int], unit: int, epsilon: int, kappa: int, progress: Progress
+) -> Rows:
     """Each row claims all that is true: the least density of the intervals that it speaks of.
 
     Going leftwards, the right ends (ends[j], j) that are far enough join a lower convex hull. The
     least density only falls, so a vertex that stops being the tightest on the right never is again.
     """
     ends, last = [*ordered, unit, unit], bisect_right(ordered, unit - epsilon)
-    passed, beyond = bisect_right(ordered, kappa), bisect_right(ordered, kappa + epsilon)
-    counts, lengths, pivots = [], [], [len(ends) - 1]
+    beyond = bisect_right(ordered, kappa + epsilon)
+    counts, lengths, pivots, intervals = [], [], [len(ends) - 1], []
     hull: deque[int] = deque()
     count, length, joined = 1, 0, len(ends)
-    best = from_kappa = (kappa, unit)
+    best = (kappa, unit)
     for k in range(last, -1, -1):
         if k % 16384 == 0:
             progress(1 - k / (last + 1))
@@ -56,15 +57,8 @@ def find_certificate(
         counts.append(count)
         lengths.append(length)
         pivots.append(j)
-        if k == passed:
-            from_kappa = best
-
-    def density(interval: tuple[int, int]) -> Fraction:
-        a, b = interval
-        return Fraction(max(1, bisect_left(ordered, b) - bisect_right(ordered, a)), b - a)
-
-    sparsest = min(from_kappa, (kappa, kappa + epsilon), key=density)
-    return Certificate(*sparsest, counts[::-1], lengths[::-1], [0, *pivots[::-1]])
+        intervals.append(best)
+    return Rows(counts[::-1], lengths[::-1], [0, *pivots[::-1]], intervals[::-1])
 
 
 def _turns_up(ends: Sequence[int], i: int, j: int, k: int) -> bool:

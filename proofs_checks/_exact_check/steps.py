@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import lcm
 from typing import Any
 
+from minstorey.proofs_checks._exact_check.meaning import in_steps
 from minstorey.reference.harmonic import harmonic
 
 EXACT_HARMONIC_UP_TO = 5000
@@ -14,17 +15,24 @@ EXACT_HARMONIC_UP_TO = 5000
 class IntegerFamily:
     """P-values as whole numbers of steps of 1/`unit`, with as many ones as make up m.
 
-    `ratios` has the numerator and denominator of each, and `unit` also clears those of `marks`.
+    `ordered` has them sorted, and `order` has the place of each of those in the input.
     """
 
-    def __init__(
-        self, ratios: Sequence[tuple[int, int]], m: int, marks: Iterable[Fraction]
-    ) -> None:
-        denominators = {denominator for _, denominator in ratios}
-        self.unit = lcm(*denominators, *(mark.denominator for mark in marks))
-        factors = {denominator: self.unit // denominator for denominator in denominators}
-        self.values = [numerator * factors[denominator] for numerator, denominator in ratios]
-        self.ordered, self.m = sorted(self.values), m
+    def __init__(self, ordered: list[int], order: list[int], unit: int, m: int) -> None:
+        self.ordered, self.order, self.unit, self.m = ordered, order, unit, m
+
+    @classmethod
+    def read(cls, p: Sequence[float | Fraction], grid: int, m: int) -> "IntegerFamily":
+        """From floats or from fractions. What a float means rises with the float."""
+        order = sorted(range(len(p)), key=p.__getitem__)
+        values, unit = in_steps(p, grid)
+        return cls([values[i] for i in order], order, unit, m)
+
+    def refined(self, *marks: Fraction) -> "IntegerFamily":
+        """The same family, in steps so small that each of `marks` is a whole number of them."""
+        factor = lcm(self.unit, *(mark.denominator for mark in marks)) // self.unit
+        ordered = self.ordered if factor == 1 else [x * factor for x in self.ordered]
+        return IntegerFamily(ordered, self.order, self.unit * factor, self.m)
 
     def of(self, x: Fraction) -> int:
         """The number of whole steps in `x`."""
@@ -46,6 +54,13 @@ class IntegerFamily:
         ranks = range(bisect_right(self.ordered, self.of(kappa)), 0, -1)
         return next((k for k in ranks if self.ordered[k - 1] * cost <= k * budget), 0)
 
+    def rejected(self, threshold: Fraction) -> list[bool]:
+        """Which p-values are at most `threshold`, in the order of the input."""
+        flags = [False] * len(self.order)
+        for i in self.order[: self.at_most(threshold)]:
+            flags[i] = True
+        return flags
+
     def storey(self, lam: Fraction, conformal: bool) -> Fraction:
         passed = self.below(lam) if conformal else self.at_most(lam)
         return (1 + self.m - passed) / (self.m * (1 - lam))
@@ -61,6 +76,11 @@ class IntegerFamily:
                 return later
             earlier = later
         return earlier
+
+    def density(self, a: int, b: int) -> Fraction:
+        """(1 ∨ #{p in I}) / (m|I|) for I = (a, b), in steps."""
+        inside = bisect_left(self.ordered, b) - bisect_right(self.ordered, a)
+        return Fraction(max(1, inside) * self.unit, self.m * (b - a))
 
     def ms_infimum(self, epsilon: Fraction) -> Fraction:
         count, length = self.m, self.unit

@@ -132,6 +132,7 @@ class _Comparison:
         interview.until = self.subject.spent + 10 + 2 * self.plan.budget * _SECONDS_PER_CASE
         diagnosis = Diagnosis(interview, lambda: list(self._small(0, 150)))
         findings = diagnosis.findings()
+        self.shortfall = self.shortfall or diagnosis.shortfall
         if fit is None:
             return findings
         findings += diagnosis.of_constants(

@@ -294,7 +294,7 @@ _VARIANTS = [
         "smoothed",
         "gives smoothed p-values, drawn between the two ranks that enclose a score",
         True,
-        "they were in that range, and not found to be smaller than uniform in it",
+        "p-values that are uniform in that range are valid",
         steps=Steps(smoothed=True),
     ),
     Variant(

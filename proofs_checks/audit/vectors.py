@@ -10,6 +10,7 @@ from typing import Any
 from minstorey.proofs_checks.audit._asking import sampling
 from minstorey.proofs_checks.audit._asking.questions import (
     ConstantQuestion,
+    Match,
     MethodQuestion,
     Question,
     ScoresQuestion,
@@ -82,7 +83,7 @@ def _tags(method: str, question: Question, spent: frozenset[str] = frozenset()) 
         if variant.name not in spent and variant.detail in ("", "step 0.05"):
             # A mistake that changes the rejections shows in every kind of answer.
             hidden = variant.name in ("above-one", "zero-when-all-rejected", "skips-zero")
-            if not all(x.fits(x.expected, variant.steps) for x in views[: 1 + hidden]):
+            if any(x.fits(x.expected, variant.steps) is Match.NO for x in views[: 1 + hidden]):
                 tags.add(variant.name)
     return sorted(tags - spent)
 
@@ -229,13 +230,16 @@ def _grade(
             interview.exchanges.append(Exchange(question, error.kind, message=str(error)))
     largest = max((each.question.size for each in interview.exchanges), default=0)
     notes = [f"It skipped {skipped} case(s)."] if skipped else []
+    diagnosis = Diagnosis(interview)
+    findings = diagnosis.findings()
     return Report(
         name,
         method,
         returns,
-        Diagnosis(interview).findings(),
+        findings,
         len(interview.exchanges),
         largest,
         _SEED,
         notes=notes,
+        shortfall=diagnosis.shortfall,
     )

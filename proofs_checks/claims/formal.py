@@ -101,7 +101,8 @@ ENTRIES = [
         "coq-parameters", _BEYOND, "th-gen",
         "accepted_level accepted_oracle accepted_storey accepted_interval_storey "
         "accepted_adaptive_storey accepted_ms accepted_ims", "a λ off the conformal grid",
-        "The parameters that are accepted meet the hypotheses of the theorems.",
+        "The parameters that are accepted lie in the ranges that the theorems ask for. A given "
+        "constant must also be at least C or D, which is not checked.",
     ),
     (
         "coq-check", _BEYOND, "th-gen", "check_accepts_only_ims",

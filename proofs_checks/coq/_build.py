@@ -19,7 +19,10 @@ _INSTALL = (
     "libzarith-ocaml-dev`; the proofs are written for Coq 8.16 and MathComp 1.15"
 )
 _UNPROVED = re.compile(r"\b(Admitted|admit|Admit|Axioms?|Conjectures?|Parameters?)\b")
-_INSTANCES = ["attained", "one_coin_positive", "one_coin_dependent", "certified"]
+_INSTANCES = [
+    *("attained", "one_coin_positive", "one_coin_dependent", "certified"),
+    *("conformal_interval", "grids"),
+]
 _CLOSED = "Closed under the global context"
 
 

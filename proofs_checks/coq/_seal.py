@@ -1,7 +1,7 @@
 """A record of the files that Coq last accepted, so that "proved" can be checked without Coq.
 
-It has a digest of each theory, and of the code, without comments and docstrings, of the reference
-and the translator. It guards against accident, and not against someone who forges it.
+It has a digest of each theory, and of the code, without comments and docstrings, of the reference,
+the translator and the exact check. It guards against accident, not against someone who forges it.
 """
 
 import ast
@@ -20,10 +20,12 @@ THEORIES = "proofs_checks/coq/theories"
 def installed_files() -> dict[str, bytes]:
     """Each file that the seal covers, by its path in the project."""
     here = resources.files(__package__)
+    check = resources.files("minstorey.proofs_checks").joinpath("_exact_check")
     modules = tuple(all_suffixes())
     return {
         **dict(_files(resources.files("minstorey.reference"), "reference", modules)),
         **dict(_files(here, "proofs_checks/coq", (*modules, ".v", ".ml"))),
+        **dict(_files(check, "proofs_checks/_exact_check", modules)),
     }
 
 

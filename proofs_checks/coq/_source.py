@@ -2,26 +2,21 @@
 
 import ast
 import builtins
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from importlib import resources
 from importlib.util import decode_source
 from typing import NamedTuple
 
+from minstorey.proofs_checks.coq._modules import PACKAGE, check_statement
 from minstorey.proofs_checks.coq._terms import UntranslatableError
 
-_PACKAGE = "minstorey.reference"
-_HARMLESS = {
-    "builtins.property",
-    "dataclasses.dataclass",
-    "fractions.Fraction",
-    "functools.lru_cache",
-}
-"""All that a module may call while it is imported. Anything else could replace a function."""
+_TRUSTED = {"methods"}
+"""The registry builds objects as it is imported. It is sealed, and nothing in it is translated."""
 
 
 def installed() -> dict[str, str]:
     """The text of each module of the reference that this process runs, decoded as Python does."""
-    files = [each for each in resources.files(_PACKAGE).iterdir() if each.name.endswith(".py")]
+    files = [each for each in resources.files(PACKAGE).iterdir() if each.name.endswith(".py")]
     return {each.name.removesuffix(".py"): decode_source(each.read_bytes()) for each in files}
 
 
@@ -42,54 +37,61 @@ class PythonSource:
 
     def find(self, module: str, name: str) -> Global:
         """Follow imports to where a name is defined."""
-        if module not in self._modules:
-            self._modules[module] = self._read(module)
-        found = self._modules[module].get(name, Global("builtins", name))
-        if found.node is None and found.module.startswith(f"{_PACKAGE}."):
-            return self.find(found.module.removeprefix(f"{_PACKAGE}."), found.name)
+        found = self._read(module).get(name, Global("builtins", name))
+        if found.node is None and found.module.startswith(f"{PACKAGE}."):
+            return self.find(found.module.removeprefix(f"{PACKAGE}."), found.name)
         return found
 
     def _read(self, module: str) -> dict[str, Global]:
-        """A module may only import and define, and each name once."""
-        names: dict[str, Global] = {}
+        """A module may only import and define, and each name once. So may those that it imports."""
+        if module in self._modules:
+            return self._modules[module]
         if module not in self._texts:
             raise UntranslatableError(ast.Name(module), "it is not a module of the reference")
+        names = self._modules[module] = {}
+
+        def resolve(node: ast.expr) -> str:
+            found = names.get(word := ast.unparse(node), Global("builtins", word))
+            return f"{found.module}.{found.name}".removeprefix(f"{PACKAGE}.")
+
         for node in ast.parse(self._texts[module]).body:
-            match node:
-                case ast.Expr(ast.Constant(str())):
-                    continue
-                case ast.ImportFrom(str(home), aliases, 0) if aliases[0].name != "*":
-                    bound = {x.asname or x.name: Global(home, x.name) for x in aliases}
-                case (
-                    ast.FunctionDef(name)
-                    | ast.ClassDef(name)
-                    | ast.Assign([ast.Name(name)])
-                    | ast.AnnAssign(ast.Name(name))
-                ):
-                    bound = {name: Global(module, name, node)}
-                case _:
-                    raise UntranslatableError(node, f"it could change what {module} defines")
+            check_statement(node, resolve)
+            bound = _bound_by(node, module)
             if bound.keys() & names.keys():
                 raise UntranslatableError(node, f"{module} binds that name twice")
-            if any(hasattr(builtins, name) for name in bound):
+            if any(hasattr(builtins, name) or _is_special(name) for name in bound):
                 raise UntranslatableError(node, f"{module} binds the name of a built-in")
-            for called in _called_on_import(node):
-                found = names.get(word := ast.unparse(called), Global("builtins", word))
-                if f"{found.module}.{found.name}" not in _HARMLESS:
-                    raise UntranslatableError(called, f"it could change what {module} defines")
             names |= bound
+            for imported in _imported_by(node):
+                if imported not in _TRUSTED:
+                    self._read(imported)
         return names
 
 
-def _called_on_import(node: ast.AST) -> Iterator[ast.AST]:
-    """The functions and decorators that a statement calls, and whatever else it could alter."""
-    if isinstance(node, ast.FunctionDef | ast.ClassDef):
-        yield from (each for each in node.decorator_list if not isinstance(each, ast.Call))
-    if isinstance(node, ast.Call):
-        yield node.func
-    stored = isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(node.ctx, ast.Load)
-    if stored or isinstance(node, ast.NamedExpr | ast.Global):
-        yield ast.Name(f"a change of {ast.unparse(node)}")
-    for child in ast.iter_child_nodes(node):
-        if not (isinstance(node, ast.FunctionDef) and child in node.body):
-            yield from _called_on_import(child)
+def _is_special(name: str) -> bool:
+    """Such as `__builtins__`, which would change every built-in."""
+    return name.startswith("__") and name.endswith("__") and name != "__all__"
+
+
+def _bound_by(node: ast.stmt, module: str) -> dict[str, Global]:
+    match node:
+        case ast.ImportFrom(str(home), aliases):
+            return {each.asname or each.name: Global(home, each.name) for each in aliases}
+        case (
+            ast.FunctionDef(name)
+            | ast.ClassDef(name)
+            | ast.Assign([ast.Name(name)])
+            | ast.AnnAssign(ast.Name(name))
+        ):
+            return {name: Global(module, name, node)}
+    return {}
+
+
+def _imported_by(node: ast.stmt) -> list[str]:
+    """The modules of the reference that a statement runs."""
+    match node:
+        case ast.ImportFrom(home, aliases) if home == PACKAGE:
+            return [each.name for each in aliases]
+        case ast.ImportFrom(str(home)) if home.startswith(f"{PACKAGE}."):
+            return [home.removeprefix(f"{PACKAGE}.")]
+    return []

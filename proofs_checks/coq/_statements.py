@@ -30,7 +30,8 @@ def parameters(function: ast.FunctionDef) -> dict[str, Type]:
         raise UntranslatableError(function, "it has parameters that are not plain")
     found = {}
     for each in taken.args:
-        annotation = "Decision" if each.arg == "self" else ast.unparse(each.annotation or each)
+        is_self = each.arg == "self" and each.annotation is None
+        annotation = "Decision" if is_self else ast.unparse(each.annotation or each)
         if annotation not in ANNOTATIONS:
             raise UntranslatableError(function, f"the type {annotation} has no counterpart")
         kind = ANNOTATIONS[annotation]
@@ -113,6 +114,9 @@ class Body:
                     self._bind(node, ast.unparse(x), t) for x, t in zip(names, terms, strict=True)
                 ]
             case ast.FunctionDef(name, taken, _, []) if taken.args and not taken.defaults:
+                # Python evaluates the annotations each time that it comes here.
+                if node.returns is not None and ast.unparse(node.returns) not in ANNOTATIONS:
+                    raise UntranslatableError(node.returns, "that type has no counterpart")
                 types = parameters(node)
                 arguments = {k: Term(f"{k}_", t) for k, t in types.items()}
                 result = Body(node, scope, arguments).translate().value

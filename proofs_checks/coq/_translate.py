@@ -56,6 +56,31 @@ def translate(texts: Mapping[str, str], entries: list[tuple[str, str]] = ENTRIES
     return "\n".join([_START, *translator.definitions, "End Generated.\n"])
 
 
+def _check_halving(node: ast.FunctionDef) -> None:
+    """The one known form of recursion, which cannot run out of the depth that Coq gives it.
+
+    It halves the range from a to b down to single numbers, and never returns unless a < b.
+    """
+    f, names = node.name, [each.arg for each in node.args.args]
+    statements = node.body[1:] if ast.get_docstring(node) is not None else node.body
+    match names, statements:
+        case [a, b], [
+            ast.If(test, [ast.Return(ast.expr() as single)], []),
+            ast.Assign([ast.Name(middle)], halfway),
+            ast.Return(ast.BinOp(left, _, right)),
+        ]:
+            known = [
+                f"{b} - {a} == 1",
+                f"({a} + {b}) // 2",
+                f"{f}({a}, {middle})",
+                f"{f}({middle}, {b})",
+            ]
+            again = any(isinstance(x, ast.Name) and x.id == f for x in ast.walk(single))
+            if list(map(ast.unparse, (test, halfway, left, right))) == known and not again:
+                return
+    raise UntranslatableError(node, "it is recursive, and does not simply halve a range")
+
+
 class _Translator:
     def __init__(self, source: PythonSource) -> None:
         self.source = source
@@ -91,6 +116,7 @@ class _Translator:
         value, accepts = Body(node, self._home(found), names, whole).translate()
         head = f"Definition {name} {typed} :="
         if name in self._recursive:
+            _check_halving(node)
             if value.type != FRACTION:
                 raise UntranslatableError(node, "a recursive function must return a Fraction")
             head = f"Fixpoint {name} (depth : nat) {typed} :=\n"
@@ -201,6 +227,6 @@ class _Translator:
         if found == within:
             self._recursive.add(name)
             return Term(f"({name} depth {' '.join(nats)})", FRACTION)
-        # The proofs show that this depth is never reached.
+        # Halving a range never takes this many steps.
         depth = [f"({' + '.join(nats)})"] * (name in self._recursive)
         return Term(f"({' '.join([name, *depth, *nats])})", self._result(node, name))

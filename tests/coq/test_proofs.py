@@ -39,10 +39,20 @@ def test_nothing_is_written_unless_coq_accepts(built, tmp_path, monkeypatch):
     assert [each.name for each in theories.iterdir()] == ["Results.v"]
 
 
-@pytest.mark.parametrize("first", range(3))
-@pytest.mark.thinned(3)
-def test_each_planted_fault_stops_the_build(first, built, tmp_path):
-    names = list(EDITS)[first::3]
+IN_CI = [
+    "no cap",
+    "no running minimum",
+    "a harmonic number one term short",
+    "> for ≥ in Storey's count",
+    "the printed 0 < λ",
+    "IMS without its cap",
+    "a λ off the conformal grid",
+]
+
+
+@pytest.mark.parametrize("names", [IN_CI, sorted(EDITS.keys() - IN_CI)], ids=["in CI", "the rest"])
+@pytest.mark.deep(but=["in CI"])
+def test_each_planted_fault_stops_the_build(names, built, tmp_path):
     # Translated before any thread starts: in Python 3.11, `ast.parse` is not safe across threads.
     translated = {name: translate(EDITS[name].texts()) for name in names}
 

@@ -80,7 +80,7 @@ def mistranslated(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(30))
-@pytest.mark.thinned(30)
+@pytest.mark.deep(but=["0"])
 def test_the_translation_has_pythons_value(seed, tmp_path):
     wrong = mistranslated(seed, tmp_path)
     assert not wrong, min(wrong, key=len)

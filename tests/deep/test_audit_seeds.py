@@ -1,6 +1,6 @@
 """No seed gives a false alarm, or changes a cause. `make deep` runs these.
 
-It takes every fifth of the searches on sound procedures, and `make deep-searches` takes them all.
+It searches the sound procedures with four seeds, and `make deep-searches` with all twenty.
 """
 
 import implementations as other
@@ -17,9 +17,10 @@ def test_a_broken_procedure_is_refuted(name):
     assert [each.cause for each in audit(subject, "any", **options).findings] == ["fdr-above-alpha"]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(x, marks=pytest.mark.deep) for x in range(4, 20))]
+)
 @pytest.mark.parametrize("name", SOUND)
-@pytest.mark.thinned(5)
 def test_a_sound_procedure_is_not_accused(name, seed, pytestconfig):
     subject, options = SOUND[name]
     report = audit(subject, "any", seed=seed, budget=pytestconfig.getoption("budget"), **options)

@@ -84,7 +84,6 @@ BATCHES = [
 
 @pytest.mark.parametrize("part", ["decision", "levels", "rows", "row_levels"])
 @pytest.mark.parametrize(("draw", "method", "seed"), BATCHES)
-@pytest.mark.thinned(3)
 def test_every_path_agrees(draw, method, seed, part):
     for i, (expected, tuning) in enumerate(cases(draw, method, seed)):
         if "levels" not in part or i % 2 == 0:

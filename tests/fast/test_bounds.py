@@ -37,7 +37,7 @@ def mean(law):
 
 @pytest.mark.parametrize("epsilon", EPSILONS)
 @pytest.mark.parametrize(("name", "n", "last"), RANGES)
-@pytest.mark.thinned(5)
+@pytest.mark.long
 def test_the_growth_bound(name, n, last, epsilon):
     laws = [Statistic(name == "d", s, epsilon, n) for s in range(1, last + 1)]
     for law, following in pairwise(laws):
@@ -59,7 +59,6 @@ def test_the_proven_bound(name, n, last, epsilon):
 
 @pytest.mark.parametrize("epsilon", EPSILONS)
 @pytest.mark.parametrize(("s", "n"), [(22, 2), (10, 4), (6, 9)])
-@pytest.mark.thinned(2)
 def test_the_tail_bound_against_enumeration(s, n, epsilon):
     draws = list(literal.null_families(s, n))
     for two_sided, statistic in enumerate([literal.c_statistic, literal.d_statistic]):
@@ -124,7 +123,6 @@ def test_the_confidence_bound_keeps_its_level():
     ],
 )
 @pytest.mark.slow
-@pytest.mark.thinned(2)
 def test_a_factor_is_just_above_the_exact_one(name, m, epsilon, n):
     truth = exact_factor(name, m, epsilon, F(1, 2), n).value
     found = factor(name, m, epsilon, F(1, 2), n, exact=False)
@@ -143,7 +141,7 @@ def test_a_factor_is_just_above_the_exact_one(name, m, epsilon, n):
     ],
 )
 @pytest.mark.slow
-@pytest.mark.thinned(5)
+@pytest.mark.long
 def test_d_is_tight_once_the_shortest_interval_holds_a_hundred_points(m, epsilon, floor, n):
     """Plain means at the least s, where d is largest, with other seeds than the bound's."""
     law = Statistic(True, int(floor * m), epsilon, n)

@@ -108,7 +108,6 @@ def test_two_right_ends_that_tie_to_within_rounding(kappa):
 @both_settings
 @given(data=st.data(), tuning=shrunk)
 @pytest.mark.slow
-@pytest.mark.thinned(3)
 def test_rows_at_once(method, is_conformal, data, tuning):
     case = data.draw(strategies.cases(method, is_conformal, max_m=12))
     rows = [case.p, case.p[::-1], (case.p[0],) * len(case.p), (1.0, *case.p[1:])]

@@ -21,7 +21,6 @@ SETTINGS = [
 
 
 @pytest.mark.parametrize(("method", "params"), SETTINGS)
-@pytest.mark.thinned(6)
 def test_every_small_conformal_family(method, params):
     count = 0
     for n in range(1, 10):
@@ -34,7 +33,7 @@ def test_every_small_conformal_family(method, params):
 
 
 @pytest.mark.parametrize("selection", ["any_floats", "not any_floats"])
-@pytest.mark.thinned(2)
+@pytest.mark.long(but=["any_floats"])
 def test_with_the_jit_off(selection):
     chosen = ROOT / "tests/fast/test_differential.py", "-k", selection
     env = {"NUMBA_DISABLE_JIT": "1", "HYPOTHESIS_PROFILE": "interpreted"}

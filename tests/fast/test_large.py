@@ -56,7 +56,6 @@ def test_hundreds_against_the_reference(method):
 
 @pytest.mark.parametrize("shape", shapes(1))
 @pytest.mark.parametrize("m", [10_000, 200_000])
-@pytest.mark.thinned(3)
 def test_the_histogram_equals_the_sorted_path(shape, m):
     p, n = shapes(m, m)[shape], 100 if shape == "conformal" else None
     rng = Random(f"{shape} {m}")
@@ -102,7 +101,6 @@ def test_rows_at_once_equal_rows_one_by_one(method):
 @pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
 @pytest.mark.parametrize("shape", shapes(1))
 @pytest.mark.parametrize("m", [12_000, pytest.param(1_100_000, marks=pytest.mark.deep)])
-@pytest.mark.thinned(3)
 def test_large_families_pass_the_exact_check(shape, m):
     p, n = shapes(m, m)[shape], 100 if shape == "conformal" else None
     rng = Random(f"{shape} {m}")

@@ -29,11 +29,14 @@ from mutants import functions, mutants
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 # One drives a cluster, and the others only choose how the kernels run.
-LEFT_OUT = {"_cluster", "_kernels.compile", "_kernels.machine_code"}
+LEFT_OUT = {"_cluster"} | {
+    f"_kernels.{name}"
+    for name in ("compile", "into_python", "machine_code", "on_disk", "undisturbed")
+}
 TOO_LONG = {"test_compiling", "test_exhaustive", "test_large"}
 TESTS = [path for path in sorted(ROOT.glob("tests/fast/test_*.py")) if path.stem not in TOO_LONG]
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
-KERNELS = {"kernel", "kernel_with", "leaf", "calls_python"}
+KERNELS = {"kernel", "kernel_with", "leaf"}
 
 
 def modules():

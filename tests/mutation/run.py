@@ -56,9 +56,7 @@ def prepare():
         )
     (WORK / "minstorey" / "__init__.py").touch()
     shutil.copytree(ROOT / "tests", WORK / "tests", ignore=shutil.ignore_patterns("__pycache__"))
-    conftest = WORK / "tests" / "conftest.py"  # This copy has no fast engine to set a policy for.
-    lines = conftest.read_text("utf-8").splitlines(keepends=True)
-    conftest.write_text("".join(line for line in lines if "set_policy" not in line), "utf-8")
+    (WORK / "tests" / "no_clock.py").write_text("", "utf-8")  # This copy has only the reference.
     (WORK / "pyproject.toml").write_text(SETTINGS)
 
 

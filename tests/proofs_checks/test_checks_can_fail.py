@@ -92,7 +92,6 @@ def test_a_broken_thing_is_refuted(name):
     ],
     ids=lambda each: each.id,
 )
-@pytest.mark.thinned(2)
 def test_the_planted_change_flips_the_verdict(claim):
     """`make deep` runs those of the sampled entries too."""
     assert CHANGES[claim.id].run(claim, ledger.Scope()).holds == (claim.recorded == "refuted")

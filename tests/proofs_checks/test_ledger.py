@@ -38,7 +38,7 @@ SLOWEST = {*ON_KAPPA_HAT, "prop-4.4"} | {
 
 @pytest.mark.xdist_group("ledger")
 @pytest.mark.parametrize("left_out", [SLOWEST, set()], ids=["quick", "whole"])
-@pytest.mark.thinned(2)
+@pytest.mark.long(but=["quick"])
 def test_all_verdicts_are_as_recorded_and_the_page_is_current(left_out, monkeypatch):
     claims = [each for each in ledger.all_claims() if each.id not in left_out]
     monkeypatch.setattr(ledger, "select", lambda _: claims)

@@ -8,7 +8,7 @@ from support import ROOT, cli
 
 from minstorey.proofs_checks.claims import formal
 from minstorey.proofs_checks.coq import _build
-from minstorey.proofs_checks.coq._edits import EDITS
+from minstorey.proofs_checks.coq._edits import EDITS, Edit
 from minstorey.proofs_checks.coq._source import installed
 from minstorey.proofs_checks.coq._terms import UntranslatableError
 from minstorey.proofs_checks.coq._translate import translate
@@ -72,6 +72,8 @@ def test_a_translation():
         ("return sorted(p, reverse=True)", "no counterpart"),
         ("return sum(p)", "no counterpart"),
         ("return f(p, x, k)", "recursive"),
+        ("def g(y: Fraction) -> p.sort():\n    return y\nreturn p[0]", "no counterpart"),
+        ("def g(self: p.sort()):\n    return x\nreturn p[0]", "no counterpart"),
     ],
 )
 def test_what_cannot_be_rendered_faithfully_is_refused(body, why):
@@ -91,6 +93,19 @@ def test_what_cannot_be_rendered_faithfully_is_refused(body, why):
         "done = globals().update(min=max)",
         "def g(x=globals().update(min=max)): ...",
         "class C:\n    global min\n    min = max",
+        "class A:\n    def __init_subclass__(cls):\n        globals().update(min=max)",
+        "class A:\n    def __class_getitem__(cls, x):\n        globals().update(min=max)",
+        "class A(type): ...",
+        "def hook(*_): ...\nclass A(metaclass=hook):\n    ''",
+        "def hook(*_): ...\nclass A:\n    __init_subclass__: int = hook",
+        "class A:\n    def property(f):\n        ''\n    @property\n    def g(self):\n        ''",
+        "def g() -> globals().update(min=max): ...",
+        "y: globals().update(min=max) = 1",
+        "__builtins__ = 1",
+        "def __getattr__(name): ...",
+        "from this import s",
+        "from minstorey.reference.elsewhere import y",
+        "y = [1 for z in [1]]",
     ],
 )
 def test_a_module_cannot_change_what_a_name_means(before):
@@ -143,3 +158,27 @@ def test_verify_says_what_it_did(monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda _: None)
     run = cli("verify", "--proofs")
     assert (run.status, "apt-get install coq" in run.err) == (2, True)
+
+
+HALVING = "_reciprocals(start, middle) + _reciprocals(middle, stop)"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (HALVING, "Fraction(1, start) + _reciprocals(start + 1, stop)"),
+        ("(start + stop) // 2", "start + 1"),
+        ("stop - start == 1", "start == 100"),
+        ("return Fraction(1, start)", "return _reciprocals(start + 1, stop + 2)"),
+    ],
+)
+def test_recursion_that_could_outrun_its_depth_is_refused(old, new):
+    with pytest.raises(UntranslatableError, match="does not simply halve"):
+        translate(Edit("harmonic", old, new).texts())
+
+
+def test_a_module_that_is_only_imported_is_read_too():
+    texts = installed() | {"other": "y = print()"}
+    texts["stepup"] = "from minstorey.reference.other import y\n" + texts["stepup"]
+    with pytest.raises(UntranslatableError, match="could change"):
+        translate(texts)

@@ -50,6 +50,12 @@ class Input:
     facts: dict[str, Any] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
     computed: bool = False
+    calibration: Column | None = None
+
+    @property
+    def columns(self) -> list[Column]:
+        """Every column that was read for it."""
+        return [self.column] if self.calibration is None else [self.calibration, self.column]
 
 
 def _whole(column: Column, p: Any, n: int | None, options: ReadOptions) -> Input:
@@ -160,4 +166,4 @@ def of_scores(known: Column, unknown: Column, given: _Given, options: ReadOption
         found.parts = [part(known.values[usable], rows)._replace(groups=found.parts[0].groups)]
     facts = {"calibration_column": known.name, "larger_is_novel": direction, "ties": ties}
     facts |= {"n_tied": sum(each.p.n_tied for each in found.parts), "seed": seed}
-    return replace(found, facts=facts, computed=True)
+    return replace(found, facts=facts, computed=True, calibration=known)

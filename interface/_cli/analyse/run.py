@@ -132,6 +132,7 @@ class Analysis:
             "n_unjudged": int(np.count_nonzero(~column.chosen)),
             "by": list(by) if len(by) > 1 else next(iter(by), None),
             "checked": given["check"],
+            "rounded": _how_rounded(found, results) if given["check"] else None,
             "notes": list(dict.fromkeys(notes)),
         }
         return _Decided(document, results)
@@ -196,6 +197,23 @@ def _verdicts(found: Input, results: list[Result]) -> dict[str, pl.Series]:
     return added | {
         "rejected": pl.Series(rejected).set(pl.Series(np.isnan(found.column.values)), None)
     }
+
+
+def _how_rounded(found: Input, results: list[Result]) -> str:
+    """How the numbers that were decided on differ from those in the file; empty if they do not."""
+    column, data = found.column, [each._data for each in results]
+    if column.scale != "p":
+        return "each logarithm to a p-value of 12 digits"
+    if not found.computed and results[0].n is not None:
+        grid = results[0].n + 1
+        moved = any(x is not None and grid % x.denominator for x in column.exact())
+        return f"to multiples of 1/{grid}" if moved else ""
+    if any(x.rationals is not None for x in data):
+        return "" if results[0].engine == "reference" else "to 64-bit floats"
+    as_fractions = any(np.asarray(part.p).dtype == object for part in found.parts)
+    if not as_fractions and any(each.has_more_digits_than_floats() for each in found.columns):
+        return "to 64-bit floats"
+    return ""
 
 
 def _coarse_cells(column: Column, result: Result, present: NDArray[np.bool_]) -> list[str]:

@@ -116,7 +116,10 @@ def show(document: _Document) -> None:
         ("guarantee", d["guarantee"]),
     ]
     if d["checked"]:
-        rows.append(("check", "the estimate, cap, threshold and rejections are exactly right"))
+        right = "the estimate, cap, threshold and rejections are exactly right"
+        if d["rounded"]:
+            right += f" for the input as it was rounded ({d['rounded']})"
+        rows.append(("check", f"{right}; the adjusted values are right to the last few bits"))
     print_table(rows)
     if "groups" in d or "compare" in d:
         print()

@@ -1,14 +1,14 @@
 """The work behind `audit`."""
 
 import ast
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import fields, replace
 from typing import Any
 
 from typer import Exit
 
-import minstorey
+from minstorey._cli.audit import ourselves
 from minstorey._cli.audit.junit import junit
 from minstorey._cli.terminal import plain, print_json
 from minstorey._files.known import known_text, read_json, read_known, read_plain
@@ -122,10 +122,8 @@ def _reports(given: _Given) -> Iterator[Report]:
         for method, kinds in RETURNS.items():
             for returns in filter(lambda each: wanted(method, each), kinds):
                 plan = _plan({**given, "fdr": given["fdr"] and method in METHODS}, method, returns)
-                yield run(
-                    FunctionSubject(_ours(method, returns), max(60, timeout), "the fast engine"),
-                    plan,
-                )
+                engine = ourselves.subject(method, returns)
+                yield run(FunctionSubject(engine, max(60, timeout), "the fast engine"), plan)
     elif target in PACKAGES:
         for call in PACKAGES[target]:
             # A search takes a while, and so waits to be asked for.
@@ -142,16 +140,6 @@ def _reports(given: _Given) -> Iterator[Report]:
             f"{target!r} is not a subject; "
             f"give file.py:func, pkg.mod:func, or one of {', '.join(PACKAGES)}"
         )
-
-
-def _ours(method: str, returns: str) -> Callable[..., Any]:
-    if method == "conformal":
-        return minstorey.conformal_pvalues
-    if method in METHODS:
-        return lambda p, alpha, n=None, **params: getattr(
-            minstorey.fdr(p, alpha, method, n, **params), returns
-        )
-    return lambda s, epsilon, n=None: minstorey.constant(method, s, epsilon, n).value
 
 
 def _document(reports: list[Report]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from minstorey.fast.meaning import exact
+from minstorey.proofs_checks._exact_check.meaning import exact
 from minstorey.proofs_checks.audit._asking import sampling
 from minstorey.proofs_checks.audit._asking.questions import ScoresQuestion
 from minstorey.proofs_checks.cases import Case
@@ -129,6 +129,6 @@ def shapes(m: int, slope: float) -> Iterator[tuple[tuple[float, ...], str]]:
 def many_scores(size: int) -> Iterator[ScoresQuestion]:
     """A large calibration set, and a large test set."""
     scores = tuple(np.random.RandomState(0).permutation(size).astype(float).tolist())
-    few = (-1.5, size / 2 + 0.5, size + 0.5)
+    few = (-1.5, size / 2 + 0.5, size + 0.5, float(size // 3))  # The last is a tie.
     yield ScoresQuestion(scores, few)
     yield ScoresQuestion(few, scores)

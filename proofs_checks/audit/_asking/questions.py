@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
@@ -10,18 +11,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.fast import conformal, procedures
-from minstorey.fast.family import Family
-from minstorey.fast.meaning import exact
-from minstorey.fast.stepup import step_up
-from minstorey.fast.storey import storey
+from minstorey.proofs_checks import _oracle
+from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks.audit._asking.close_calls import CloseCalls
 from minstorey.proofs_checks.audit._model import answers as model
 from minstorey.proofs_checks.audit._model.steps import Steps
 from minstorey.proofs_checks.cases import Case
-from minstorey.reference.conformal import conformal_pvalues
 from minstorey.reference.constants.exact import exact_constant
-from minstorey.reference.methods import Procedure
-from minstorey.reference.types import Decision
 
 Answer = NDArray[np.float64]
 Grade = Literal["exact", "rounding", "differs"]
@@ -35,7 +31,18 @@ CONVERTED = 1e-9
 """The share by which a conversion to another scale, and back, may move a p-value."""
 SINGLE = 32 * 2.0**-24
 """The same share, for arithmetic in float32."""
-_LITERAL_UP_TO = 2000
+
+
+class Match(Enum):
+    """The outcome of comparing an answer with a model's. `UNKNOWN`: the model has no answer."""
+
+    YES = auto()
+    NO = auto()
+    UNKNOWN = auto()
+
+    @classmethod
+    def of(cls, same: bool) -> "Match":
+        return cls.YES if same else cls.NO
 
 
 def beyond(answer: Answer, candidates: Sequence[Answer], tolerance: float = DOUBLE) -> Answer:
@@ -95,9 +102,9 @@ class Question(ABC):
         """The right answer, and the other answers that rounding could give."""
         return [self.expected]
 
-    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> bool:
+    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> Match:
         """Whether code with these steps, and this precision, could have given this answer."""
-        return False
+        return Match.UNKNOWN
 
     def predicted(self, steps: Steps) -> Answer | None:
         """The answer of code with these steps; None if near ties leave it open."""
@@ -177,9 +184,6 @@ class MethodQuestion(Question):
     def expected(self) -> Answer:
         if self.returns == "pi0":
             return np.array([float(self.case.decision.pi0)])
-        if self.returns == "rejected" and len(self.case.p) > _LITERAL_UP_TO:
-            family = Family(np.array(self.case.p), self.case.grid)
-            return procedures.rejected(family, self.case.decision).astype(float)
         return np.array(
             self.case.rejected() if self.returns == "rejected" else self.case.adjusted(), float
         )
@@ -193,6 +197,8 @@ class MethodQuestion(Question):
             or np.array_equal(answer <= self.case.alpha, replace(self, returns="rejected").expected)
         ):
             return "exact"
+        if self.returns == "pi0" and answer[0] == np.inf:
+            return "rounding" if self._close_calls().may_find_no_interval() else "differs"
         if self.converted:
             return "exact" if between(answer, self.rivals(), CONVERTED) else "differs"
         return "rounding" if close or between(answer, self.rivals()) else "differs"
@@ -208,63 +214,12 @@ class MethodQuestion(Question):
     @cached_property
     def neighbours(self) -> list[Answer]:
         """The right answers when each near tie falls the other way."""
-        family = Family(np.array(self.case.p), self.case.grid)
-        answers = [self.with_values(p).expected for p in self._blurred() if not self.case.grid]
-        for decision, procedure in self._decisions(family):
-            alpha = decision.alpha
-            if self.returns == "rejected":
-                answers.append(procedures.rejected(family, decision).astype(float))
-            elif self.returns == "adjusted":
-                answers.append(procedures.adjusted(family, decision, procedure))
-            else:
-                answers.append(np.array([float(decision.pi0)]))
-                if procedure.chooses_kappa and decision.n_rejected:  # π̂0 can jump just after κ̂.
-                    given, after = procedure.parameters, decision.kappa + 4 * Fraction(DOUBLE)
-                    beyond = after > 1 - given["epsilon"]
-                    pi0 = (
-                        np.inf
-                        if beyond
-                        else procedures.ims(family, alpha, **given, kappa=after).pi0
-                    )
-                    answers.append(np.array([float(pi0)]))
-        return answers
+        blurred = [self.with_values(p).expected for p in self._blurred() if not self.case.grid]
+        return blurred + [np.array(x, float) for x in self._close_calls().answers(self.returns)]
 
-    def _decisions(self, family: Family) -> Iterator[tuple[Decision, Procedure]]:
-        nudged = list(self._nudged(family))
-        for alpha, procedure in nudged:
-            yield procedures.decide(family, alpha, procedure), procedure
-        if self.case.method == "bky":  # Each stage has close calls of its own.
-            most, fewest = (step_up(family, alpha, 1 + alpha) for alpha, _ in nudged)
-            for first in (
-                {fewest, max(fewest, most - 1), most} - {family.m} if most > fewest else ()
-            ):
-                pi0 = 1 - Fraction(first, family.m)
-                for alpha, procedure in nudged:
-                    second = procedures.oracle(family, alpha, (1 + alpha) * pi0)
-                    yield replace(second, pi0=pi0), procedure
-
-    def _nudged(self, family: Family) -> Iterator[tuple[Fraction, Procedure]]:
-        procedure = self.case.procedure
-        for sign in (1, -1):
-            given, alpha = (
-                dict(procedure.parameters),
-                exact(self.case.alpha) * (1 + sign * Fraction(DOUBLE)),
-            )
-            if "epsilon" in given:
-                epsilon = given["epsilon"] - sign * Fraction(DOUBLE + self.epsilon_slack)
-                given["epsilon"] = min(epsilon, 1 - given.get("kappa", 0))
-                given["constant"] *= 1 - sign * Fraction(self.constant_slack)
-            yield alpha, replace(procedure, parameters=given)
-            if grid := given.get("grid"):  # Where two estimates tie, floats may not stop.
-                estimates = [
-                    storey(family, grid[j], procedure.n is not None) for j in range(len(grid))
-                ]
-                for j in range(1, len(grid)):
-                    if estimates[j - 1] == estimates[j]:
-                        rest = replace(grid, numerators=grid.numerators[j:])
-                        yield alpha, replace(procedure, parameters=given | {"grid": rest})
-                    elif estimates[j - 1] < estimates[j]:
-                        break
+    def _close_calls(self) -> CloseCalls:
+        slacks = DOUBLE, self.epsilon_slack, self.constant_slack
+        return CloseCalls(self.case, *map(Fraction, slacks))
 
     def modelled(self, steps: Steps, tolerance: float, float32: bool = False) -> list[Answer]:
         """What the model may answer. With `float32`, its inputs may have been rounded to that."""
@@ -282,14 +237,12 @@ class MethodQuestion(Question):
             )
         ]
 
-    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> bool:
-        if self.case.method == "ims" and self.size > 6000:  # Its model is quadratic.
-            return True
+    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> Match:
         if float32 := near > SINGLE / 100:  # 1 − p loses digits, and so does a long sum.
             near *= 4 if self.given else 1 + self.size / 1000
         near = max(near, CONVERTED * self.converted) + self.constant_slack
         every = self.modelled(steps, near + self.epsilon_slack, float32)
-        return bool(np.isnan(every).any()) or between(answer, every, near)
+        return Match.UNKNOWN if np.isnan(every).any() else Match.of(between(answer, every, near))
 
     def predicted(self, steps: Steps) -> Answer | None:
         first, *others = self.modelled(steps, 1e-9)
@@ -317,18 +270,14 @@ class ScoresQuestion(Question):
 
     @cached_property
     def expected(self) -> Answer:
-        if self.size > _LITERAL_UP_TO // 10:
-            return conformal.conformal_pvalues(np.array(self.calibration), np.array(self.test))
-        ranks = np.unique(self.calibration + self.test, return_inverse=True)[1].tolist()
-        n = len(self.calibration)
-        return np.array([float(p) for p in conformal_pvalues(ranks[:n], ranks[n:])])
+        return np.array(_oracle.conformal_pvalues(self.calibration, self.test))
 
     def with_values(self, values: Any) -> "ScoresQuestion":
         return replace(self, test=tuple(map(float, values)))
 
-    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> bool:
+    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> Match:
         least = replace(steps, tie_weight=0, plus=0) if steps.smoothed else steps
-        return between(answer, [self.predicted(least), self.predicted(steps)], near)
+        return Match.of(between(answer, [self.predicted(least), self.predicted(steps)], near))
 
     def predicted(self, steps: Steps) -> Answer:
         return model.conformal(np.array(self.calibration), np.array(self.test), steps)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
+from minstorey.proofs_checks.audit._calling import timing
 from minstorey.proofs_checks.audit._calling.call import CallStyle
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.guards import guarded, raised
@@ -34,12 +35,13 @@ class FunctionSubject(Subject):
         timeout: float,
         name: str | None = None,
         keep_fresh: bool = False,
+        clock: timing.Clock | None = None,
     ) -> None:
         if not callable(function):
             raise InputError(f"{function!r} is not a function; give one that takes (p, alpha)")
         own = getattr(function, "__name__", "")
         own = own if own.isidentifier() else "func"
-        super().__init__(name or own, timeout)
+        super().__init__(name or own, timeout, clock)
         self.function, self.call_name, self.signature = function, own, Signature.of(function)
         self.loading: list[str] = []  # The lines with which a snippet gets the function.
         self._pristine = Pristine.keep(self._outcomes_with) if keep_fresh else None
@@ -106,7 +108,8 @@ class FunctionSubject(Subject):
             return None
         # A copy that needs a pool of threads, as polars does, never answers. So it gets about as
         # long as the original took, and not a whole time limit.
-        seconds = min(FIRST_CALL * self.timeout, 1 + 2 * self.spent + len(questions) / 500)
+        wanted = timing.SECONDS_FOR_A_COPY + 2 * self.spent + len(questions) / 500
+        seconds = min(FIRST_CALL * self.timeout, wanted)
         found: list[Answer | str | None] | None = self._pristine.run(
             seconds, self.call, self.reading, list(questions)
         )

@@ -1,6 +1,5 @@
 """The implementation under audit, whether a function or a program."""
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
+from minstorey.proofs_checks.audit._calling import timing
 from minstorey.proofs_checks.audit._calling.call import CallStyle
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.reading import Reading, as_numbers
@@ -51,6 +51,7 @@ class Subject(ABC):
 
     Attributes:
         signature: A function's parameters; None for a program.
+        clock: Tells the time, in seconds.
         call: How it is called.
         reading: How its results are read.
         noise: The first stray thing that it printed.
@@ -59,12 +60,13 @@ class Subject(ABC):
         history: The first questions that it was asked in this way.
     """
 
-    def __init__(self, name: str, timeout: float) -> None:
+    def __init__(self, name: str, timeout: float, clock: timing.Clock | None = None) -> None:
         if not 0 < timeout <= 86_400:
             raise InputError(
                 f"timeout = {timeout!r} must be a number of seconds, above 0 and within a day"
             )
         self.name, self.call_name, self.timeout, self.calls = name, name, timeout, 0
+        self.clock = clock or timing.default_clock
         self.signature: Signature | None = None
         self.call, self.reading, self.noise = CallStyle(), Reading(), ""
         self.last_request: Request = {}
@@ -126,11 +128,11 @@ class Subject(ABC):
 
     def raw(self, request: Request) -> Answer | None:
         """The answer, whatever its length and its values."""
-        start = time.monotonic()
+        start = self.clock()
         try:
             numbers = self.reply(request, self.seconds_for(request))
         finally:
-            self.took = time.monotonic() - start
+            self.took = self.clock() - start
             self.spent += self.took
         return None if numbers is None else self.reading.interpret(numbers, request)
 

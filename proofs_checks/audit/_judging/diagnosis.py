@@ -13,6 +13,7 @@ from minstorey.proofs_checks.audit._asking.questions import (
     SINGLE,
     ULPS,
     ConstantQuestion,
+    Match,
     Question,
 )
 from minstorey.proofs_checks.audit._judging import fingerprint, smoothing, symptoms
@@ -61,12 +62,17 @@ def _paragraph(*sentences: str | None) -> str:
 
 
 class Diagnosis:
-    """`fixed` gives questions that no seed or budget changes, for fingerprints."""
+    """`fixed` gives questions that no seed or budget changes, for fingerprints.
+
+    Attributes:
+        shortfall: What a finding had to leave untested, if anything.
+    """
 
     def __init__(
         self, interview: Interview, fixed: Callable[[], Sequence[Question]] | None = None
     ) -> None:
         self.interview, self._fixed, self.explainer = interview, fixed, Explainer(interview)
+        self.shortfall = ""
 
     def findings(self) -> list[Finding]:
         """Every finding that the subject's answers support."""
@@ -117,9 +123,10 @@ class Diagnosis:
 
             def needs(each: Exchange, others: Model = found.model.without(variant)) -> bool:  # noqa: B008
                 wrong = each.outcome == "differs" and within.has(each.question)
-                return wrong and not each.fits(others.steps, found.near)
+                return wrong and each.fits(others.steps, found.near) is Match.NO
 
-            wrong = [x for x in self.interview.having("differs") if x.question.size <= 6000]
+            wrong = self.interview.having("differs")
+            wrong = [x for x in wrong if x.question.size <= 6000] or wrong  # Large ones are slow.
             shown = self._shown(list(filter(needs, wrong)) or wrong, needs)
             start, caveat = (
                 found.words.partition("it behaves")[0],
@@ -133,6 +140,11 @@ class Diagnosis:
 
     def _of_smoothing(self, model: Model) -> list[Finding]:
         law = smoothing.law_of(self.interview, model.steps)
+        if not law.tested:
+            self.shortfall = (
+                "Its p-values lie in the range of smoothed ones, but whether they are uniform "
+                "there was not tested. That needs a live subject, and enough budget."
+            )
         if law.flaw is None:
             variants = [
                 replace(x, detail=law.where) if x.steps.smoothed else x for x in model.variants
@@ -255,7 +267,7 @@ class Diagnosis:
         if near > DOUBLE:
 
             def coarse(each: Exchange) -> bool:
-                return each.outcome == "differs" and not each.fits(model.steps)
+                return each.outcome == "differs" and each.fits(model.steps) is Match.NO
 
             errors = (*10.0 ** np.arange(-13, -6), 2e-7, 5e-7)
             error = next(

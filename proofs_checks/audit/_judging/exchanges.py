@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking import probes, sampling
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Question
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Match, Question
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.fitting import Fit
@@ -51,8 +51,20 @@ class Exchange:
         """
         return self.modified if kind == MODIFIES else self.outcome == kind
 
-    def fits(self, steps: Steps, near: float = DOUBLE) -> bool:
-        return self.answer is not None and self.question.fits(self.answer, steps, near)
+    def fits(self, steps: Steps, near: float = DOUBLE) -> Match:
+        if self.answer is None:
+            return Match.UNKNOWN
+        return self.question.fits(self.answer, steps, near)
+
+    def rules_out(self, steps: Steps, near: float = DOUBLE) -> bool:
+        """Whether its answer forbids saying that the subject behaves like code with these steps.
+
+        An answer that cannot be compared does, unless the statement leaves out such inputs.
+        """
+        values = self.question.values
+        if self.answer is None or (steps.ties_unknown and len(set(values)) < len(values)):
+            return False
+        return self.fits(steps, near) is not Match.YES
 
 
 def graded(question: Question, answer: Answer, modified: bool = False) -> Exchange:

@@ -51,7 +51,7 @@ class Explainer:
             if any(id(each) in inside for each in misfits):
                 continue
             for i, each in enumerate(answered):
-                if not each.fits(model.steps, near):
+                if each.rules_out(model.steps, near):
                     misfits.append(each)
                     answered.insert(0, answered.pop(i))  # It may rule out the next one too.
                     break
@@ -130,7 +130,7 @@ class Explainer:
             return found
 
         def misfits(each: Exchange) -> bool:
-            return each.answer is not None and not each.fits(found.model.steps)
+            return each.rules_out(found.model.steps)
 
         least = min((x.question.size for x in self.interview.exchanges if misfits(x)), default=0)
         end = least and measuring.first_size(self.interview, misfits, least) - 1

@@ -211,7 +211,7 @@ class Fit:
                     question, case=replace(case, params={**question.case.params, **guess})
                 )
                 agreed.append(question.grade(answer) != "differs")
-        return float(np.mean(agreed)) if agreed else 1.0
+        return float(np.mean(agreed)) if agreed else 0.0
 
     def notes(self) -> list[str]:
         """Notes on what was assumed of the subject."""

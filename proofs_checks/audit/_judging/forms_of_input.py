@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.fast.meaning import exact
+from minstorey.proofs_checks._exact_check.meaning import exact
 from minstorey.proofs_checks.audit._asking import probes
 from minstorey.proofs_checks.audit._asking.questions import SINGLE, Answer, MethodQuestion, between
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError

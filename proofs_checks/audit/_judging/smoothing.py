@@ -20,12 +20,16 @@ class Smoothing(NamedTuple):
 
     flaw: str | None
     where: str = ""
+    tested: bool = True
+
+
+_UNTESTED = Smoothing(None, "their law was not tested", tested=False)
 
 
 def law_of(interview: Interview, steps: Steps) -> Smoothing:
     """A test of whether smoothed p-values are uniform. A flaw is an excess beyond the DKW bound."""
     if not interview.can_ask:
-        return Smoothing(None, "their law was not tested")
+        return _UNTESTED
     varies = []
     for tied in (0, 1, 3):
         calls = [_places(interview, steps, tied, _AT_ONCE, i) for i in range(4)]
@@ -35,7 +39,7 @@ def law_of(interview: Interview, steps: Steps) -> Smoothing:
             calls = calls[:1]
         places = np.sort(np.concatenate(calls))
         if not places.size:
-            continue
+            return _UNTESTED
         varies.append(places[0] < 1 - 1e-3)
         excess = np.arange(1, places.size + 1) / places.size - places
         if excess.max() > sqrt(-log(_FAILURE) / (2 * places.size)):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Question
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Match, Question
 from minstorey.proofs_checks.audit._judging.exchanges import Exchange, Interview
 from minstorey.proofs_checks.audit._judging.ranges import EVERYWHERE, UNTIED, Range
 from minstorey.proofs_checks.audit._model.models import Model
@@ -74,7 +74,7 @@ def behaves_like(model: Model, near: float = DOUBLE, within: Range = EVERYWHERE)
             """Whether an exchange is evidence. One on which the model leaves its answer open is
             not.
             """
-            telling = each.answer is not None and not each.fits(rival.steps, near)
+            telling = each.fits(rival.steps, near) is Match.NO
             return telling and each.question.predicted(model.steps) is not None
 
         return Clause(tested_by, shown_by)
@@ -87,7 +87,7 @@ def behaves_like(model: Model, near: float = DOUBLE, within: Range = EVERYWHERE)
         "".join(f"{each}, " for each in conditions if each)
         + f"it behaves like code that {model.words}",
         within,
-        lambda each: each.answer is None or each.fits(model.steps, near),
+        lambda each: not each.rules_out(model.steps, near),
         [part(model.without(each)) for each in model.variants],
         of_answers=True,
     )

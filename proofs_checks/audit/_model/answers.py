@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._model.estimates import Given, estimate, ims_at
+from minstorey.proofs_checks.audit._model.estimates import Given, estimate, ims_at, ims_at_kappa_hat
 from minstorey.proofs_checks.audit._model.steps import Floats, Order, Steps
 
 
@@ -85,11 +85,11 @@ def answer(
         )
     if returns == "adjusted":
         return steps.place(_rounded(np.minimum(steps.ceiling, levels), steps, tolerance), order)
-    if np.ndim(pi0):  # κ̂ is not modelled beyond the last rejection.
+    if np.ndim(pi0) and steps.at_last_rejection:
         kappa = p[passing.sum() - 1] if passing.any() else 0.0
-        return np.array(
-            [ims_at(p, kappa, given, steps, tolerance) if steps.at_last_rejection else np.nan]
-        )
+        pi0 = ims_at(p, kappa, given, steps, tolerance)
+    elif np.ndim(pi0):
+        pi0 = ims_at_kappa_hat(p, int(passing.sum()), given, steps, tolerance)
     return _rounded(np.array([pi0], np.float64), steps, tolerance)
 
 

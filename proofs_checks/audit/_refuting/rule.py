@@ -1,6 +1,5 @@
 """The subject as a procedure: from a scenario's inputs to its shares of false rejections."""
 
-import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -88,11 +87,11 @@ class Rejector:
             size = min(
                 total - done, max(1, int(_SECONDS_AT_ONCE / self.seconds_for(scenario))), 4096
             )
-            start = time.monotonic()
+            start = self.subject.clock()
             batch = self.subject.many(
                 request, {k: rows[done : done + size] for k, rows in inputs.items()}
             )
-            took = max(time.monotonic() - start, 1e-9)
+            took = max(self.subject.clock() - start, 1e-9)
             self.spent += took if key in self._each else took / 10
             if scenario.m > self._largest_first_call[0]:
                 self._largest_first_call = scenario.m, took

@@ -1,4 +1,4 @@
-(* What parameters.py accepts meets the hypotheses of the theorems. *)
+(* What parameters.py accepts lies in the ranges that the theorems ask for. *)
 From MinStorey Require Export Control.
 Set Implicit Arguments. Unset Strict Implicit. Unset Printing Implicit Defensive.
 Local Open Scope ring_scope.

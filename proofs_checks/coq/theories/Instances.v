@@ -200,21 +200,75 @@ Qed.
 Lemma ims_accepted : settle_ims_accepts G (fun _ _ => h) m None None h None None.
 Proof. by rewrite /settle_ims_accepts estimator. Qed.
 
-Lemma interval : settle_interval_storey_accepts G whole m None h 1 None.
+Lemma interval size : settle_snap G whole h size (of_nat G 0) = h ->
+  settle_snap G whole 1 size (of_nat G 1) = 1 ->
+  settle_interval_storey_accepts G whole m size h 1 None.
 Proof.
-rewrite /settle_interval_storey_accepts half_accepted !up_to_accepted ?(ltW h_lt1) // ltbE -leNgt.
+move=> low high; rewrite /settle_interval_storey_accepts /settle_check_proportion /settle_check_up_to.
+rewrite low high half_accepted !up_to_accepted ?(ltW h_lt1) // ltbE -leNgt.
 by rewrite [X in _ <= X]other tiny.
+Qed.
+
+(* The grid with the one point 1/2, and the cap 1/2, for independent p-values and for n = 3. *)
+Hypothesis rounds_down : is_floor whole.
+Let twice : h * 2%:R = 1%:R. Proof. by rewrite mulVf // pnatr_eq0. Qed.
+
+Lemma whole_is (x : R) k : k%:R <= x < k.+1%:R -> whole x = k.
+Proof.
+case/andP=> kx xk; have /andP[low high] := rounds_down (le_trans (ler0n _ _) kx).
+apply/eqP; rewrite eqn_leq -ltnS -[(k <= _)%N]ltnS -!(ltr_nat R).
+by rewrite (le_lt_trans low xk) (le_lt_trans kx high).
+Qed.
+
+Let whole_nat k : whole k%:R = k. Proof. by apply: whole_is; rewrite lexx ltr_nat /=. Qed.
+
+Lemma half_cleared g : Some [:: h] = Some g -> clears whole 2%:R g.
+Proof. by case=> <-; split=> [|x /[1!inE]/eqP-> _]; rewrite ?ltr0n // twice whole_nat. Qed.
+
+Lemma grid_accepted size : size = None \/ size = Some (3%:R : G) ->
+  settle_adaptive_storey_accepts G whole (fun=> 2%:R) m size (Some [:: h]) h.
+Proof.
+move=> which; apply/andP; split.
+  by rewrite /settle_check_grid_accepts [enumerate _ _ 0]/= [all _ _]/= half_accepted.
+suff: settle_on_grid_accepts G whole [:: @round_down G whole (h * 2%:R / 1)] 2%:R size h by [].
+rewrite twice divr1 round_downE // whole_nat; apply/andP; split.
+  by rewrite (@itemE _ _ _ _ 0) // up_to_accepted //= mul1r.
+case: which => -> //; cbv zeta; rewrite ltbE -leNgt /= divr1 -natrD.
+by rewrite (natrM _ 2 2) mulrA twice mul1r round_downE // whole_nat -natrD.
 Qed.
 End Halves.
 
 Definition settings (R : realFieldType) (Conf : conformal R four 3) (Ind : independent R four) w :=
   (accepted_level (half_accepted R), accepted_oracle (T := four) (@oracle_accepted R _),
    accepted_storey ler01 Conf Ind w (size := None) (half_accepted R),
-   (accepted_interval_storey ler01 Conf Ind w _ _ _).1 (interval w _),
+   (accepted_interval_storey ler01 Conf Ind w _ _ _).1 (@interval R w _ None erefl erefl),
    accepted_ms (T := four) (size := None) (estimator R), accepted_ims (T :=
      four) (@ims_accepted R _)).
-Definition grids := accepted_adaptive_storey level dealt coins (denominator := fun=> 1) rounds
-  (k := 4) (grid := None) 0 isT (fun g e => match e with end).
+
+(* With n = 3, the ends 1/2 and 1 are conformal p-values, and so stay where they are. *)
+Lemma half_stays : settle_snap F whole half (Some (3%:R : F)) (of_nat F 0) = half.
+Proof.
+rewrite /settle_snap /settle_nearest_rank /round_down.
+rewrite [whole (@subtract F _ _)](whole_is rounds (k := 1)).
+  by rewrite (whole_is rounds (k := 0)); [apply/eqP|]; vm_compute.
+by vm_compute.
+Qed.
+
+Lemma one_stays : settle_snap F whole (1 : Q) (Some (3%:R : F)) (of_nat F 1) = 1 :> Q.
+Proof.
+rewrite /settle_snap /settle_nearest_rank /round_down.
+rewrite [whole (@subtract F _ _)](whole_is rounds (k := 3)).
+  by rewrite (whole_is rounds (k := 0)); [apply/eqP|]; vm_compute.
+by vm_compute.
+Qed.
+
+Definition conformal_interval := (accepted_interval_storey level dealt coins whole _ _ _).2
+  (@interval Q whole _ _ half_stays one_stays) dealt_untied.
+Definition grids :=
+  let both := accepted_adaptive_storey level dealt coins (denominator := fun=> 2%:R) rounds
+    (k := 4) half isT (half_cleared rounds) in
+  (both.1 (grid_accepted _ rounds (or_introl erefl)),
+   both.2 (grid_accepted _ rounds (or_intror erefl))).
 
 (* A certificate for the one p-value 0, with eps = 1/2, in steps of 1/4. *)
 Lemma certified : check_ims_fault F [seq x * 4%:R | x <- sort <=%R [:: 0 :

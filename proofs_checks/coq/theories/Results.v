@@ -138,8 +138,10 @@ Theorem adjust_is_least_level (p : seq R) (pi0 kappa : R) :
   map (<= alpha) (run_adjusted_at_scale F p d : seq R) = run_rejected F p d.
 Proof. by move=> a1 hp pi00 k0 _ [] ->; [apply: adjust_fixed | apply: adjust_by]. Qed.
 
-(* The parameters that parameters.py accepts meet the hypotheses above. `whole` rounds down, and
-   the two functions that are not translated, `denominator` and `default_epsilon`, are variables. *)
+(* The parameters that parameters.py accepts meet the hypotheses above on their ranges and the
+   conformal grid. It does not check that a given C is at least c, or a given pi0 at least s / m.
+   `whole` rounds down, and the two functions that are not translated, `denominator` and
+   `default_epsilon`, are variables. *)
 Section Accepted.
 Variables (whole : R -> nat) (denominator : seq R -> R) (default_epsilon : R -> option R -> R).
 Hypothesis rounds : is_floor whole.
@@ -199,7 +201,7 @@ by have [l [rest [-> cap rises small]]] := conformal_grid rounds up ok;
   apply: adaptive_storey_conformal.
 Qed.
 
-(* For `ms` and `ims`, these are the hypotheses of the theorems below. *)
+(* For `ms` and `ims`, these are the hypotheses of the theorems below, but for that on c or d. *)
 Definition proper_estimator (given : Settled F) := [/\ 0 < the (set_epsilon given) <= 1,
   0 < the (set_floor given) & forall C : R, set_constant given = Some C -> 0 < C].
 

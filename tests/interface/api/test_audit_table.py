@@ -29,7 +29,7 @@ STATSMODELS = {
 
 
 def seeds(test):
-    return pytest.mark.thinned(4)(pytest.mark.parametrize("seed", range(40))(test))
+    return pytest.mark.long(but=list("012345"))(pytest.mark.parametrize("seed", range(40))(test))
 
 
 def draw(seed, sizes=(60, 300, 1500)):

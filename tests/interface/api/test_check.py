@@ -13,11 +13,11 @@ from support import cli
 import minstorey
 from minstorey import CheckError, fdr
 from minstorey._api import conformal
-from minstorey._run import checking, settling
+from minstorey._run import checking, families, settling
 from minstorey.fast import _rows, _screen, interval_min_storey, min_storey, procedures, storey
 from minstorey.fast.tuning import Tuning
 from minstorey.fast.workers import Workers
-from minstorey.proofs_checks._exact_check import answer, steps
+from minstorey.proofs_checks._exact_check import answer, intervals, steps
 from minstorey.proofs_checks.trouble import draw_case
 from minstorey.reference import procedures as reference
 from minstorey.reference.harmonic import harmonic
@@ -97,18 +97,19 @@ def test_no_certificate_passes_a_wrong_answer_of_ims():
 
 def check_decision(case, procedure, d):
     flags = reference.rejected(case.fractions, d)
-    claimed = answer.Answer(d, float(d.pi0), float(d.kappa), float(d.threshold), sum(flags), flags)
+    numbers = float(d.pi0), float(d.kappa), float(d.threshold), sum(flags)
+    claimed = answer.Answer(d, *numbers, flags, case.adjusted())
     answer.check_answer(case.fractions, 0, d.alpha, procedure, claimed)
 
 
 def test_a_wrong_certificate_is_not_a_pass(monkeypatch):
-    find = answer.find_certificate
+    find = intervals.find_rows
 
     def too_bold(*arguments):
         found = find(*arguments)
         return found._replace(counts=[2 * count for count in found.counts])
 
-    monkeypatch.setattr(answer, "find_certificate", too_bold)
+    monkeypatch.setattr(intervals, "find_rows", too_bold)
     with pytest.raises(CheckError, match="could not certify"):
         fdr([0.001, 0.3, 0.8], method="ims").check()
 
@@ -163,6 +164,7 @@ def test_it_refuses_exactly_the_results_that_a_planted_fault_changes(fault, monk
         found = result.exact.pi0, result.exact.kappa, result.exact.threshold, result.pi0
         near = result.threshold in (float(d.threshold), np.nextafter(float(d.threshold), 0))
         same = result.rejected.tolist() == reference.rejected(case.fractions, d)
+        same &= np.allclose(result.adjusted, case.adjusted(), rtol=2e-15, atol=1e-322)
         if near and same and found == (d.pi0, d.kappa, d.threshold, float(d.pi0)):
             result.check()
         else:
@@ -242,3 +244,81 @@ def test_adaptive_storey_takes_tied_scores():
     p = minstorey.conformal_pvalues([1, 1, 2, 2, 3, 3, 4, 4, 5], [1, 2, 9, 9, 9])
     result = fdr(p, 0.5, "adaptive-storey").check()
     assert (result.n_rejected, "tied" in result.guarantee) == (3, False)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_adjusted_value_is_checked(method):
+    case = draw_case(Random(1), method, 3000, awkward=False)
+    result = result_of(case).check()
+    for i in (np.argmax(result.adjusted), np.argsort(result.adjusted)[1500], 0):
+        right = result.adjusted[i]
+        for wrong in (right * (1 - 1e-14) - 1e-300, np.nan):
+            result.adjusted[i] = wrong
+            with pytest.raises(CheckError, match=rf"p\[{i}\] is adjusted to"):
+                result.check()
+        result.adjusted[i] = right
+
+
+def test_an_adjusted_value_on_the_wrong_side_of_alpha():
+    result = fdr([0.035] * 7 + [0.9] * 3, method="bh").check()
+    result.adjusted[0] = np.nextafter(0.05, 1)
+    with pytest.raises(CheckError, match="wrong side of alpha"):
+        result.check()
+
+
+@pytest.mark.parametrize("method", ["bh", "ms", "ims"])
+@pytest.mark.parametrize(("scale", "unit"), [("neglog10", 1), ("ln", -np.log(10))])
+def test_adjusted_logarithms_are_checked(method, scale, unit):
+    x = np.array([np.inf, 1e6, 400, 400, 289.5, 30, 2, 0.5, 0.1, 0]) * unit
+    result = fdr(x, method=method, scale=scale).check()
+    for i in (1, 3, 6):
+        result.adjusted[i] += 1e-7
+        with pytest.raises(CheckError, match=r"is adjusted to exp"):
+            result.check()
+        result.adjusted[i] -= 1e-7
+
+
+@pytest.mark.parametrize("rows", [lambda x: x, lambda x: x._replace(intervals=x.intervals[::-1])])
+def test_the_estimates_behind_adjusted_values_need_a_true_certificate(rows, monkeypatch):
+    find, case = intervals.find_rows, draw_case(Random(2), "ims", 30, None, {"constant": 1.0})
+    family = case._oracle._integers
+    assert intervals.estimates(family, case.procedure)
+    for factor in (2, 0):  # Too dense for the rows to hold; and sparser than any interval.
+
+        def wrong(*arguments, factor=factor):
+            found = rows(find(*arguments))
+            return found._replace(counts=[factor * count for count in found.counts])
+
+        monkeypatch.setattr(intervals, "find_rows", wrong)
+        with pytest.raises(CheckError, match="could not certify"):
+            intervals.estimates(family, case.procedure)
+
+
+@pytest.mark.parametrize("p", [np.float32([0.035] * 7 + [0.9] * 3), [F(1, 30), F(2, 3)]])
+def test_the_threshold_that_the_caller_sees_is_checked(p, monkeypatch):
+    result = fdr(p, 0.05 if len(p) == 10 else "1/15", "bh").check()
+    monkeypatch.setattr(*after(families, "between", lambda x: np.nextafter(x, 0)))
+    with pytest.raises(CheckError, match="the threshold is"):
+        result.check()
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "how"),
+    [
+        ("0.001 0.02 0.6", [], ""),
+        ("0.001 0.0200000000000000000001 0.6", [], "to 64-bit floats"),
+        ("0.001 0.0200000000000000000001 0.6", ["--engine", "reference"], ""),
+        ("1e-400 0.02 0.6", [], "to 64-bit floats"),
+        ("1/300 1/3 0.6", [], ""),
+        ("0.3333333 1", ["--n", 2], "to multiples of 1/3"),
+        ("0.25 1", ["--n", 3], ""),
+        ("3 0.5", ["--scale", "neglog10"], "each logarithm to a p-value of 12 digits"),
+    ],
+)
+def test_the_line_on_the_check_says_if_the_input_was_rounded(cells, options, how, tmp_path):
+    (path := tmp_path / "p.csv").write_text("\n".join(["value", *cells.split()]))
+    assert cli("fdr", path, "--check", "--json", *options).json["rounded"] == how
+    (line,) = [
+        x for x in cli("fdr", path, "--check", *options).out.splitlines() if "exactly r" in x
+    ]
+    assert (f"as it was rounded ({how})" in line) == ("rounded" in line) == bool(how)

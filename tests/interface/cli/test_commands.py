@@ -155,9 +155,9 @@ def test_an_analysis_loads_only_what_it_needs(tmp_path):
 
 def test_a_progress_bar_appears_on_a_terminal_after_a_second():
     code = (
-        "import time; from minstorey._run.progress import workers\n"
-        "with workers(1) as pool: pool.map(time.sleep, [(0,)], 'quick')\n"
-        "with workers(1) as pool: pool.map(time.sleep, [(0.6,)] * 3, 'slow')"
+        "from itertools import count; from minstorey._run.progress import workers\n"
+        "with workers(1, clock=count(0, 0.1).__next__) as pool: pool.map(id, [(0,)], 'quick')\n"
+        "with workers(1, clock=count(0, 0.6).__next__) as pool: pool.map(id, [(0,)] * 3, 'slow')"
     )
     ours, theirs = pty.openpty()
     subprocess.run(

@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-import threading
 import time
 from pathlib import Path
 
@@ -95,15 +94,17 @@ def test_a_killed_worker():
 def test_a_cluster_that_shrinks_and_dies(monkeypatch):
     from distributed import LocalCluster
 
-    monkeypatch.setattr(_cluster, "PATIENCE", 1.0)
+    monkeypatch.setattr(_cluster, "PATIENCE", 400.0)
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=1, **options) as cluster:
         address = cluster.scheduler_address
         assert os.getpid() not in Workers(scheduler=address).map(os.getpid, [(), ()], "")
         cluster.scale(0)
+        monkeypatch.setattr(_cluster, "PATIENCE", 0.0)
         with pytest.raises(InputError, match="has had no worker"):
-            Workers(scheduler=address).map(time.sleep, [(60,)], "")
-        monkeypatch.setattr(_cluster, "PATIENCE", 60.0)
-        threading.Timer(1, cluster.close).start()
+            Workers(scheduler=address).map(time.sleep, [(400,)], "")
+        monkeypatch.setattr(_cluster, "PATIENCE", 400.0)
+        wait_for = _cluster._wait_for
+        monkeypatch.setattr(_cluster, "_wait_for", lambda *x: (cluster.close(), wait_for(*x))[1])
         with pytest.raises(InputError, match="failed"):
             Workers(scheduler=address).map(os.getpid, [()], "")

@@ -97,3 +97,12 @@ def test_ties_within_one_sample_are_a_sign_of_an_atom():
 
 def test_the_conformal_guarantee_conditions_on_the_novelties():
     assert "exchangeable given the novelties' scores" in fdr([0.5], n=1).guarantee
+
+
+@pytest.mark.parametrize("method", ["ms", "ims"])
+def test_a_constant_below_1_has_no_guarantee(method):
+    p = np.linspace(0.005, 0.995, 100)
+    with pytest.warns(minstorey.AssumptionWarning, match="constant = 0.01 is below 1"):
+        result = minstorey.fdr(p, method=method, constant=0.01, floor=0.01)
+    assert result.guarantee.startswith("No guarantee")
+    assert minstorey.fdr(p, method=method, constant=1).guarantee.startswith("The FDR is")

@@ -109,7 +109,7 @@ BUGS = {
 
 
 @pytest.mark.parametrize("words", BUGS)
-@pytest.mark.thinned(5)
+@pytest.mark.long(but=["Bonferroni", "average rank", "not uniformly"])
 def test_a_bug_is_explained_whatever_the_seed(words):
     method, subject, direction = BUGS[words]
     report = audit(subject, method, seed=len(words) % 2, budget=200)
@@ -155,7 +155,6 @@ def test_close_calls_fall_either_way_in_each_stage(returns):
         ("conformal", lambda c, t: np.float32(1 + counts(c, t)) / np.float32(len(c) + 1)),
     ],
 )
-@pytest.mark.thinned(3)
 def test_float32_is_rounding(method, subject):
     (finding,) = audit(subject, method).findings
     assert finding.verdict == "rounding"
@@ -165,7 +164,6 @@ def test_float32_is_rounding(method, subject):
 @pytest.mark.parametrize(
     "draw", [RNG.random, lambda k: RNG.random(), lambda k: np.random.default_rng(1).random(k)]
 )
-@pytest.mark.thinned(2)
 def test_smoothed_p_values_are_a_convention(draw):
     report = audit(lambda c, t: smoothed(c, t, draw), "conformal")
     assert (report.causes, report.passed()) == (["smoothed"], True), str(report)
@@ -192,7 +190,7 @@ def subject(p, alpha, lines={}):
 
 
 @pytest.mark.parametrize("hosted", [False, True])
-@pytest.mark.thinned(2)
+@pytest.mark.long(but=["False"])
 def test_a_snippet_shows_a_fault_that_needs_earlier_calls(tmp_path, hosted):
     (path := tmp_path / "theirs.py").write_text(STATEFUL)
     if hosted:

@@ -9,7 +9,7 @@ import pytest
 from subjects import adjusted
 
 from minstorey import audit
-from minstorey.proofs_checks.audit._calling import pristine, process
+from minstorey.proofs_checks.audit._calling import pristine, process, timing
 
 
 def test_audits_in_threads_restore_stdout_and_the_warning_filters():
@@ -35,6 +35,7 @@ def test_a_fork_that_hangs_is_given_up_at_once(monkeypatch):
         return np.minimum(1, p * len(p) / (ranks + 1))
 
     subject(np.linspace(0, 1, 10**5))
+    monkeypatch.setattr(timing, "SECONDS_FOR_A_COPY", 1.0)
     monkeypatch.setattr(pristine.Pristine, "run", lambda *x: (waits.append(x[1]), run(*x))[1])
     assert audit(subject, budget=20, max_size=50).verdict == "wrong"
     assert 0 < max(waits) < 5

@@ -2,8 +2,8 @@
 
 import math
 import shutil
-import time
 from fractions import Fraction
+from itertools import accumulate, count
 
 import awkward
 import numpy as np
@@ -33,7 +33,7 @@ def shown_by(finding, subject):
 
 
 @pytest.mark.parametrize("name", [name for name in REFUTED if not name.startswith("IMS")])
-@pytest.mark.thinned(5)
+@pytest.mark.long(but=["no correction", "ties dropped"])
 def test_it_refutes_with_a_snippet_that_shows_the_excess(name):
     subject, options = REFUTED[name]
     report = audit(subject, "any", **options)
@@ -44,7 +44,7 @@ def test_it_refutes_with_a_snippet_that_shows_the_excess(name):
 
 
 @pytest.mark.parametrize("name", ["BH", "Holm", "BH, smoothed"])
-@pytest.mark.thinned(3)
+@pytest.mark.long(but=["BH"])
 def test_it_accuses_no_sound_procedure(name):
     subject, options = SOUND[name]
     report = audit(subject, "any", budget=60, **options)
@@ -231,11 +231,11 @@ def test_every_stated_bound_is_above_the_true_fdr():
 
 
 def test_the_draws_do_not_depend_on_the_clock():
-    def slowed(p, alpha):
-        time.sleep(0.01 * (RNG.random() < 0.01))
-        return bh(p, alpha)
-
-    assert audit(slowed, "any", budget=10).search == audit(bh, "any", budget=10).search
+    uneven = accumulate(RNG.exponential(1e-3) for _ in count())
+    assert (
+        audit(bh, "any", budget=10, clock=uneven.__next__).search
+        == audit(bh, "any", budget=10).search
+    )
 
 
 def test_a_procedure_that_seeds_itself_is_called_deterministic():

@@ -1,7 +1,5 @@
 """Every sentence of a report is true of the subject, and right code raises no alarm."""
 
-import time
-
 import awkward
 import numpy as np
 import pytest
@@ -11,6 +9,8 @@ from support import cli
 
 from minstorey import InputError, ReachWarning, assert_correct, audit
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
+from minstorey.proofs_checks.audit._calling import timing
+from minstorey.proofs_checks.audit._calling.hosted import HostedSubject
 from minstorey.proofs_checks.audit._model.mistakes import mistakes
 from minstorey.proofs_checks.cases import Case
 
@@ -39,7 +39,7 @@ def shown_by(finding, subject):
     ],
     ids=lambda each: getattr(each, "__name__", ""),
 )
-@pytest.mark.thinned(2)
+@pytest.mark.long(but=["running_maximum--", "counts_passes--"])
 def test_a_wrong_subject_is_told_why(subject, said, never):
     report = audit(subject, "storey" if "storey" in subject.__name__ else "bh")
     text = " ".join(each.message for each in report.findings)
@@ -160,56 +160,68 @@ def test_p_values_that_are_smoothed_only_among_ties(plus, passed):
     assert audit(subject, "conformal", **QUICK).passed() == passed
 
 
-@pytest.fixture
-def slow(monkeypatch):
-    """Right, but it seems to take 0.2 ms for each p-value."""
-    waited, clock = [0.0], time.monotonic
-    monkeypatch.setattr(time, "monotonic", lambda: clock() + waited[0])
+class Slow:
+    """Right, but by its own clock it takes 0.2 ms for each p-value."""
 
-    def subject(p):
-        waited[0] += 2e-4 * len(p)
+    waited = 0.0
+
+    def __call__(self, p):
+        self.waited += 2e-4 * len(p)
         return adjusted(p)
 
-    return subject
+    def clock(self):
+        return self.waited
+
+
+@pytest.fixture
+def slow():
+    return Slow()
 
 
 def test_a_reach_that_was_cut_short_is_said(slow):
     with pytest.warns(ReachWarning, match="not in full"):
-        report = assert_correct(slow, budget=20)
+        report = assert_correct(slow, budget=20, clock=slow.clock)
     assert f"up to m = {report.largest:,}" in str(report).splitlines()[0]
     assert report.largest < 32_767
     for asked in ({"strict": True}, {"max_size": 10**6}):
-        report = audit(slow, budget=20, **asked)
+        report = audit(slow, budget=20, clock=slow.clock, **asked)
         assert (report.verdict, report.passed()) == ("inconclusive", False)
 
 
 @pytest.mark.parametrize(("most", "right"), [(32_767, 32_767), (20_011, 11_000)])
-@pytest.mark.thinned(2)
+@pytest.mark.long
 def test_a_slow_fault_is_placed_as_closely_as_time_allows(slow, most, right):
     def subject(p):
         return np.where((len(p) > most) & (p == p.max()), 1, slow(p))
 
-    (finding,) = audit(subject, budget=20, max_size=40_000, timeout=60).findings
+    (finding,) = audit(subject, budget=20, max_size=40_000, timeout=60, clock=slow.clock).findings
     assert f"right up to m = {right:,}" in finding.message
     assert "wrong only about" not in finding.message  # No fresh input was large enough to tell.
 
 
 def test_our_own_time_does_not_count(monkeypatch):
-    waited, clock, make = [0.0], time.monotonic, MethodQuestion.__init__
+    waited, make = [0.0], MethodQuestion.__init__
 
     def compiling(*arguments, **options):
         waited[0] += 5
         return make(*arguments, **options)
 
-    monkeypatch.setattr(time, "monotonic", lambda: clock() + waited[0])
     monkeypatch.setattr(MethodQuestion, "__init__", compiling)
-    assert audit(adjusted, budget=20).largest == 70_000
+    assert audit(adjusted, budget=20, clock=lambda: waited[0]).largest == 70_000
     assert waited[0] > 100
 
 
-@pytest.mark.deep
-def test_inconclusive_on_the_command_line(tmp_path):
-    target, junit = f"{awkward.__file__}:slow_with_short_ranks", tmp_path / "junit.xml"
+@pytest.mark.long
+def test_inconclusive_on_the_command_line(tmp_path, monkeypatch):
+    slow, reply = Slow(), HostedSubject.reply
+
+    def slowly(subject, request, seconds):
+        slow.waited += 2e-4 * len(request["p"])
+        return reply(subject, request, seconds)
+
+    monkeypatch.setattr(timing, "default_clock", slow.clock)
+    monkeypatch.setattr(HostedSubject, "reply", slowly)
+    target, junit = f"{awkward.__file__}:with_short_ranks", tmp_path / "junit.xml"
     run = cli("audit", target, "--strict", "--budget", 20, "--junit", junit)
     assert (run.status, "inconclusive" in run.out, "<failure" in junit.read_text()) == (
         1,

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -43,7 +44,7 @@ def written(tmp_path, body):
 
 def running(pid):
     stat = Path(f"/proc/{pid}/stat")
-    for _ in range(50):
+    for _ in range(3000):
         try:
             if stat.read_text().rpartition(")")[2].split()[0] == "Z":
                 return False
@@ -54,7 +55,6 @@ def running(pid):
 
 
 @pytest.mark.parametrize("kind", IN_PYTHON)
-@pytest.mark.thinned(2)
 def test_a_function_misbehaves(kind, capsys):
     scope = {}
     exec(f"{HEAD}    {IN_PYTHON[kind]}", scope)
@@ -67,8 +67,10 @@ def test_a_function_misbehaves(kind, capsys):
 
 
 def test_a_hang_outside_the_main_thread():
+    over = threading.Event()
     with ThreadPoolExecutor(1) as pool:
-        report = pool.submit(minstorey.audit, lambda p, alpha: time.sleep(3), timeout=0.05).result()
+        report = pool.submit(minstorey.audit, lambda p, alpha: over.wait(), timeout=0.05).result()
+    over.set()
     assert [each.cause for each in report.findings] == ["hangs"]
 
 
@@ -80,7 +82,6 @@ def test_a_hang_outside_the_main_thread():
         *((k, IN_PYTHON[k]) for k in ("hangs", "modifies-input", "noise")),
     ],
 )
-@pytest.mark.thinned(2)
 def test_a_hosted_function_misbehaves(tmp_path, kind, body, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run = cli(
@@ -129,12 +130,13 @@ def test_a_program_misbehaves(kind, code):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("ending", [None, signal.SIGTERM, signal.SIGINT])
-@pytest.mark.thinned(2)
 def test_no_process_is_left(tmp_path, ending):
+    """Without a signal, the subject's process ends by itself, and leaves its child behind."""
     pids = tmp_path / "pids"
     body = (
         "child = subprocess.Popen(['sleep', '300']); "
-        f"open({str(pids)!r}, 'w').write(f'{{os.getpid()}} {{child.pid}}'); time.sleep(300)"
+        f"open({str(pids)!r}, 'w').write(f'{{os.getpid()}} {{child.pid}}'); "
+        + ("time.sleep(300)" if ending else "os._exit(0)")
     )
     arguments = [
         "-m",
@@ -142,7 +144,7 @@ def test_no_process_is_left(tmp_path, ending):
         "audit",
         written(tmp_path, body),
         "--timeout",
-        "60" if ending else "0.3",
+        "60",
     ]
     audit = subprocess.Popen(
         [sys.executable, *arguments],
@@ -186,7 +188,7 @@ def test_the_adapters(tmp_path, language, program, returns):
 
 
 @pytest.mark.parametrize("name", ["scipy", "statsmodels"])
-@pytest.mark.thinned(2)
+@pytest.mark.long(but=["scipy"])
 def test_libraries_miss_only_boundaries(name):
     run = cli("audit", name, "--json")
     assert run.status == 0
@@ -194,7 +196,7 @@ def test_libraries_miss_only_boundaries(name):
     assert python("-c", run.json["findings"][0]["snippet"]).status == 0
 
 
-@pytest.mark.deep
+@pytest.mark.long
 def test_our_own_engine_is_exact():
     run = cli("audit", "--strict", "--json", "--budget", 60)
     assert (run.status, run.json["verdict"], len(run.json["reports"])) == (0, "exact", 30)

@@ -34,7 +34,7 @@ def answer(tmp_path, method, subject, returns="rejected", keep=slice(None)):
 
 
 @pytest.mark.parametrize("step", [29, 1])
-@pytest.mark.thinned(2)
+@pytest.mark.long(but=["29"])
 def test_the_schema(step):
     schema = cli("vectors", "--schema").json
     jsonschema.validate(current() | {"cases": current()["cases"][::step]}, schema)
@@ -57,10 +57,10 @@ def test_each_modelled_mistake_has_a_case():
 def test_released_vectors_keep_their_ids_and_answers():
     now = {case["id"]: case for case in current()["cases"]}
     for case in json.loads(gzip.decompress(STORED.read_bytes()))["cases"]:
-        assert (now[case["id"]]["input"], now[case["id"]]["expected"]) == (
-            case["input"],
-            case["expected"],
-        )
+        expected = case["expected"]
+        if len(case["input"].get("p", ())) > 60:  # The fast engine gave these, within a few ulps.
+            expected |= {"adjusted": pytest.approx(expected["adjusted"], rel=1e-15, abs=0)}
+        assert (now[case["id"]]["input"], now[case["id"]]["expected"]) == (case["input"], expected)
 
 
 @pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import minstorey
-from minstorey.proofs_checks.audit._asking import sampling
 from minstorey.reference.methods import METHODS
 
 CATALOGUED = [
@@ -67,10 +66,24 @@ KEEP = {
 }
 
 
+def reach(method):
+    """The other implementation of IMS is quadratic."""
+    return {"max_size": 2100} if method == "ims" else {}
+
+
 @pytest.mark.parametrize(("method", "returns", "bugs"), CATALOGUED)
-@pytest.mark.thinned(7)
+@pytest.mark.long(
+    but=[
+        "bh-rejected-step-down",
+        "storey-pi0-clipped",
+        "ms-pi0-no-floor",
+        "ims-adjusted-closed-intervals",
+    ]
+)
 def test_a_catalogued_bug_is_named(method, returns, bugs):
-    report = minstorey.audit(other.make(method, returns, *bugs.split()), method, returns)
+    report = minstorey.audit(
+        other.make(method, returns, *bugs.split()), method, returns, **reach(method)
+    )
     assert (report.verdict, report.causes) == ("convention", bugs.split())
     assert report.passed() == report.keeps_guarantee == (bugs in KEEP)
     assert not report.passed(strict=True)
@@ -80,9 +93,9 @@ def test_a_catalogued_bug_is_named(method, returns, bugs):
 
 
 @pytest.mark.parametrize(("method", "returns", "bug"), UNCATALOGUED)
-@pytest.mark.thinned(7)
+@pytest.mark.long(but=["bh-rejected-m-plus-one"])
 def test_another_bug_is_wrong(method, returns, bug):
-    report = minstorey.audit(other.make(method, returns, bug), method, returns)
+    report = minstorey.audit(other.make(method, returns, bug), method, returns, **reach(method))
     assert report.verdict == "wrong"
     assert not report.passed()
 
@@ -91,7 +104,7 @@ def test_another_bug_is_wrong(method, returns, bug):
     ("returns", "bug", "least"),
     [("rejected", "m-in-a-byte", 256), ("adjusted", "block-of-1024", 1025)],
 )
-@pytest.mark.thinned(2)
+@pytest.mark.long(but=["rejected-m-in-a-byte-256"])
 def test_a_bug_that_needs_a_large_family(returns, bug, least):
     report = minstorey.audit(other.make("bh", returns, bug), "bh", returns)
     assert report.verdict == "wrong"
@@ -100,21 +113,26 @@ def test_a_bug_that_needs_a_large_family(returns, bug, least):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("returns", ["rejected", "adjusted", "pi0"])
-@pytest.mark.thinned(10)
+@pytest.mark.long(but=["rejected-bky", "adjusted-ms", "pi0-ims"])
 def test_correct_float_code_passes(method, returns):
     params = {"kappa": 0.1} if (method, returns) == ("ims", "pi0") else None
     report = minstorey.audit(
-        other.make(method, returns), method, returns, params=params, seed=len(method)
+        other.make(method, returns),
+        method,
+        returns,
+        params=params,
+        seed=len(method),
+        **reach(method),
     )
     assert report.verdict in ("exact", "rounding"), str(report)
     assert report.largest >= 1000
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.thinned(7)
-def test_correct_exact_code_is_exact(method, monkeypatch):
-    monkeypatch.setattr(sampling, "_LARGE", [100])  # The literal code is cubic.
-    report = minstorey.audit(other.make(method, exact=True), method, conformal=False, budget=150)
+@pytest.mark.long(but=["bh"])
+def test_correct_exact_code_is_exact(method):
+    subject = other.make(method, exact=True)  # That is cubic.
+    report = minstorey.audit(subject, method, conformal=False, budget=150, max_size=100)
     assert report.verdict == "exact", str(report)
 
 
@@ -147,7 +165,7 @@ def test_constants(name, scale, verdict, cause, passed):
 
 
 @pytest.mark.parametrize("lam", [0.5, 0.8])
-@pytest.mark.thinned(2)
+@pytest.mark.long(but=["0.8"])
 def test_a_subject_that_fixes_lambda(lam):
     storey = other.make("storey")
     report = minstorey.audit(lambda p, alpha: storey(p, alpha, lam=lam), "storey")
@@ -180,7 +198,7 @@ def with_own_constant(method, returns, name, noise=0.0):
 
 @pytest.mark.parametrize(("method", "name"), [("ms", "c"), ("ims", "d")])
 @pytest.mark.parametrize("returns", ["rejected", "adjusted"])
-@pytest.mark.thinned(4)
+@pytest.mark.long(but=["rejected-ms-c"])
 def test_a_subject_with_its_own_right_constant(method, returns, name):
     report = minstorey.audit(with_own_constant(method, returns, name), method, returns)
     assert report.verdict in ("exact", "rounding"), str(report)
@@ -188,7 +206,7 @@ def test_a_subject_with_its_own_right_constant(method, returns, name):
 
 
 @pytest.mark.parametrize("returns", ["rejected", "pi0"])
-@pytest.mark.thinned(2)
+@pytest.mark.long(but=["pi0"])
 def test_a_subject_that_simulates_its_constant_afresh(returns):
     report = minstorey.audit(with_own_constant("ms", returns, "c", 0.004), "ms", returns)
     assert (report.verdict, report.causes) == ("convention", ["estimated-constant"]), str(report)
@@ -206,10 +224,11 @@ def test_the_printed_constant_and_what_it_costs():
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("conformal", [False, True])
-@pytest.mark.thinned(7)
-def test_correct_code_keeps_its_fdr(method, conformal, monkeypatch):
-    monkeypatch.setattr(sampling, "_LARGE", [])
-    report = minstorey.audit(other.make(method), method, conformal=conformal, fdr=True, budget=10)
+@pytest.mark.long(but=["False-bh", "True-ms"])
+def test_correct_code_keeps_its_fdr(method, conformal):
+    report = minstorey.audit(
+        other.make(method), method, conformal=conformal, fdr=True, budget=10, max_size=200
+    )
     assert report.passed(), str(report)
     assert 0 < report.search["highest_ratio"] < 1 + 6 * report.search["standard_error"]
 

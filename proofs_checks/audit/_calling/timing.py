@@ -1,0 +1,11 @@
+"""The clock by which an audit paces a subject. Only the limit on one call is always real time."""
+
+import time
+from collections.abc import Callable
+from typing import TypeAlias
+
+Clock: TypeAlias = Callable[[], float]
+
+default_clock: Clock = time.monotonic
+SECONDS_FOR_A_COPY = 1.0
+"""What a fresh copy of a function gets, beyond twice the time that the original took."""

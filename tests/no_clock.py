@@ -1,0 +1,8 @@
+"""No test may depend on the clock. Those about time bring a clock of their own."""
+
+from minstorey.fast._kernels.compile import set_policy
+from minstorey.proofs_checks.audit._calling import timing
+
+set_policy("at once")
+timing.default_clock = lambda: 0.0
+timing.SECONDS_FOR_A_COPY = 30.0
