@@ -76,14 +76,16 @@ class Constant:
     """A normalising constant, and how far it can be trusted.
 
     Attributes:
-        name: "c", "d" or "c-printed". The last carries no FDR guarantee.
+        name: "c", "d" or "c-printed", which carries no FDR guarantee; or "k", from `certify`.
         value: Never below the true value, in the sense of `kind`.
         kind: "exact"; "bound", a proven upper bound; "confidence", an upper bound that fails
             with probability at most 1e-9; or "given", the caller's own number.
         how: How the value was obtained.
+        sharp: Whether it counts on the floor, and so holds only with the one it was computed for.
     """
 
     name: str
     value: Fraction
     kind: Kind
     how: str
+    sharp: bool = False

@@ -79,6 +79,19 @@ ENTRIES = [
         "`ims` controls the FDR with κ̂, in both settings.",
     ),
     (
+        "coq-sharp", _BEYOND, "thcontrolMS",
+        "ms_sharp_conformal ims_sharp_conformal ms_sharp_continuous ims_sharp_continuous",
+        "a κ̂ that ignores the floor",
+        "`ms` and `ims` control the FDR with the sharp constants, in both settings.",
+    ),
+    (
+        "coq-any-estimate", _BEYOND, "th-gen",
+        "least_favourable_conformal certified_conformal least_favourable_continuous "
+        "certified_continuous", "ranks from 2",
+        "For a monotone estimate that ignores order, the bound on the FDR is greatest with the "
+        "alternatives at 0 and uniform, untied nulls.",
+    ),
+    (
         "coq-finite-forms", "Definitions 1 and 2", "equ:simplifyinfMS",
         "ms_finite_form ims_finite_form", "the printed 0 < λ",
         "The finite forms in the code equal the infima.",

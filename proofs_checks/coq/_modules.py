@@ -95,7 +95,7 @@ def _check_class(node: ast.ClassDef, resolve: Resolve) -> None:
         match member:
             case ast.Expr(ast.Constant(str())):
                 pass
-            case ast.AnnAssign(ast.Name(), annotation, None) if not node.bases:
+            case ast.AnnAssign(ast.Name(), annotation, None | ast.Constant()) if not node.bases:
                 _check_value(annotation, resolve)
             case ast.FunctionDef(name) if not node.bases and (
                 name in _SPECIAL_METHODS or not name.startswith("_")

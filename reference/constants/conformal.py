@@ -1,5 +1,6 @@
 """Exact conformal constants. The s − 1 free ranks are uniform over the multisets of 0, …, n + 1."""
 
+from collections import Counter
 from fractions import Fraction
 from itertools import accumulate
 from math import ceil, comb, floor
@@ -8,7 +9,21 @@ __all__ = ["conformal_c", "conformal_d"]
 
 
 def conformal_c(s: int, epsilon: Fraction, n: int, printed: bool) -> Fraction:
-    """c(s, ε), by counting the lattice paths under each boundary that the statistic can reach.
+    """c(s, ε)."""
+    return _mean(law_of_c(s, epsilon, n, printed))
+
+
+def conformal_d(s: int, epsilon: Fraction, n: int) -> Fraction:
+    """d(s, ε)."""
+    return _mean(law_of_d(s, epsilon, n))
+
+
+def _mean(law: dict[Fraction, Fraction]) -> Fraction:
+    return sum((value * chance for value, chance in law.items()), Fraction(0))
+
+
+def law_of_c(s: int, epsilon: Fraction, n: int, printed: bool) -> dict[Fraction, Fraction]:
+    """The chance of each value of c's statistic, by counting the lattice paths under a boundary.
 
     With Y1 ≤ Y2 ≤ … the distances of the ranks from the top, the statistic is s/(n + 1) times
     the largest Yj / (1 ∨ (j − 1)) among the Yj > ε(n + 1).
@@ -29,19 +44,19 @@ def conformal_c(s: int, epsilon: Fraction, n: int, printed: bool) -> Fraction:
         return sum(ways)
 
     reachable = {Fraction(y, weight) for y in range(too_short + 1, top + 1) for weight in weights}
-    total, counted = Fraction(0), 0
+    law, counted, every = {}, 0, comb(n + s, s - 1)
     for v in sorted({least, *(v for v in reachable if v > least)}):
         paths = paths_at_most(v)
-        total += v * (paths - counted)
+        law[s * v / top] = Fraction(paths - counted, every)
         counted = paths
-    return s * total / (top * comb(n + s, s - 1))
+    return law
 
 
-def conformal_d(s: int, epsilon: Fraction, n: int) -> Fraction:
-    """d(s, ε), by visiting every multiset. Those that begin alike share the work on that part."""
+def law_of_d(s: int, epsilon: Fraction, n: int) -> dict[Fraction, Fraction]:
+    """The same for d, by visiting every multiset. Those that begin alike share that work."""
     top = n + 1
     shortest = ceil(epsilon * top)
-    lengths = [0] * (s + 1)  # The best intervals' total length, by the count inside them.
+    seen: Counter[tuple[int, int]] = Counter()  # By the best interval's length and count.
     starts = [(0, 0)]  # Each rank taken so far, with the number of free ranks up to it.
 
     def best_up_to(b: int, below: int, length: int, count: int) -> tuple[int, int]:
@@ -55,8 +70,7 @@ def conformal_d(s: int, epsilon: Fraction, n: int) -> Fraction:
 
     def extend(last: int, placed: int, length: int, count: int) -> None:
         # Either all the other ranks are n + 1, or the next one is some b, taken several times.
-        final_length, final_count = best_up_to(top, placed, length, count)
-        lengths[final_count] += final_length
+        seen[best_up_to(top, placed, length, count)] += 1
         if placed == s - 1:
             return
         for b in range(last + 1, top):
@@ -67,7 +81,8 @@ def conformal_d(s: int, epsilon: Fraction, n: int) -> Fraction:
                 starts.pop()
 
     extend(-1, 0, 0, 1)
-    total = sum(
-        (Fraction(length, count) for count, length in enumerate(lengths) if count), Fraction(0)
-    )
-    return s * total / (top * comb(n + s, s - 1))
+    ways: Counter[Fraction] = Counter()
+    for (length, count), times in seen.items():
+        ways[Fraction(s * length, top * count)] += times
+    every = comb(n + s, s - 1)
+    return {value: Fraction(times, every) for value, times in ways.items()}

@@ -75,10 +75,8 @@ def exact_constant(name: str, s: int, epsilon: Fraction, n: int | None = None) -
     return Constant(name, value, "exact", _route(name, n)[0])
 
 
-def exact_factor(
-    name: str, m: int, epsilon: Fraction, floor: Fraction, n: int | None = None
-) -> Constant:
-    """C or D, visiting every s. The shortcut of Proposition 4.4 is false, and is not taken."""
+def check_factor_reach(name: str, m: int, floor: Fraction, n: int | None) -> None:
+    """Refuse an exact factor that would take too long."""
     check_name(name)
     _check_reach(name, m, n)
     if sum(effort(name, s, n) for s in sizes(m, floor)) > 2:
@@ -87,5 +85,12 @@ def exact_factor(
             f"the limit is twice the work of one value at {_route(name, n)[1]}; "
             "ask for an upper bound instead"
         )
+
+
+def exact_factor(
+    name: str, m: int, epsilon: Fraction, floor: Fraction, n: int | None = None
+) -> Constant:
+    """C or D, visiting every s. The shortcut of Proposition 4.4 is false, and is not taken."""
+    check_factor_reach(name, m, floor, n)
     value, s = max((exact_constant(name, s, epsilon, n).value, s) for s in sizes(m, floor))
     return Constant(name, value, "exact", f"{_route(name, n)[0]} for each s; largest at s = {s}")

@@ -114,6 +114,38 @@ Definition ms_and_ims :=
      None) (fun _ _ => erefl) isT,
    constants_agree (T := four) 3 positive proper isT).
 
+(* With the floor, 2 is enough for this instance, though c is above 2. *)
+Lemma m_four : m four = 4%N. Proof. by rewrite -[listing _]/(enum _) -cardE card_sum card_ord card_unit. Qed.
+Lemma two : 0 < 2%:R :> Q. Proof. by []. Qed.
+Lemma high_floor : 0 < 2%:R / 3%:R :> Q. Proof. by []. Qed.
+Lemma c_sharp : let floored := with_floor four (2%:R / 3%:R : Q) 2%:R in
+  [&& 2%:R < (constant_c F 3 3 quarter : Q),
+      (multiset_mean F 3 3 (floored (fun q => py_ms_infimum F q quarter)) : Q) <= 1 &
+      (multiset_mean F 3 3 (with_floor four half 3%:R (fun q => py_ims_infimum F q half 0)) : Q) <= 1].
+Proof. by rewrite /with_floor m_four; vm_compute. Qed.
+
+Definition sharp :=
+  let: And3 _ for_ms for_ims := and3P c_sharp in
+  (ms_sharp_conformal level dealt (isT : 0 < quarter) high_floor two (fun=> for_ms),
+   ims_sharp_conformal level positive proper positive three (cap := None) dealt_untied isT
+     (fun=> for_ims)).
+
+(* Storey's estimate at lambda = 1/2, without its division by m, is regular. *)
+Definition counted (p : seq Q) : Q := (1 + count (>= half) p)%:R.
+
+Lemma counted_regular : regular counted.
+Proof.
+split=> [p _|p q _ _ pq|p q _ /seq.permP same]; rewrite /counted ?ltr0n ?same //.
+by rewrite ler_nat leq_add2l (count_all2 pq) // => x y /= yx /le_trans; apply.
+Qed.
+
+Lemma counted_safe :
+  3%:R * (multiset_mean F 3 3 (among_zeros four counted) : Q) / (m four)%:R <= 1.
+Proof. by rewrite /among_zeros m_four card_unit; vm_compute. Qed.
+
+Definition any_estimate := (least_favourable_conformal dealt counted_regular,
+  certified_conformal level dealt coins counted_regular counted_safe).
+
 Definition one_family :=
   (adjust_is_least_level level isT unit positive level (or_introl erefl),
    ms_finite_form positive proper unit, ims_finite_form positive unit (kappa := quarter) 0 isT,
@@ -300,6 +332,16 @@ Definition limits (fdr c : Q) :=
    ims_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c :=
      c) level positive positive three
      (cap := None) proper isT (fun _ _ => erefl)).
+
+Definition sharp_limits (fdr c sum : Q) :=
+  (ms_sharp_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c := c)
+     level positive positive three,
+   ims_sharp_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c := c)
+     level positive positive three (cap := None) proper isT (fun _ _ => erefl),
+   least_favourable_continuous (E := of_constants) (L := uniforms) (c := c) (sum := sum)
+     counted_regular,
+   certified_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c := c)
+     level counted_regular).
 
 (* The FDR is not 0 by some accident of its definition: on one null, `by` attains its bound. *)
 Lemma single : perm_eq [:: inl ord0] (enum [finType of 'I_1 + void]).

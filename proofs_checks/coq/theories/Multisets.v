@@ -192,24 +192,31 @@ rewrite -(big_map (fun A => ranks (word A)) xpredT (fun r =>
 by elim: (multisets _ _) => [|r l IH]; rewrite ?big_nil // big_cons IH.
 Qed.
 
-Let perm_pvalues (q r : seq R) : pvalues q -> perm_eq q r -> pvalues r.
+Lemma perm_pvalues (q r : seq R) : pvalues q -> perm_eq q r -> pvalues r.
 Proof. by move=> + qr; rewrite /pvalues (perm_size qr) (perm_all _ qr). Qed.
 
 Variable eps : R.
 Hypothesis eps_gt0 : 0 < eps.
 
-Theorem conformal_cE : conformal_c n s eps = constant_c F n s eps.
+Lemma ms_in_any_order (q r : seq R) : pvalues q -> perm_eq q r ->
+  py_ms_infimum F r eps = ms_infimum eps q.
 Proof.
-apply: constant_is_multiset_mean => q r hq qr; have hr := perm_pvalues hq qr.
+move=> hq qr; have hr := perm_pvalues hq qr.
 rewrite py_ms_infimumE; apply: (mulfI (lt0r_neq0 (pvalues_size hq))); rewrite {1}(perm_size qr).
 by apply/le_anti; rewrite !ms_infimum_compare ?(perm_size qr) // => l; rewrite (seq.permP qr).
 Qed.
 
-Theorem conformal_dE : eps <= 1 -> conformal_d n s eps = constant_d F n s eps.
+Lemma ims_in_any_order (q r : seq R) : eps <= 1 -> pvalues q -> perm_eq q r ->
+  py_ims_infimum F r eps 0 = ims_infimum eps 0 q.
 Proof.
-rewrite -subr_ge0 => e1; apply: constant_is_multiset_mean => q r hq qr; have hr :=
-  perm_pvalues hq qr.
+rewrite -subr_ge0 => e1 hq qr; have hr := perm_pvalues hq qr.
 rewrite py_ims_infimumE //; apply: (mulfI (lt0r_neq0 (pvalues_size hq))); rewrite {1}(perm_size qr).
 by apply/le_anti; rewrite !ims_infimum_compare // => a b _; rewrite (seq.permP qr).
 Qed.
+
+Theorem conformal_cE : conformal_c n s eps = constant_c F n s eps.
+Proof. exact/constant_is_multiset_mean/ms_in_any_order. Qed.
+
+Theorem conformal_dE : eps <= 1 -> conformal_d n s eps = constant_d F n s eps.
+Proof. by move=> e1; apply: constant_is_multiset_mean => q r; apply: ims_in_any_order. Qed.
 End Constants.

@@ -4,7 +4,7 @@
    _certificate.f, and py_f that of any other function f. There are s true nulls among m tests.
    Numbers of theorems are those of Gao and Roquain. Each proof here only assembles lemmas, and can
    be skipped. *)
-From MinStorey Require Export Accepted Certificate Continuous Positive.
+From MinStorey Require Export Accepted Certificate LeastFavourable Positive.
 Set Implicit Arguments. Unset Strict Implicit. Unset Printing Implicit Defensive.
 Local Open Scope ring_scope.
 
@@ -35,6 +35,22 @@ Proof. by move=> est0 h; apply: general_bound => // p q hp hq /lowers_ge; apply:
 Theorem general_bound_capped est kappa : 0 <= kappa -> (forall p, pvalues p -> 0 < est p) ->
   (forall p q, pvalues p -> pvalues q -> lowers kappa p q -> est q = est p) -> bounded est kappa.
 Proof. by move=> k0 est0 h; apply: general_bound => // p q hp hq /h->. Qed.
+
+(* For a regular estimate, that bound is greatest with the alternatives at 0 and untied nulls. So
+   the FDR is at most alpha if s / m times the mean of 1 / est over the multisets is at most 1. *)
+Theorem least_favourable_conformal est : regular est ->
+  \sum_i over_scores Conf (fun x y => (est (p_tilde x y i))^-1) <=
+  s%:R * (multiset_mean F n s (among_zeros T est) : R).
+Proof. exact: greatest_conformal. Qed.
+
+Theorem certified_conformal est : regular est ->
+  s%:R * (multiset_mean F n s (among_zeros T est) : R) / m <= 1 ->
+  FDR_conformal Conf (fun p => run_oracle F p alpha (est p) 1) <= alpha.
+Proof.
+move=> ok small; apply: le_trans (general_bound_monotone (is_positive ok) (rises ok)).1 _.
+rewrite -mulrA ler_pimulr // mulrC (le_trans _ small) // ler_wpmul2r ?invr_ge0 //.
+exact: least_favourable_conformal.
+Qed.
 
 (* `oracle` has an FDR of at most alpha * s / (m * pi0), in both settings, also with ties. *)
 Theorem oracle_controls (pi0 kappa : R) : 0 < pi0 -> 0 <= kappa ->
@@ -239,6 +255,18 @@ Theorem ims_conformal cap : untied Conf -> allowed cap ->
   (m * floor < s%:R -> (constant_d F n s eps : R) <= C) -> FDR_conformal Conf (ims cap) <= alpha.
 Proof. exact: ims_bound_conformal. Qed.
 
+(* The sharp constants, beyond the paper. It is enough that min (T / C, s / (m * floor)) has a mean
+   of at most 1 at the true s, where T is the statistic whose mean is c or d. *)
+Theorem ms_sharp_conformal : ((0 < s)%N ->
+  (multiset_mean F n s (with_floor T floor C (fun q => py_ms_infimum F q eps)) : R) <= 1) ->
+  FDR_conformal Conf ms <= alpha.
+Proof. exact: ms_sharp_bound_conformal. Qed.
+
+Theorem ims_sharp_conformal cap : untied Conf -> allowed cap -> ((0 < s)%N ->
+  (multiset_mean F n s (with_floor T floor C (fun q => py_ims_infimum F q eps 0)) : R) <= 1) ->
+  FDR_conformal Conf (ims cap) <= alpha.
+Proof. exact: ims_sharp_bound_conformal. Qed.
+
 (* Theorems 4.1 to 4.3 for independent p-values, on every slice of a continuous law. *)
 Theorem ms_independent :
   sliced_control Cont ms alpha floor C (sliced_constant Cont (fun q => py_ms_infimum F q eps)).
@@ -319,4 +347,36 @@ Theorem ims_continuous cap : eps <= 1 -> allowed eps cap -> (forall i x, law L (
   has_constant E (fun q => py_ims_infimum F q eps 0) c ->
   ((m T)%:R * floor < (s T)%:R -> c <= C) -> fdr <= alpha.
 Proof. by move=> e1 ok flat; apply: continuous_bound => // *; apply: ims_independent. Qed.
+
+(* The sharp constants. Now c is the mean of min (T / C, s / (m * floor)). *)
+Theorem ms_sharp_continuous :
+  has_FDR E L (fun p => run_ms F p alpha eps floor C) fdr ->
+  has_constant E (with_floor T floor C (fun q => py_ms_infimum F q eps)) c -> fdr <= alpha * c.
+Proof. by apply: continuous_le => // *; apply: ms_sharp_bound_sliced. Qed.
+
+Theorem ims_sharp_continuous cap : eps <= 1 -> allowed eps cap ->
+  (forall i x, law L (inl i) x = x) ->
+  has_FDR E L (fun p => run_ims F p alpha eps floor C cap) fdr ->
+  has_constant E (with_floor T floor C (fun q => py_ims_infimum F q eps 0)) c -> fdr <= alpha * c.
+Proof. by move=> e1 ok flat; apply: continuous_le => // *; apply: ims_sharp_bound_sliced. Qed.
+
+(* For a regular estimate, the sum in Theorem 3.1 is greatest with the alternatives at 0 and uniform
+   nulls. There c is the mean of 1 / est, and the FDR is at most alpha * c * s / m under any law. *)
+Theorem least_favourable_continuous est (sum : R) : regular est ->
+  has_mean E (fun u => \sum_i (est (map (zeroed i (fun j => law L j (u j))) (listing T)))^-1) sum ->
+  has_constant E (among_zeros T est) c -> sum <= (s T)%:R * c.
+Proof.
+move=> ok Esum Ec; rewrite -[_ * c]addr0; apply: (mean_monotone Esum (mean_affine _ _ Ec)) => u inside.
+apply: le_trans (greatest_pointwise ok L inside) _; rewrite addr0; have [s0|s0] := posnP (s T).
+  by rewrite big1 ?mul0r ?mulr0 // => -[i h]; exfalso; rewrite s0 in h.
+by rewrite mulrC divfK // pnatr_eq0 -lt0n.
+Qed.
+
+Theorem certified_continuous est : regular est ->
+  has_FDR E L (fun p => run_oracle F p alpha (est p) 1) fdr ->
+  has_constant E (among_zeros T est) c -> fdr <= alpha / (m T)%:R * (s T)%:R * c.
+Proof.
+move=> ok; apply: continuous_le => [|*]; first by rewrite mulr_ge0 ?divr_ge0.
+exact: estimate_bound_sliced.
+Qed.
 End Continuous_results.

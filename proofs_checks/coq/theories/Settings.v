@@ -137,6 +137,18 @@ Definition has_FDR E L run := has_mean E (fun u => fdp run [seq law L j (u j) | 
 Definition has_constant E (infimum : seq R -> R) := has_mean E (fun u =>
   (\sum_i (infimum (codom (fun j => zeroed i u (inl j))))^-1) / (s T)%:R).
 
+(* For the sharp constants. The mean of 1 / this is that of min (T / C, s / (m * floor)). *)
+Definition with_floor (floor C : R) (infimum : seq R -> R) q :=
+  Num.max ((m T)%:R * floor / (s T)%:R) (C * infimum q).
+
+(* An estimate that is positive, never falls when a p-value rises, and ignores their order. *)
+Record regular (est : seq R -> R) : Prop := Regular {
+  is_positive : forall p, pvalues p -> 0 < est p;
+  rises : forall p q, pvalues p -> pvalues q -> all2 >=%R p q -> est q <= est p;
+  ignores_order : forall p q, pvalues p -> perm_eq p q -> est q = est p }.
+(* Its value on the nulls q, when every alternative is at 0. *)
+Definition among_zeros (est : seq R -> R) q := est (q ++ nseq #|alternative T| 0).
+
 (* For parameters.py. `the` reads a key of the dict that a resolver returns. *)
 Definition the (x : option F) : R := if x is Some y then y else 0.
 Definition is_floor (whole : R -> nat) := forall x, 0 <= x -> (whole x)%:R <= x < (whole x).+1%:R.
