@@ -28,6 +28,7 @@ DOCS = Path(__file__).parent
 TOPICS = {
     "formal": "Proved in Coq",
     "control": "Control of the FDR",
+    "sharp": "The sharp constants",
     "hypotheses": "What the hypotheses are for",
     "structure": "The estimators and the step-up",
     "chosen_cap": "The cap κ̂",

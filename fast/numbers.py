@@ -1,7 +1,7 @@
 """A caller's number, of any usual type, as the rational that it means."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Rational
@@ -39,7 +39,8 @@ def to_fraction(name: str, value: object) -> Fraction:
     try:
         decimal = Decimal("" if "_" in text else text)
     except InvalidOperation:
-        raise InputError(f"{name} = {text!r} is not a number; write it like 0.05 or 1/20") from None
+        like = "1.5 or 3/2, or give 'sharp'" if name == "constant" else "0.05 or 1/20"
+        raise InputError(f"{name} = {text!r} is not a number; write it like {like}") from None
     if not decimal.is_finite():
         raise InputError(f"{name} = {text} is not a finite number; give one such as 0.05")
     if abs(decimal.adjusted()) > _MAX_EXPONENT:
@@ -58,6 +59,12 @@ def to_parameter(name: str, value: object) -> Fraction | tuple[Fraction, ...]:
     if not isinstance(value, Iterable):
         raise InputError(f"grid = {value!r} must be a list of increasing values of lambda")
     return tuple(to_fraction(f"grid[{j}]", point) for j, point in enumerate(value))
+
+
+def asks_for_sharp(params: Mapping[str, object]) -> bool:
+    """Whether a method's parameters have constant="sharp"."""
+    constant = params.get("constant")
+    return isinstance(constant, str) and constant.strip().lower() == "sharp"
 
 
 def to_count(name: str, value: object, least: int = 1, most: int = 10**10) -> int:

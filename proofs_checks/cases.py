@@ -7,11 +7,11 @@ from functools import cached_property
 from math import isfinite
 from typing import Any
 
-from minstorey.fast.constants.lookup import factor
-from minstorey.fast.numbers import to_parameter
+from minstorey.fast.constants.lookup import factor, sharp_factor
+from minstorey.fast.numbers import asks_for_sharp, to_parameter
 from minstorey.proofs_checks._exact_check.meaning import exact
 from minstorey.proofs_checks._oracle import Oracle
-from minstorey.reference.methods import Procedure, prepare
+from minstorey.reference.methods import Procedure, check_names, find_method, prepare
 from minstorey.reference.types import Decision
 
 __all__ = ["Case", "settle"]
@@ -19,6 +19,10 @@ __all__ = ["Case", "settle"]
 
 def settle(method: str, m: int, n: int | None, params: Mapping[str, Any]) -> Procedure:
     """A procedure, from parameters of any numeric type. Without `constant`, it gets our factor."""
+    if asks_for_sharp(params):
+        check_names(find_method(method), params)
+        given = {name: _read(name, x) for name, x in params.items() if name != "constant"}
+        return prepare(method, m, n, given, sharp_factor)
     return prepare(method, m, n, {name: _read(name, x) for name, x in params.items()}, factor)
 
 

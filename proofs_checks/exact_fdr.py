@@ -2,19 +2,21 @@
 
 A procedure is a function `(p, alpha)` of a list of `Fraction`s and a `Fraction`. It returns a
 `Decision`, or one boolean for each p-value; only the former gives the bound. Its answer must not
-depend on the order of the p-values, which it is given sorted.
+depend on the order of the p-values. That is tested on each input, in every order up to 4 p-values
+and in 8 beyond, and a procedure that fails is refused with a witness.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, combinations_with_replacement
 from math import comb, factorial, lcm, prod
-from typing import Any, TypeAlias
+from typing import Any
 
 from minstorey.fast.numbers import Number, to_count, to_fraction
+from minstorey.proofs_checks._order import Rule, Symmetric, rejections, tested
 from minstorey.proofs_checks._symbolic.cells import cells
 from minstorey.proofs_checks.cases import settle
 from minstorey.reference import procedures
@@ -25,8 +27,6 @@ from minstorey.reference.polytope import Polytope
 from minstorey.reference.types import ONE, ZERO, Decision
 
 __all__ = ["Rates", "Rule", "conformal", "continuous", "on_grid", "rule", "worst"]
-
-Rule: TypeAlias = Callable[[list[Fraction], Fraction], Decision | Sequence[bool]]
 
 _LARGEST_INVERSE = 1000
 
@@ -81,27 +81,19 @@ def rule(method: str, n: int | None = None, **params: Any) -> Rule:
             settled[len(p)] = settle(method, len(p), n, params)
         return procedures.decide(p, alpha, settled[len(p)])
 
-    return decide
+    return Symmetric(decide)
 
 
 def _level(alpha: Number) -> Fraction:
     return check_proportion("alpha", to_fraction("alpha", alpha))
 
 
-def _rejections(answer: Decision | Sequence[bool], p: list[Fraction]) -> list[bool]:
-    flags = procedures.rejected(p, answer) if isinstance(answer, Decision) else list(answer)
-    if len(flags) != len(p) or any(flag not in (0, 1) for flag in flags):
-        raise InputError(
-            f"the procedure returned {flags} for {len(p)} p-values; return a boolean for each"
-        )
-    return [bool(flag) for flag in flags]
-
-
 def _inverse(answer: Decision | Sequence[bool]) -> Fraction | None:
     return ONE / answer.pi0 if isinstance(answer, Decision) and answer.pi0 else None
 
 
-def _subsets(mask: int) -> Iterable[int]:
+def subsets(mask: int) -> Iterable[int]:
+    """Every number whose bits are among those of `mask`."""
     subset = mask
     while subset:
         yield subset
@@ -116,21 +108,23 @@ def conformal(procedure: Rule, n: int, m: int, alpha: Number) -> list[Rates]:
     points are equally likely to be any m0 of the other places.
     """
     n, m, level = to_count("n", n), to_count("m", m), _level(alpha)
-    unit = lcm(*range(1, m + 1))
+    procedure, unit = tested(procedure), lcm(*range(1, m + 1))
     false: dict[int, int] = defaultdict(int)  # Keyed by the alternatives' places, as bits.
     true: dict[int, int] = defaultdict(int)
     for places in combinations(range(n + m), m):
         p = [Fraction(1 + place - i, n + 1) for i, place in enumerate(places)]
-        flags = _rejections(procedure(p, level), p)
+        answer = procedure(p, level)
+        flags = rejections(answer, p)
         rejected = sum(1 << place for place, flag in zip(places, flags, strict=True) if flag)
         count = sum(flags)
         if count:
-            for alternatives in _subsets(sum(1 << place for place in places)):
+            for alternatives in subsets(sum(1 << place for place in places)):
                 found = (rejected & alternatives).bit_count()
                 true[alternatives] += found
                 false[alternatives] += (count - found) * (unit // count)
 
-    inverses = _conformal_inverses(procedure, n, m, level)
+    estimates = isinstance(answer, Decision)
+    inverses = _conformal_inverses(procedure, n, m, level) if estimates else None
     rates = []
     for m0 in range(m, 0, -1):
         outcomes = comb(n + m0, m0)
@@ -158,7 +152,7 @@ def _conformal_inverses(
     sums: dict[int, int] = defaultdict(int)
     for mask, value in values.items():
         scaled = int(value * unit)
-        for alternatives in _subsets(mask):
+        for alternatives in subsets(mask):
             sums[alternatives] += scaled
     return sums, unit
 
@@ -169,7 +163,7 @@ def _shares(
     """The share of rejections that are false, and the true ones over m."""
     labelled = sorted([(x, True) for x in nulls] + [(x, False) for x in fixed], key=lambda e: e[0])
     p = [x for x, _ in labelled]
-    flags = _rejections(procedure(p, alpha), p)
+    flags = rejections(procedure(p, alpha), p)
     false = sum(flag and null for flag, (_, null) in zip(flags, labelled, strict=True))
     return Fraction(false, max(1, sum(flags))), Fraction(sum(flags) - false, len(p))
 
@@ -196,7 +190,7 @@ def on_grid(procedure: Rule, steps: int, m: int, alpha: Number) -> list[Rates]:
     """
     steps, m, level = to_count("steps", steps), to_count("m", m), _level(alpha)
     values = [Fraction(i, steps) for i in range(steps + 1)]
-    answer = cache(lambda p: procedure(list(p), level))
+    answer = cache(lambda p: tested(procedure)(list(p), level))
 
     @cache
     def draws(count: int) -> list[tuple[Fraction, tuple[Fraction, ...]]]:
@@ -230,7 +224,7 @@ def continuous(procedure: Rule, m0: int, alternatives: Sequence[Number], alpha: 
     The procedure is run on unknowns, which cuts the cube into polytopes of known volume. It must
     use rational arithmetic and comparisons alone, as those of the reference do.
     """
-    m0, level = to_count("m0", m0, most=6), _level(alpha)
+    procedure, m0, level = tested(procedure), to_count("m0", m0, most=6), _level(alpha)
     fixed = [to_fraction(f"alternatives[{i}]", x) for i, x in enumerate(alternatives)]
     if not all(0 <= x <= 1 for x in fixed):
         raise InputError(f"alternatives = {list(alternatives)} must all lie between 0 and 1")

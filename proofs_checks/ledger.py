@@ -19,6 +19,7 @@ _F = TypeVar("_F", bound=Callable[..., "Outcome"])
 _TOPICS = [
     "formal",
     "control",
+    "sharp",
     "hypotheses",
     "structure",
     "chosen_cap",

@@ -55,7 +55,7 @@ def upper_bound(
     # A pilot, independent of the draws that follow, fixes the cut, the bet and their number.
     stride = stride_for(law, tolerance / 3)
     each = corners(law, stride)
-    pilot = _draws(law, stride, min(4000, max(24, work // (40 * each))), 0, workers)
+    pilot = seeded_draws(law, stride, min(4000, max(24, work // (40 * each))), 0, workers)
     mean = float(pilot.mean())
     room = max(tolerance * mean, (enough - mean) / 2)
     if proven <= mean + room:
@@ -67,13 +67,14 @@ def upper_bound(
     count = min(math.ceil(wanted), max(100, work // (each + 4)))
     bet = min(bet, math.sqrt(-2 * math.log(failure) / (count * variance)))
 
-    x = np.minimum(_draws(law, stride, count, 1, workers), float(cut))
+    x = np.minimum(seeded_draws(law, stride, count, 1, workers), float(cut))
     value = Fraction(upper_confidence(x, bet, failure)) + beyond
     slack = float(min(value, proven)) / float(x.mean()) - 1 if count < wanted else 0.0
     return Estimate(value, count, slack) if value < proven else Estimate(proven, 0, slack)
 
 
-def _draws(law: Statistic, stride: int, count: int, stage: int, workers: Workers) -> Floats:
+def seeded_draws(law: Statistic, stride: int, count: int, stage: int, workers: Workers) -> Floats:
+    """Draws of T. Those of different stages are independent."""
     size = max(1, _CHUNK // corners(law, stride))
     chunks = [
         (law, stride, min(size, count - start), (_SEED, law.s, law.n or 0, stage, start))

@@ -1,6 +1,7 @@
 """A constant or a factor on request: from the table or the cache, exactly, or as an upper bound."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -9,12 +10,15 @@ from minstorey.fast.constants._ladder import rung
 from minstorey.fast.constants.law import Statistic
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.exact import (
+    check_factor_reach,
     check_name,
     effort,
     exact_constant,
     exact_factor,
     sizes,
 )
+from minstorey.reference.constants.sharp import exact_sharp_factor
+from minstorey.reference.errors import InputError, OutOfReachError
 from minstorey.reference.types import Constant
 
 __all__ = ["constant", "factor"]
@@ -22,7 +26,7 @@ __all__ = ["constant", "factor"]
 _QUICK = Fraction(1, 30)
 _LOCAL = Workers()
 # Part of each bound's key. Raise it with any change that can move a bound.
-_ROUTE, _CONFORMAL_C_ROUTE = 2, 3
+_ROUTE, _CONFORMAL_C_ROUTE, _SHARP_ROUTE = 2, 3, 1
 
 
 def constant(
@@ -61,6 +65,42 @@ def factor(
         )
     law, last = rung(Statistic(name == "d", every[0], epsilon, n), m)
     return _on_rung(name, range(law.s, last + 1), law.epsilon, n, exact, workers)
+
+
+def sharp_factor(
+    name: str,
+    m: int,
+    epsilon: Fraction,
+    floor: Fraction,
+    n: int | None = None,
+    exact: bool | None = None,
+    workers: Workers = _LOCAL,
+) -> Constant:
+    """The least C or D that keeps E min(T / C, s / (floor·m)) within 1, or a bound above it."""
+    if name == "c-printed":
+        raise InputError("c-printed has no sharp value, since it carries no guarantee; ask for c")
+    every = sizes(m, floor)
+
+    def compute() -> Constant:
+        if n is not None and _wants_exact(name, every, n, exact):
+            check_factor_reach(name, m, floor, n)
+            return exact_sharp_factor(name, m, epsilon, floor, n)
+        default = factor(name, m, epsilon, floor, n, exact, workers)
+        if default.kind == "exact" and default.value > floor * m:  # T ≤ s, so the floor is no help.
+            return default
+        if exact:
+            raise OutOfReachError(
+                f"the exact sharp {name} for m = {m} and independent p-values is out of reach, "
+                "since the floor changes it; ask for an upper bound instead"
+            )
+        from minstorey.fast.constants._sharp import sharp_bound
+
+        return sharp_bound(default, m, epsilon, floor, n, workers)
+
+    least = f"{floor.numerator:#x}/{floor.denominator:#x}"
+    routes = f"{_ROUTE},{_CONFORMAL_C_ROUTE},{_SHARP_ROUTE}"
+    key = f"{_key(name, every, epsilon, n, exact)} sharp floor={least} route={routes}"
+    return replace(_stored(key, compute), sharp=True)
 
 
 def _wants_exact(name: str, every: range, n: int | None, exact: bool | None) -> bool:

@@ -47,6 +47,7 @@ def factor(
     n: int | None = None,
     exact: bool | None = None,
     *,
+    sharp: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Constant:
@@ -54,6 +55,9 @@ def factor(
 
     `ms` and `ims` call this when they are not given a constant. The other arguments are those of
     `constant`.
+
+    With `sharp`, it is the least factor that is safe with this floor, which goes beyond the paper.
+    That is never larger, and is what `constant="sharp"` uses.
 
     Examples:
         >>> k = minstorey.factor("c", m=2, epsilon=0.5)
@@ -64,4 +68,5 @@ def factor(
     least = check_proportion("floor", to_fraction("floor", floor))
     size = None if n is None else to_count("n", n)
     with workers(jobs, scheduler) as pool:
-        return lookup.factor(name, to_count("m", m), length, least, size, exact, pool)
+        compute = lookup.sharp_factor if sharp else lookup.factor
+        return compute(name, to_count("m", m), length, least, size, exact, pool)

@@ -57,7 +57,7 @@ def fdr(
         groups: A label for each p-value. Those with the same label are one family.
         scale: "p", or "neglog10", "log10" or "ln" if the values are logarithms of p-values.
         **params: The method's parameters: `pi0`, `lam`, `mu`, `kappa`, `grid`, `epsilon`,
-            `floor` and `constant`.
+            `floor` and `constant`, which may be "sharp".
 
     Raises:
         InputError: For any bad input. It is a `ValueError`.

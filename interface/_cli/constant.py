@@ -1,5 +1,6 @@
 """The command `constant`."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -27,7 +28,7 @@ def describe_constant(k: Constant) -> dict[str, Any]:
         "value_exact": exact,
         "kind": k.kind,
         "how": k.how,
-    }
+    } | ({"sharp": True} if k.sharp else {})
 
 
 def constant(
@@ -46,6 +47,9 @@ def constant(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     json: o.Json = False,
+    sharp: Annotated[
+        bool, Option("--sharp", help="With --m: the least factor that is safe with the floor.")
+    ] = False,
 ) -> None:
     """Compute a normalising constant, and say how far it can be trusted."""
     from minstorey.fast.numbers import to_count
@@ -54,6 +58,10 @@ def constant(
     if (s is None) == (m is None) or (s is not None and floor is not None):
         raise InputError(
             "give either --s, for one constant, or --m and perhaps --floor, for a factor"
+        )
+    if sharp and m is None:
+        raise InputError(
+            "--sharp is for a factor, since it depends on the floor; give --m, not --s"
         )
     size = to_count("s", s) if m is None else to_count("m", m)
     if epsilon is None:
@@ -64,13 +72,16 @@ def constant(
         asked = {"s": size, "epsilon": epsilon, "n": n}
     else:
         asked = {"m": size, "epsilon": epsilon, "floor": floor or "1/2", "n": n}
-    compute = minstorey.constant if m is None else minstorey.factor
+    compute: Any = minstorey.constant if m is None else partial(minstorey.factor, sharp=sharp)
     k = compute(name, **asked, exact=exact, jobs=jobs, scheduler=scheduler)
     if json:
         print_json(describe_constant(k) | asked)
     else:
         where = ", ".join(f"{key} = {value}" for key, value in asked.items() if value is not None)
-        rows = [("constant", f"{name} at {where}"), ("value", f"{float(k.value):.8g}")]
+        rows = [
+            ("constant", f"{'sharp ' if sharp else ''}{name} at {where}"),
+            ("value", f"{float(k.value):.8g}"),
+        ]
         if k.kind == "exact":
             rows.append(("fraction", fraction_text(k.value)))
         print_table([*rows, ("kind", _KINDS[k.kind]), ("how", k.how)])

@@ -15,7 +15,7 @@ class AssumptionWarning(UserWarning):
 
 
 def guarantee(
-    procedure: Procedure, alpha: Fraction, within: str = "", provisos: tuple[str, ...] = ()
+    procedure: Procedure, alpha: Fraction | None, within: str = "", provisos: tuple[str, ...] = ()
 ) -> str:
     """One sentence: what is controlled, under which assumptions.
 
@@ -24,7 +24,7 @@ def guarantee(
     method, constant = procedure.method, procedure.constant
     if constant is not None and constant.name == "c-printed":
         return "No guarantee: the constant c as printed in the paper is too small."
-    if constant is not None and constant.value < 1:
+    if constant is not None and method.factor and constant.value < 1:
         return f"No guarantee: the constant given is below 1, and {constant.name.upper()} never is."
     if procedure.n is not None and not method.conformal:
         return f"No guarantee: {method.name} needs independent p-values, and these are conformal."
@@ -34,12 +34,17 @@ def guarantee(
     if "pi0" in procedure.parameters:
         needs.append("pi0 is fixed beforehand and at least the true proportion of nulls")
     if constant is not None and constant.kind == "given":
-        needs.append(f"the constant given is at least the true {str(method.factor).upper()}")
+        true = "sharp" if constant.sharp else "true"
+        needs.append(f"the constant given is at least the {true} {str(method.factor).upper()}")
+    source = method.source
+    if constant is not None and constant.sharp and method.factor:
+        source = f"the sharp constant, which goes beyond {source.partition(', with')[0]}"
     caveat = ""
     if constant is not None and constant.kind == "confidence":
         caveat = "; the simulated constant is too small with probability at most 1e-9"
+    level = "alpha" if alpha is None else number_text(alpha)
     where = f" within each {within}, not over all," if within else ""
     return (
-        f"The FDR is at most {number_text(alpha)}{where} if {', and '.join([*needs, *provisos])} "
-        f"({method.source}){caveat}."
+        f"The FDR is at most {level}{where} if {', and '.join([*needs, *provisos])} "
+        f"({source}){caveat}."
     )

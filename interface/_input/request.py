@@ -6,22 +6,29 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
-from minstorey.fast.numbers import to_fraction, to_parameter
+from minstorey.fast.numbers import asks_for_sharp, to_fraction, to_parameter
 from minstorey.reference.errors import InputError
-from minstorey.reference.methods import Method, check_names, find_method
+from minstorey.reference.methods import Method, Procedure, check_names, find_method
 from minstorey.reference.parameters import check_proportion
 from minstorey.reference.types import Constant
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """Everything about a call but the p-values."""
+    """Everything about a call but the p-values.
+
+    Attributes:
+        sharp: Whether the constant is to be the sharp one.
+        settled: The procedure itself, where that is known beforehand.
+    """
 
     method: Method
     alpha: Fraction
     n: int | None
     given: tuple[tuple[str, Any], ...]
     constant: Constant | None
+    sharp: bool = False
+    settled: Procedure | None = None
 
     @cached_property
     def level(self) -> float:
@@ -40,6 +47,8 @@ def _read(method: str, alpha: object, n: int | None, *params: tuple[str, Any]) -
     entry = find_method(method)
     given = {name: value for name, value in params if value is not None}
     check_names(entry, given)
+    if sharp := asks_for_sharp(given):
+        del given["constant"]
     constant = given.get("constant") if isinstance(given.get("constant"), Constant) else None
     if constant is not None:
         if constant.name[0] != entry.factor:
@@ -47,7 +56,7 @@ def _read(method: str, alpha: object, n: int | None, *params: tuple[str, Any]) -
         given["constant"] = constant.value
     exact = tuple((name, to_parameter(name, value)) for name, value in given.items())
     return Request(
-        entry, check_proportion("alpha", to_fraction("alpha", alpha)), n, exact, constant
+        entry, check_proportion("alpha", to_fraction("alpha", alpha)), n, exact, constant, sharp
     )
 
 

@@ -16,7 +16,9 @@ from minstorey.reference.types import Constant
 
 def procedure_for(request: Request, m: int) -> Procedure:
     """The method, for `m` p-values. An empty family still has its parameters checked."""
-    procedure = _settle(request.method.name, max(1, m), request.n, request.given)
+    if request.settled is not None:
+        return request.settled
+    procedure = _settle(request.method.name, max(1, m), request.n, request.given, request.sharp)
     if request.constant is None:
         return procedure
     # Nothing says that it was computed for this m and ε, so it counts as the caller's own.
@@ -30,10 +32,12 @@ def screen_for(request: Request, m: int, grid: int) -> Screen:
 
 
 @lru_cache(maxsize=1024)
-def _settle(method: str, m: int, n: int | None, given: tuple[tuple[str, Any], ...]) -> Procedure:
-    return prepare(method, m, n, dict(given), _factor)
+def _settle(
+    method: str, m: int, n: int | None, given: tuple[tuple[str, Any], ...], sharp: bool
+) -> Procedure:
+    def factor(name: str, m: int, epsilon: Fraction, floor: Fraction, n: int | None) -> Constant:
+        with workers() as pool:
+            compute = lookup.sharp_factor if sharp else lookup.factor
+            return compute(name, m, epsilon, floor, n, workers=pool)
 
-
-def _factor(name: str, m: int, epsilon: Fraction, floor: Fraction, n: int | None) -> Constant:
-    with workers() as pool:
-        return lookup.factor(name, m, epsilon, floor, n, workers=pool)
+    return prepare(method, m, n, dict(given), factor)

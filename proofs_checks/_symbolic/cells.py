@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from operator import mul
 from typing import Any, TypeVar
 
-from minstorey.proofs_checks._symbolic.unknowns import Form, negated, unknowns
+from minstorey.proofs_checks._symbolic.unknowns import Form, Unknown, negated, unknowns
 from minstorey.reference.polytope import Polytope
 
 _T = TypeVar("_T")
@@ -36,3 +37,16 @@ def cells(whole: Polytope, function: Callable[[list[Any]], _T]) -> Iterator[tupl
         cell = _Cell(pending.pop(), pending)
         value = function(unknowns(cell, dimension))
         yield cell.polytope.volume(), value
+
+
+def at_a_point(values: list[Any]) -> list[Fraction]:
+    """Numbers for `values`: each unknown is taken at the middle of the cell that is being run."""
+    return [_at_the_middle(x) if isinstance(x, Unknown) else x for x in values]
+
+
+def _at_the_middle(x: Unknown) -> Fraction:
+    assert isinstance(x.world, _Cell)
+    vertices = x.world.polytope.vertices()
+    point = [Fraction(1), *(sum(each) / len(vertices) for each in zip(*vertices, strict=True))]
+    top, bottom = (sum(map(mul, form, point)) for form in (x.top, x.bottom))
+    return Fraction(top, bottom)

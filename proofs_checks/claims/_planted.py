@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minstorey.fast.constants.lookup import factor
+from minstorey.fast.constants.lookup import factor, sharp_factor
 from minstorey.fast.intervals import enclose, iv
 from minstorey.fast.numbers import to_parameter
 from minstorey.fast.workers import Workers
-from minstorey.proofs_checks.claims import control, formal
+from minstorey.proofs_checks.claims import control, formal, sharp
 from minstorey.proofs_checks.claims._planted_results import OF_RESULTS
 from minstorey.proofs_checks.claims._simulation import estimates
 from minstorey.proofs_checks.claims._sweep import Setting
@@ -66,7 +66,9 @@ def with_factor(settings: Sequence[Setting], factor_of: Callable[..., Any]) -> l
     """The same procedures, with the C or D that `factor_of` gives."""
 
     def alter(setting: Setting) -> Setting:
-        given = {name: to_parameter(name, x) for name, x in setting.params.items()}
+        given = {
+            name: to_parameter(name, x) for name, x in setting.params.items() if name != "constant"
+        }
 
         @cache
         def procedure(m: int, n: int | None) -> Procedure:
@@ -77,8 +79,8 @@ def with_factor(settings: Sequence[Setting], factor_of: Callable[..., Any]) -> l
     return list(map(alter, settings))
 
 
-def _scaled_factor(share: Fraction) -> Callable[..., Any]:
-    return lambda *asked: replace(factor(*asked), value=share * factor(*asked).value)
+def _scaled_factor(share: Fraction, right: Callable[..., Any] = factor) -> Callable[..., Any]:
+    return lambda *asked: replace(right(*asked), value=share * right(*asked).value)
 
 
 def _smaller_estimate(settings: Sequence[Setting], percent: int) -> Change:
@@ -124,6 +126,13 @@ CHANGES: dict[str, Change] = {
     "thm-4.1": _smaller_constant(control.MS),
     "thm-4.2": _smaller_constant(control.IMS),
     "thm-4.3": _smaller_constant(control.IMS_HAT),
+    "sharp": Change(
+        "sharp constants 2% too small",
+        with_factor(sharp.AT_THE_EDGE, _scaled_factor(F(49, 50), sharp_factor)),
+    ),
+    "sharp-least": Change(
+        "constants 5% above the sharp ones", _scaled_factor(F(21, 20), sharp_factor)
+    ),
     "right-boundary-printed": Change("the next grid point", 1),
     "right-boundary": _smaller_estimate(control.STOPPED, 25),
     "ties-ims": Change("MS for IMS", "ms"),

@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
 from minstorey.proofs_checks import exact_fdr
+from minstorey.proofs_checks._order import Symmetric
 from minstorey.proofs_checks.exact_fdr import Rates, Rule
 from minstorey.proofs_checks.ledger import Outcome, Scope
 from minstorey.reference.errors import InputError
@@ -42,7 +43,7 @@ class _Part(NamedTuple):
 
 
 def _rates(setting: Setting, law: str, n: int | None, m: int) -> list[Rates]:
-    procedure = setting.make(n)
+    procedure = Symmetric(setting.make(n))  # Each is made of the reference's functions.
     try:
         procedure([Fraction(1)] * m, Fraction(setting.alpha))
     except InputError:  # The parameters do not fit on so coarse a conformal grid.

@@ -26,7 +26,7 @@ from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.logarithms import SCALES
 from minstorey._input.request import read_request
 from minstorey._plots import saving as figures
-from minstorey.fast.numbers import to_count
+from minstorey.fast.numbers import asks_for_sharp, to_count
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
 
@@ -164,6 +164,8 @@ class Analysis:
                 for key in ("epsilon", "floor")
                 if key in self.parameters and method.factor
             }
+            if method.factor and asks_for_sharp(self.parameters):
+                shared["constant"] = "sharp"
             if name == chosen.method:
                 results.append(chosen)
             elif not any(method.parameters.values()) and (part.n is None or method.conformal):

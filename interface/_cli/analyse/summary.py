@@ -129,7 +129,8 @@ def show(document: _Document) -> None:
 def _decision(d: _Document) -> list[tuple[str, str]]:
     rows = [("pi0", f"{d['pi0']:.6g}")]
     if constant := d["constant"]:
-        value = f"{constant['name'].upper()} = {constant['value']:.6g} ({constant['kind']})"
+        kind = f"sharp, {constant['kind']}" if "sharp" in constant else constant["kind"]
+        value = f"{constant['name'].upper()} = {constant['value']:.6g} ({kind})"
         rows.append(("constant", value))
     if d["kappa"] != 1:
         rows.append(("kappa", f"{d['kappa']:.6g}"))

@@ -17,10 +17,13 @@ HALF, FIFTH = F(1, 2), F(1, 5)
 
 def rule(method, bug, n=None, grid=(), **given):
     def decide(p, alpha):
-        scale = other.estimate(method, p, alpha, n, grid, given, [bug], F(1))[1]
+        order = sorted(range(len(p)), key=p.__getitem__)
+        x = [p[i] for i in order]
+        scale = other.estimate(method, x, alpha, n, grid, given, [bug], F(1))[1]
         if "kappa" in given:
             return procedures.oracle(p, alpha, scale, given["kappa"])
-        return [x <= alpha for x in other.adjust(p, [scale] * len(p), 1, [bug])]
+        levels = other.adjust(x, [scale] * len(p), 1, [bug])
+        return [levels[order.index(i)] <= alpha for i in range(len(p))]
 
     return decide
 

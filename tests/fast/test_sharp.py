@@ -1,0 +1,165 @@
+"""The sharp constants, and the race that bounds them."""
+
+from fractions import Fraction as F
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+from support import ROOT, cli
+
+import minstorey
+from minstorey import InputError, factor
+from minstorey.fast.constants import _sharp, _sharp_c, cache
+from minstorey.fast.constants._race import Problem, Race, Reach, rounded_down
+from minstorey.fast.workers import Workers
+from minstorey.reference.constants.sharp import least_factor
+from minstorey.reference.interval_min_storey import ims_infimum
+from minstorey.reference.min_storey import ms_infimum
+from minstorey.reference.parameters import default_epsilon
+
+
+def literal_mean(name, m, epsilon, floor, n, constant):
+    """The largest mean of the floor-aware bound, from the reference's estimates."""
+    means = []
+    for s in range(1, m + 1):
+        terms = []
+        for ranks in combinations_with_replacement(range(n + 2), s - 1):
+            q = [F(rank, n + 1) for rank in (0, *ranks)]
+            infimum = ms_infimum(q, epsilon) if name == "c" else ims_infimum(q, epsilon, F(0))
+            terms.append(1 / max(floor * m / s, constant * infimum))
+        if s > floor * m:
+            means.append(sum(terms) / len(terms))
+    return max(means)
+
+
+@pytest.mark.parametrize("name", "cd")
+@pytest.mark.parametrize(("m", "n", "floor"), [(1, 2, F(1, 2)), (5, 4, F(2, 3)), (6, 3, F(1, 2))])
+def test_an_exact_value_brings_the_mean_to_one(name, m, n, floor):
+    sharp = factor(name, m, "1/3", floor, n, sharp=True)
+    assert (sharp.kind, sharp.sharp) == ("exact", True)
+    assert literal_mean(name, m, F(1, 3), floor, n, sharp.value) == 1
+    assert sharp.value <= factor(name, m, "1/3", floor, n).value
+
+
+def test_the_least_factor_of_a_law():
+    law = {F(1): F(1, 2), F(9): F(1, 2)}
+    assert [least_factor(law, most) for most in (None, F(9), F(3, 2), F(1))] == [5, 5, 2, 0]
+    assert least_factor({F(1): F(1, 2)}, F(3, 2), F(1, 2)) == 2
+    assert least_factor({F(1): F(1, 2)}, F(2), F(1, 2)) is None
+    assert least_factor({F(1): F(1, 2)}, None, F(1, 2)) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "m", "n", "floor"),
+    [("c", 12, 9, "1/2"), ("c", 30, 30, "3/5"), ("c", 9, 40, "1/20"), ("d", 10, 9, "1/2")],
+)
+def test_a_bound_is_just_above_the_exact_value(name, m, n, floor):
+    truth = factor(name, m, "1/4", floor, n, exact=True, sharp=True).value
+    bound = factor(name, m, "1/4", floor, n, exact=False, sharp=True)
+    assert bound.kind == {"c": "bound", "d": "confidence"}[name]
+    assert truth <= bound.value <= truth * F(1015, 1000)
+    assert bound.value <= factor(name, m, "1/4", floor, n, exact=False).value
+
+
+def test_the_two_routes_to_c_agree():
+    default, arguments = factor("c", 30, "1/5"), (30, F(1, 5), 15.0, None)
+    proven, _ = _sharp_c.proven(*arguments, float(default.value))
+    simulated = _sharp._simulated(default, *arguments, Workers(1)).value
+    assert proven * 0.99 < simulated < proven * 1.015
+
+
+@pytest.mark.parametrize(
+    ("name", "m", "truth"),
+    [("c", 20, 1.771), ("c", 50, 1.406), ("c", 200, 1.178), ("c", 1000, 1.073), ("d", 20, 2.060)],
+)
+def test_independent_values_from_another_simulation(name, m, truth):
+    """Those are good to about 0.2%."""
+    epsilon = "1/5" if name == "c" else default_epsilon(m, None)
+    assert truth * 0.998 < factor(name, m, epsilon, sharp=True).value < truth * 1.015
+
+
+def test_where_the_floor_is_no_help_the_default_is_exact():
+    sharp, default = (factor("d", 4, "1/2", sharp=each) for each in (True, False))
+    assert (sharp.value, sharp.kind) == (default.value, "exact")
+    with pytest.raises(InputError, match="out of reach"):
+        factor("c", 20, "1/5", exact=True, sharp=True)
+    with pytest.raises(InputError, match="no sharp value"):
+        factor("c-printed", 4, "1/5", sharp=True)
+
+
+def test_a_high_floor_helps_even_a_small_default():
+    sharp, default = (factor("c", 2000, "1/5", "0.99", sharp=each) for each in (True, False))
+    assert sharp.value < default.value < 1.09
+
+
+def test_the_cache_tells_floors_apart(tmp_path, monkeypatch):
+    monkeypatch.setenv("MINSTOREY_CACHE", str(tmp_path))
+    lower, higher = (factor("c", 20, "1/5", floor, sharp=True) for floor in ("0.46", "1/2"))
+    assert lower.value > higher.value
+    monkeypatch.setattr(cache, "store", None)
+    assert factor("c", 20, "1/5", sharp=True) == higher
+
+
+def exponential_race(m, least, failure, seed):
+    """V = (1 + an exponential) / (s + 1), so the answer can be worked out."""
+
+    def draw(s, count, batch):
+        return (1 + np.random.default_rng((seed, s, batch)).exponential(size=count)) / (s + 1)
+
+    def reach(s):
+        return Reach(1e3, (1 + 16) / (s + 1), np.exp(-16))
+
+    def mean(s, k):
+        cut = (s + 1) * k / least if least else np.inf
+        return s / ((s + 1) * k) * (2 - np.exp(1 - cut) if cut > 1 else cut)
+
+    truth = max(
+        brentq(lambda k, s=s: mean(s, k) - 1, 1e-6, 9) for s in range(int(least) + 1, m + 1)
+    )
+    return Race(Problem(m, least, draw, reach), failure), truth
+
+
+@pytest.mark.parametrize("least", [0, 20, 36.5])
+def test_a_race_closes_in_on_the_truth(least):
+    race, truth = exponential_race(40, least, 1e-9, 0)
+    while race.upper > race.likely * 1.03:
+        race.step(0.03)
+        assert race.lower() < truth < race.upper
+    assert race.upper < truth * 1.03 and race.lower() > truth * 0.96 and race.draws < 10**6
+
+
+def test_a_race_is_as_bold_as_its_confidence_allows():
+    """Its bounds are about √(2·log(bets / failure)) standard errors wide, and no narrower."""
+    race, _ = exponential_race(1, 0, 1e-9, 0)
+    while race.draws < 400_000:
+        race.draw_for_the_leader()
+    error = 0.5 / race.draws**0.5
+    above, below = (abs(x / race.estimate - 1) / error for x in (race.upper, race.lower()))
+    assert 7.6 < above < 8.4 and 7.5 < below < 8.4
+
+
+def test_the_floor_is_rounded_down():
+    assert (
+        rounded_down(F(1, 10)) < 0.1 and rounded_down(F(3, 10)) == 0.3 and rounded_down(F(5)) == 5
+    )
+
+
+@pytest.mark.parametrize("engine", ["fast", "reference"])
+def test_sharp_in_an_analysis(engine):
+    p = [0.002 * i for i in range(1, 11)] + [0.1 * i - 0.05 for i in range(1, 11)]
+    sharp = minstorey.fdr(p, 0.05, constant="sharp", engine=engine).check()
+    assert sharp.constant == factor("c", 20, "1/5", sharp=True)
+    assert sharp.pi0 < minstorey.fdr(p, 0.05).pi0 and "goes beyond Gao" in sharp.guarantee
+    assert "sharp C" in minstorey.fdr(p, constant=sharp.constant).guarantee
+    with pytest.raises(InputError, match="does not take constant"):
+        minstorey.fdr(p, method="bh", constant="sharp")
+    with pytest.raises(InputError, match="or give 'sharp'"):
+        minstorey.fdr(p, constant="shrap")
+
+
+def test_the_commands():
+    assert cli("constant", "c", "--m", 20, "--sharp", "--json").json["value"] < 1.8
+    assert cli("constant", "c", "--s", 20, "--sharp").status == 2
+    run = cli("fdr", ROOT / "examples" / "expression.csv", "--constant", "sharp")
+    assert run.status == 0 and "(sharp, bound)" in run.out
