@@ -41,6 +41,7 @@ docs: install
 bench: install
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/constants.py
+	$(BIN)/python benchmarks/any_estimate.py
 
 deep: deep-proofs deep-claims deep-tests deep-audits
 

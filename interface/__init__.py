@@ -7,12 +7,14 @@ if _TYPE_CHECKING:
     from minstorey._adjusted.report import TableReport
     from minstorey._api.audit import assert_correct, audit
     from minstorey._api.audit_table import audit_table
+    from minstorey._api.certify import certify
     from minstorey._api.compile_ahead import compile_ahead
     from minstorey._api.conformal import ConformalPValues, conformal_pvalues
     from minstorey._api.constants import constant, factor
     from minstorey._api.dropins import false_discovery_control, multipletests
     from minstorey._api.fdr import fdr
     from minstorey._api.result import Exact, Result
+    from minstorey._api.worst_case import worst_case
     from minstorey._input.assumptions import AssumptionWarning
     from minstorey.proofs_checks.audit.report import Finding, ReachWarning, Report
     from minstorey.reference.errors import CheckError, InputError
@@ -35,6 +37,7 @@ __all__ = [
     "assert_correct",
     "audit",
     "audit_table",
+    "certify",
     "compile_ahead",
     "conformal_pvalues",
     "constant",
@@ -42,6 +45,7 @@ __all__ = [
     "false_discovery_control",
     "fdr",
     "multipletests",
+    "worst_case",
 ]
 
 # Names load on first use, so that the command line and the reference start quickly.
@@ -50,12 +54,14 @@ _HOMES = {
     "_api.audit_table": ["audit_table"],
     "_input.assumptions": ["AssumptionWarning"],
     "_api.audit": ["assert_correct", "audit"],
+    "_api.certify": ["certify"],
     "_api.conformal": ["ConformalPValues", "conformal_pvalues"],
     "_api.compile_ahead": ["compile_ahead"],
     "_api.constants": ["constant", "factor"],
     "_api.dropins": ["false_discovery_control", "multipletests"],
     "_api.fdr": ["fdr"],
     "_api.result": ["Exact", "Result"],
+    "_api.worst_case": ["worst_case"],
     "proofs_checks.audit.report": ["Finding", "ReachWarning", "Report"],
     "reference.errors": ["CheckError", "InputError"],
     "reference.types": ["Constant"],

@@ -1,4 +1,4 @@
-"""The clock by which an audit paces a subject. Only the limit on one call is always real time."""
+"""The clock that paces work on a user's function. Only the limit on one call is real time."""
 
 import time
 from collections.abc import Callable

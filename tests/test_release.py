@@ -91,7 +91,9 @@ def test_no_name_is_public_by_accident():
         "minstorey:ReachWarning",
         "minstorey:TableReport",
         "minstorey:audit_table",
+        "minstorey:certify",
         "minstorey:compile_ahead",
+        "minstorey:worst_case",
         "minstorey.reference.errors:CheckError",
     }
     modules = [each.name for each in pkgutil.walk_packages(minstorey.__path__, "minstorey.")]

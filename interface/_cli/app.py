@@ -12,12 +12,14 @@ from minstorey import __version__
 from minstorey._cli import signals
 from minstorey._cli.analyse.command import conformal, fdr
 from minstorey._cli.audit.command import audit
+from minstorey._cli.certify import certify
 from minstorey._cli.constant import constant
 from minstorey._cli.repeats import Command
 from minstorey._cli.reproduce.command import reproduce
 from minstorey._cli.terminal import note
 from minstorey._cli.vectors import vectors
 from minstorey._cli.verify import verify
+from minstorey._cli.worst_case import worst_case
 from minstorey.reference.errors import CheckError, InputError
 
 app = typer.Typer(
@@ -27,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (fdr, conformal, constant, verify, audit, vectors, reproduce):
+for _command in (fdr, conformal, constant, verify, worst_case, certify, audit, vectors, reproduce):
     app.command(cls=Command)(_command)
 
 

@@ -4,6 +4,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, redirect_stdout
 from typing import Any
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -16,6 +17,11 @@ def plain(text: object) -> str:
 
 def note(text: str, kind: str = "note") -> None:
     print(f"{kind}: {plain(text)}", file=sys.stderr)
+
+
+def user_output_to_stderr() -> AbstractContextManager[Any]:
+    """While a user's function runs, what it prints stays out of the result."""
+    return redirect_stdout(sys.stderr)
 
 
 def print_json(document: Any) -> None:

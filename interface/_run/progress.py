@@ -61,3 +61,10 @@ def workers(
     finally:
         if bar.display is not None:
             bar.display.stop()
+
+
+@contextmanager
+def reporter(log: bool = False) -> Iterator[Callable[[str, int, int], None]]:
+    """The same progress for work that is done here: call it with a title, a count and a total."""
+    with workers(log=log) as pool:
+        yield pool.progress or (lambda title, done, total: None)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from minstorey.fast.family import Family
 from minstorey.fast.numbers import Number, to_count, to_fraction
 from minstorey.fast.workers import Workers
 from minstorey.proofs_checks.cases import settle
+from minstorey.reference.errors import InputError
 from minstorey.reference.methods import Procedure
 from minstorey.reference.parameters import check_proportion, default_epsilon
 
@@ -41,12 +42,28 @@ class Source(Protocol):
         """One family."""
 
 
+@runtime_checkable
+class _Certified(Protocol):
+    """A report from `minstorey.certify`."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def m(self) -> int: ...
+
+    @property
+    def n(self) -> int | None: ...
+
+    def pi0(self, p: NDArray[np.float64]) -> Fraction: ...
+
+
 @dataclass(frozen=True)
 class Contender:
-    """A method with its parameters, under a name for the table."""
+    """A method with its parameters, or a report from `certify`, under a name for the table."""
 
     name: str
-    method: str
+    method: str | _Certified
     params: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -98,14 +115,22 @@ def mean_and_error(x: NDArray[np.float64]) -> tuple[float, float]:
 
 
 def _repeats(
-    source: Source, settled: Sequence[Procedure], alpha: Fraction, seed: int, repeats: range
+    source: Source,
+    settled: Sequence[Procedure | _Certified],
+    alpha: Fraction,
+    seed: int,
+    repeats: range,
 ) -> NDArray[np.float64]:
     values = np.empty((len(repeats), len(settled), len(MEASURES)))
     m, m0 = source.m, source.m0
     for i, repeat in enumerate(repeats):
-        family = Family(_draw(source, seed, repeat), 0 if source.n is None else source.n + 1)
+        p = _draw(source, seed, repeat)
+        family = Family(p, 0 if source.n is None else source.n + 1)
         for j, procedure in enumerate(settled):
-            decision = procedures.decide(family, alpha, procedure)
+            if isinstance(procedure, Procedure):
+                decision = procedures.decide(family, alpha, procedure)
+            else:
+                decision = procedures.oracle(family, alpha, procedure.pi0(p))
             total = decision.n_rejected
             true = int(procedures.rejected(family, decision)[m0:].sum())
             false_share = (total - true) / max(1, total)
@@ -117,9 +142,23 @@ def _draw(source: Source, seed: int, repeat: int) -> NDArray[np.float64]:
     return source.sample(np.random.default_rng((seed, repeat)))
 
 
+def _settled(contender: Contender, source: Source) -> Procedure | _Certified:
+    method = contender.method
+    if not isinstance(method, _Certified):
+        return settle(method, source.m, source.n, contender.params)
+    if (method.m, method.n) != (source.m, source.n):
+        raise InputError(
+            f"{contender.name} was certified for m = {method.m} and n = {method.n}, but the source "
+            f"has m = {source.m} and n = {source.n}; certify it again at that size"
+        )
+    if contender.params:
+        raise InputError(f"{contender.name} takes no parameters; give the floor to certify")
+    return method
+
+
 def run(
     source: Source,
-    methods: Sequence[Contender] | None = None,
+    methods: Sequence[Contender | _Certified] | None = None,
     alpha: Number = 0.2,
     repeats: int = 400,
     seed: int = 0,
@@ -128,15 +167,18 @@ def run(
 ) -> Results:
     """Draw `repeats` families, and run every contender on each; by default the paper's nine.
 
+    A report from `minstorey.certify` is a contender too, and runs with its factor.
+
     Each repeat has a seed of its own, so the results do not depend on how the work is split.
     """
-    methods = contenders(source) if methods is None else methods
+    given = contenders(source) if methods is None else methods
+    entered = [Contender(x.name, x) if isinstance(x, _Certified) else x for x in given]
     level = check_proportion("alpha", to_fraction("alpha", alpha))
     every, seed = range(to_count("repeats", repeats, 2, 10**7)), to_count("seed", seed, 0, 2**64)
-    settled = [settle(each.method, source.m, source.n, each.params) for each in methods]
+    settled = [_settled(each, source) for each in entered]
     chunks = [
         (source, settled, level, seed, every[i : i + _PER_CHUNK]) for i in every[::_PER_CHUNK]
     ]
     values = np.concatenate((workers or Workers(jobs=1)).map(_repeats, chunks, title))
-    names = tuple(each.name for each in methods)
+    names = tuple(each.name for each in entered)
     return Results(source, float(level), names, values, _draw(source, seed, 0))

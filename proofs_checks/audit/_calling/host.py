@@ -1,34 +1,17 @@
 """The adapter for a Python function. It is run with `python -m`, and given the target."""
 
 import base64
-import importlib
-import importlib.util
 import json
 import os
 import pickle
 import sys
-from functools import reduce
-from pathlib import Path
 from typing import Any
 
+from minstorey.proofs_checks._loading import REMEDY, load
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.function import FunctionSubject
 
 _A_DAY = 86_400 / 3  # The parent keeps the time.
-
-
-def _load(target: str) -> Any:
-    place, _, name = target.rpartition(":")
-    if place.endswith(".py"):
-        path = Path(place).resolve()
-        sys.path.insert(0, str(path.parent))
-        spec = importlib.util.spec_from_file_location(f"audited_{path.stem}", path)
-        assert spec is not None and spec.loader is not None
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-    else:
-        module = importlib.import_module(place)
-    return reduce(getattr, name.split("."), module)
 
 
 def _packed(numbers: Any) -> str:
@@ -59,11 +42,9 @@ def main(target: str) -> None:
     os.dup2(2, 1)
     requests.readline()
     try:
-        subject = FunctionSubject(_load(target), _A_DAY)
+        subject = FunctionSubject(load(target), _A_DAY)
     except Exception as error:
-        problem = (
-            f"{type(error).__name__}: {error}; give file.py:function or package.module:function"
-        )
+        problem = f"{type(error).__name__}: {error}; {REMEDY}"
         print("id=1", json.dumps({"error": problem}), file=replies)
         return
     print("id=1", json.dumps({"signature": subject.signature}), file=replies)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from minstorey.proofs_checks import _timing as timing
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
-from minstorey.proofs_checks.audit._calling import timing
 from minstorey.proofs_checks.audit._calling.call import CallStyle
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.reading import Reading, as_numbers

@@ -1,0 +1,1 @@
+"""The greatest FDR / α of a procedure at one size, by exact enumeration."""
