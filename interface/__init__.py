@@ -4,7 +4,6 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from minstorey._adjusted.report import TableReport
     from minstorey._api.audit import assert_correct, audit
     from minstorey._api.audit_table import audit_table
     from minstorey._api.certify import certify
@@ -16,6 +15,7 @@ if _TYPE_CHECKING:
     from minstorey._api.result import Exact, Result
     from minstorey._api.worst_case import worst_case
     from minstorey._input.assumptions import AssumptionWarning
+    from minstorey.proofs_checks.audit._table.report import TableReport
     from minstorey.proofs_checks.audit.report import Finding, ReachWarning, Report
     from minstorey.reference.errors import CheckError, InputError
     from minstorey.reference.types import Constant
@@ -50,7 +50,7 @@ __all__ = [
 
 # Names load on first use, so that the command line and the reference start quickly.
 _HOMES = {
-    "_adjusted.report": ["TableReport"],
+    "proofs_checks.audit._table.report": ["TableReport"],
     "_api.audit_table": ["audit_table"],
     "_input.assumptions": ["AssumptionWarning"],
     "_api.audit": ["assert_correct", "audit"],

@@ -13,8 +13,8 @@ from minstorey.reference import procedures
 from minstorey.reference.errors import InputError
 from minstorey.reference.types import Decision
 
-Answer: TypeAlias = Decision | Sequence[bool]
-Rule: TypeAlias = Callable[[list[Fraction], Fraction], Answer]
+Returned: TypeAlias = Decision | Sequence[bool]
+Rule: TypeAlias = Callable[[list[Fraction], Fraction], Returned]
 
 _EVERY_ORDER_UP_TO = 4
 _SHUFFLES = 4
@@ -31,11 +31,11 @@ class Symmetric:
 
     procedure: Rule
 
-    def __call__(self, p: list[Fraction], alpha: Fraction) -> Answer:
+    def __call__(self, p: list[Fraction], alpha: Fraction) -> Returned:
         return self.procedure(p, alpha)
 
 
-def rejections(answer: Answer, p: list[Fraction]) -> list[bool]:
+def rejections(answer: Returned, p: list[Fraction]) -> list[bool]:
     """One boolean for each p-value."""
     if isinstance(answer, Decision):
         return procedures.rejected(p, answer)
@@ -74,7 +74,7 @@ def tested(procedure: Rule) -> Symmetric:
     if isinstance(procedure, Symmetric):
         return procedure
 
-    def call(p: list[Fraction], alpha: Fraction) -> Answer:
+    def call(p: list[Fraction], alpha: Fraction) -> Returned:
         answer = procedure(list(p), alpha)
         flags = rejections(answer, p)
         for i in range(1, len(p)):
@@ -98,7 +98,7 @@ def tested(procedure: Rule) -> Symmetric:
     return Symmetric(call)
 
 
-def _pi0(answer: Answer) -> Fraction:
+def _pi0(answer: Returned) -> Fraction:
     return answer.pi0 if isinstance(answer, Decision) else Fraction(1)
 
 

@@ -46,4 +46,6 @@ def _evidence(entries: list[_Entry]) -> str:
         return "none"
     best, weakest = _STRONGEST_FIRST[min(parts.values())], _STRONGEST_FIRST[max(parts.values())]
     words = {"proved": "proved for small m"}
-    return words.get(best, best) + (f", in part {words.get(weakest, weakest)}" * (best != weakest))
+    if best == weakest:
+        return words.get(best, best)
+    return f"{words.get(best, best)}, in part {words.get(weakest, weakest)}"

@@ -61,4 +61,4 @@ def bound_over(
 
 def _how(sizes: range, draws: int) -> str:
     how = f"{draws:,} seeded draws and a proven tail bound" if draws else "a proven bound"
-    return how + f", for s from {sizes[0]:,} to {sizes[-1]:,}" * (len(sizes) > 1)
+    return f"{how}, for s from {sizes[0]:,} to {sizes[-1]:,}" if len(sizes) > 1 else how

@@ -1,21 +1,23 @@
 """Auditing a column of adjusted p-values, with no code to run."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from minstorey._adjusted.families import Labels, renumbered
-from minstorey._adjusted.judge import judge
-from minstorey._adjusted.printed import Floats, Printed, printed
-from minstorey._adjusted.report import TableReport
-from minstorey._adjusted.search import Columns, Division
 from minstorey._api.fdr import fdr
 from minstorey._input.arrays import as_array, as_floats, is_missing, rationals
+from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.grouping import read_groups
-from minstorey._input.logarithms import Scale, find_scale
 from minstorey.fast.numbers import Number, to_fraction
+from minstorey.proofs_checks._logarithms import Scale, find_scale
+from minstorey.proofs_checks.audit._table.families import Labels, renumbered
+from minstorey.proofs_checks.audit._table.judge import judge
+from minstorey.proofs_checks.audit._table.printed import Floats, Printed, printed
+from minstorey.proofs_checks.audit._table.report import TableReport
+from minstorey.proofs_checks.audit._table.search import Columns, Division
 from minstorey.reference.errors import InputError
 from minstorey.reference.parameters import check_proportion
 
@@ -65,7 +67,8 @@ def audit_table(
 
 
 def our_adjusted(p: Floats, method: str) -> Floats:
-    return np.asarray(fdr(p.clip(max=1), method=method).adjusted)
+    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+        return np.asarray(fdr(p.clip(max=1), method=method).adjusted)
 
 
 def _read(name: str, given: Any, scale: Scale | None, most: float) -> Printed:

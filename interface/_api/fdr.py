@@ -11,11 +11,11 @@ from minstorey._input import doubts
 from minstorey._input.arrays import of_test_results
 from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.doubts import Doubt
-from minstorey._input.logarithms import find_scale
 from minstorey._input.pvalues import CheckedInput, read_pvalues
 from minstorey._input.request import Request, read_request
 from minstorey.fast.meaning import exact
 from minstorey.fast.numbers import Number, to_count
+from minstorey.proofs_checks._logarithms import find_scale
 from minstorey.reference.errors import InputError
 from minstorey.reference.interval_min_storey import MAX_M
 

@@ -13,8 +13,8 @@ from minstorey._cli import signals
 from minstorey._cli.analyse.command import conformal, fdr
 from minstorey._cli.audit.command import audit
 from minstorey._cli.certify import certify
+from minstorey._cli.command import Command
 from minstorey._cli.constant import constant
-from minstorey._cli.repeats import Command
 from minstorey._cli.reproduce.command import reproduce
 from minstorey._cli.terminal import note
 from minstorey._cli.vectors import vectors

@@ -14,9 +14,9 @@ from minstorey._files.numbers import Column, parse
 from minstorey._files.options import ReadOptions
 from minstorey._files.table import Table, as_text
 from minstorey._files.text import read_text
-from minstorey._input.logarithms import SCALES
 from minstorey._input.vocabulary import Kind, kind_of, letters, log_base
 from minstorey.fast.numbers import to_fraction
+from minstorey.proofs_checks._logarithms import SCALES
 from minstorey.reference.errors import InputError
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}

@@ -162,9 +162,11 @@ def _strip_marks(column: Column) -> None:
         text = text.str.replace(_BOUND, "")
         column.bounded = bounded.to_numpy()
         read = text.filter(bounded)[0].replace(",", ".")
+        if read.startswith("."):
+            read = f"0{read}"
         notes.append(
             f"read {bounded.sum():,} upper bound(s) as values, such as {first[:40]} as "
-            f"{'0' * read.startswith('.')}{read[:40]}, which can only be conservative"
+            f"{read[:40]}, which can only be conservative"
         )
     if (near_one := text.str.contains(_NEAR_ONE).fill_null(False)).any():
         notes.append(

@@ -1,10 +1,9 @@
 """What a user may say about a file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from minstorey._input.logarithms import find_scale
+from minstorey.proofs_checks._logarithms import find_scale
 from minstorey.reference.errors import InputError
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -25,24 +24,36 @@ class ReadOptions:
     by: tuple[str, ...] = ()
 
 
-def read_options(given: Mapping[str, Any]) -> ReadOptions:
-    """The options of a command, but for its columns, checked before any file is read."""
-    delimiter = _DELIMITERS.get(given["delimiter"], given["delimiter"])
-    if delimiter is not None and delimiter not in list("\t ,;|:~!"):
-        raise InputError(f"--delimiter {delimiter!r} must be tab, space, or one of , ; | : ~ !")
-    if given["decimal"] not in (None, ".", ","):
-        raise InputError(f"--decimal {given['decimal']!r} must be . or ,")
-    find_scale(given.get("scale") or "p")
+def read_options(
+    *,
+    delimiter: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None,
+    header: bool | None,
+    where: Sequence[str] | None,
+    by: Sequence[str] | None,
+    scale: str | None = None,
+    column: str | None = None,
+) -> ReadOptions:
+    """The options of a command, checked before any file is read."""
+    if delimiter is not None:
+        delimiter = _DELIMITERS.get(delimiter, delimiter)
+        if delimiter not in list("\t ,;|:~!"):
+            raise InputError(f"--delimiter {delimiter!r} must be tab, space, or one of , ; | : ~ !")
+    if decimal not in (None, ".", ","):
+        raise InputError(f"--decimal {decimal!r} must be . or ,")
+    find_scale(scale or "p")
     return ReadOptions(
-        None,
-        delimiter,
-        given["decimal"],
-        given["encoding"],
-        as_typed(given["sheet"]),
-        given["header"],
-        given.get("scale"),
-        all_as_typed(given["where"]),
-        all_as_typed(given["by"]),
+        column=as_typed(column),
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=as_typed(sheet),
+        header=header,
+        scale=scale,
+        where=all_as_typed(where),
+        by=all_as_typed(by),
     )
 
 

@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from minstorey._adjusted.families import Labels, renumbered
-from minstorey._adjusted.methods import ColumnFit
-from minstorey._adjusted.printed import Printed, printed
-from minstorey._adjusted.search import Columns, Division, right_explanations
 from minstorey._files.column import is_numeric
 from minstorey._files.names import Wanted, listing
 from minstorey._files.numbers import Column, parse
 from minstorey._files.options import ReadOptions
 from minstorey._files.selection import read_groups
-from minstorey._input.doubts import Doubt
-from minstorey._input.logarithms import SCALES
+from minstorey._input.doubts import Doubt, NoGuarantee
 from minstorey._input.vocabulary import Kind, kind_of, letters
+from minstorey.proofs_checks._logarithms import SCALES
+from minstorey.proofs_checks.audit._table.families import Labels, renumbered
+from minstorey.proofs_checks.audit._table.methods import ColumnFit
+from minstorey.proofs_checks.audit._table.printed import Printed, printed
+from minstorey.proofs_checks.audit._table.search import Columns, Division, right_explanations
 from minstorey.reference.errors import InputError
 
 _MOST_CHECKED = 3
@@ -116,11 +116,10 @@ def family_hints(p: Column, options: ReadOptions, alpha: float) -> list[Doubt]:
         if first.tests and all(x.tests and x.tests[0] > n for x in found) and not first.by:
             if first.tests[0] <= np.count_nonzero(p.chosen) or options.where:
                 return []  # It counts rows that are here, and that the notes already speak of.
-            return [
-                Doubt(
-                    f"{told}, and not {n:,}. If these rows were picked from more tests, there is "
-                    f"no guarantee: give --tests {first.tests[1] or 'N'}",
-                    "these are all the tests made, which is in doubt: the file counts more",
-                )
-            ]
+            text = (
+                f"{told}, and not {n:,}. If these rows were picked from more tests, there is "
+                f"no guarantee: give --tests {first.tests[1] or 'N'}"
+            )
+            proviso = "these are all the tests made, which is in doubt: the file counts more"
+            return [Doubt(NoGuarantee(text), proviso)]
     return []

@@ -82,7 +82,7 @@ def _read(lines: pl.DataFrame, name: str, wanted: Wanted, options: ReadOptions) 
 
 
 def _lines(data: bytes, name: str) -> pl.DataFrame:
-    lines = _parse(data + b"\n" * (not data), SINGLE, 1, None).fill_null("")
+    lines = _parse(data or b"\n", SINGLE, 1, None).fill_null("")
     lines = lines.rename({"0": "text"}).with_row_index("number", 1)
     if (long := lines["text"].str.len_bytes() > source.MAX_LINE).any():
         raise source.too_long(name, long.arg_true()[0] + 1)

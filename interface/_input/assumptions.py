@@ -30,7 +30,7 @@ def guarantee(
         return f"No guarantee: {method.name} needs independent p-values, and these are conformal."
     needs = [method.needs]
     if procedure.n is not None:
-        needs = [_CONFORMAL, *["no scores are tied"] * method.needs_uniform]
+        needs = [_CONFORMAL, "no scores are tied"] if method.needs_uniform else [_CONFORMAL]
     if "pi0" in procedure.parameters:
         needs.append("pi0 is fixed beforehand and at least the true proportion of nulls")
     if constant is not None and constant.kind == "given":

@@ -21,6 +21,10 @@ _LARGEST_GRID = 10_000
 _LEAST_FOR_ZEROS = 20
 
 
+class NoGuarantee(str):
+    """The text of a note after which the guarantee does not hold. It is printed as a warning."""
+
+
 class Doubt(NamedTuple):
     """A warning, and the condition that it adds to the guarantee, if any."""
 
@@ -37,7 +41,7 @@ def small_constant(request: Request) -> list[Doubt]:
         f"constant = {number_text(constant)} is below 1, so there is no guarantee: the FDR can be "
         "far above alpha. Leave the constant out to have it computed"
     )
-    return [Doubt(text)]
+    return [Doubt(NoGuarantee(text))]
 
 
 def cut_short(data: CheckedInput) -> list[Doubt]:
@@ -56,7 +60,10 @@ def cut_short(data: CheckedInput) -> list[Doubt]:
                 "the number of all tests as n_tests (--tests)"
             )
             return [
-                Doubt(text, "these are all the tests made, which is in doubt: no p-value is large")
+                Doubt(
+                    NoGuarantee(text),
+                    "these are all the tests made, which is in doubt: no p-value is large",
+                )
             ]
     return []
 
@@ -82,7 +89,11 @@ def symmetric(data: CheckedInput) -> list[Doubt]:
         "p is a symmetric matrix. If it compares all pairs, each test is counted twice and the "
         "diagonal is no test, so there is no guarantee: pass p[np.triu_indices(len(p), 1)]"
     )
-    return [Doubt(text, "each entry is a test of its own, which is in doubt: p is symmetric")]
+    return [
+        Doubt(
+            NoGuarantee(text), "each entry is a test of its own, which is in doubt: p is symmetric"
+        )
+    ]
 
 
 def not_uniform(method: str, width: float, p: _Floats) -> list[Doubt]:
@@ -140,7 +151,8 @@ def tied_within(method: str, count: int) -> list[Doubt]:
 
 
 def _needs_ms(sign: str, method: str) -> Doubt:
-    return Doubt(f"{sign}, where {method} has no guarantee; ms keeps its guarantee there")
+    text = f"{sign}, where {method} has no guarantee; ms keeps its guarantee there"
+    return Doubt(NoGuarantee(text))
 
 
 def coarse_grid(data: CheckedInput) -> int | None:
@@ -189,7 +201,7 @@ def invalid_zeros(where: str, draws: int | str = "B") -> Doubt:
         f"{draws} does; if they mark tests that were not made, such as masked voxels, leave those "
         "out; if they were rounded, export more digits"
     )
-    return Doubt(text, "the p-values of 0 are valid, which is in doubt")
+    return Doubt(NoGuarantee(text), "the p-values of 0 are valid, which is in doubt")
 
 
 def with_adjusted_column(names: Iterable[object], axis: int | None) -> list[Doubt]:
@@ -203,4 +215,9 @@ def with_adjusted_column(names: Iterable[object], axis: int | None) -> list[Doub
         f"the columns of p were pooled, but {adjusted[0]!r} looks like {raw[0]!r} adjusted. Each "
         f"test is then counted twice, so there is no guarantee: pass p[{raw[0]!r}]"
     )
-    return [Doubt(text, "each entry is a test of its own, which is in doubt: a column is adjusted")]
+    return [
+        Doubt(
+            NoGuarantee(text),
+            "each entry is a test of its own, which is in doubt: a column is adjusted",
+        )
+    ]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from minstorey._input.arrays import place
 from minstorey._run.progress import workers
-from minstorey.proofs_checks._exact_check.answer import Answer, Logarithms, check_answer
+from minstorey.proofs_checks._exact_check.answer import Claimed, Logarithms, check_answer
 from minstorey.proofs_checks._exact_check.conformal import ranks
 from minstorey.reference.errors import CheckError
 
@@ -58,7 +58,7 @@ def check_families(families: "Families", claims: Claims) -> None:
             rows = data.fractions(block) if unrounded else block.rows.tolist()
             for i, outcome in enumerate(families.outcomes(b) if data.m_of(block) else []):
                 family, own = i if block.members is None else int(block.members[i]), places[i]
-                answer = Answer(
+                answer = Claimed(
                     decision=outcome.decision,
                     pi0=claims.pi0[family].item(),
                     kappa=claims.kappa[family].item(),

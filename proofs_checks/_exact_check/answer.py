@@ -25,7 +25,7 @@ class Logarithms(NamedTuple):
     adjusted: Sequence[float]
 
 
-class Answer(NamedTuple):
+class Claimed(NamedTuple):
     """An exact decision, and the floats and flags that the caller sees."""
 
     decision: Decision
@@ -43,7 +43,7 @@ def check_answer(
     grid: int,
     alpha: Fraction,
     procedure: Procedure,
-    answer: Answer,
+    answer: Claimed,
     name_of: Callable[[int], str] = "p[{}]".format,
     progress: Progress = lambda _: None,
 ) -> None:
@@ -118,7 +118,7 @@ def _check_adjusted(
     family: IntegerFamily,
     right: Decision,
     procedure: Procedure,
-    answer: Answer,
+    answer: Claimed,
     name_of: Callable[[int], str],
 ) -> None:
     scales, alpha = procedures.scales(family, right, procedure), float(right.alpha)

@@ -12,7 +12,7 @@ from itertools import combinations
 from math import comb, lcm
 from typing import NamedTuple
 
-from minstorey.proofs_checks._worst.levels import Start, Steps
+from minstorey.proofs_checks._worst.levels import Staircase, Start
 from minstorey.proofs_checks.exact_fdr import subsets
 from minstorey.reference.types import ONE, ZERO
 
@@ -30,7 +30,7 @@ class WorstLevel(NamedTuple):
 
 
 def worst_level(
-    steps_of: Callable[[list[Fraction]], Steps], n: int, m: int, progress: Progress
+    steps_of: Callable[[list[Fraction]], Staircase], n: int, m: int, progress: Progress
 ) -> WorstLevel:
     """The level with the greatest FDR / α; or one just above it, if that is not attained."""
     changes = _changes(steps_of, n, m, progress)
@@ -66,7 +66,7 @@ def worst_level(
 
 
 def _changes(
-    steps_of: Callable[[list[Fraction]], Steps], n: int, m: int, progress: Progress
+    steps_of: Callable[[list[Fraction]], Staircase], n: int, m: int, progress: Progress
 ) -> dict[Start, list[tuple[int, int, int]]]:
     """At each start: an outcome's places, and those rejected before and after, all as bits."""
     changes = defaultdict(list)

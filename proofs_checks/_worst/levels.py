@@ -21,7 +21,7 @@ class Start(NamedTuple):
     above: bool
 
 
-Steps = list[tuple[Start, list[bool]]]
+Staircase = list[tuple[Start, list[bool]]]
 """The rejections from each start to the next. Before the first there are none."""
 
 
@@ -35,7 +35,7 @@ class UnknownLevelsError(InputError):
         )
 
 
-def of_method(procedure: Procedure, p: list[Fraction]) -> Steps:
+def of_method(procedure: Procedure, p: list[Fraction]) -> Staircase:
     """Our methods reject a hypothesis from its adjusted p-value on."""
     m = len(p)
     if procedure.method.name == "bky":  # Its stages compare α/(1 + α) with p·j/k.
@@ -52,7 +52,7 @@ def of_method(procedure: Procedure, p: list[Fraction]) -> Steps:
     ]
 
 
-def of_function(function: Rule, tested: Rule, p: list[Fraction]) -> Steps:
+def of_function(function: Rule, tested: Rule, p: list[Fraction]) -> Staircase:
     """Run `function` on an unknown level, and confirm each piece by a real call of `tested`."""
     steps = []
     for low, high, flags in sorted(_pieces(function, p)):
@@ -69,8 +69,8 @@ def of_function(function: Rule, tested: Rule, p: list[Fraction]) -> Steps:
     return changes
 
 
-def _changes(steps: Steps) -> Steps:
-    kept: Steps = []
+def _changes(steps: Staircase) -> Staircase:
+    kept: Staircase = []
     for start, flags in steps:
         if flags != (kept[-1][1] if kept else [False] * len(flags)):
             kept.append((start, flags))

@@ -10,7 +10,7 @@ from typing import Any
 from minstorey.fast.numbers import Number, to_count, to_fraction
 from minstorey.proofs_checks import _order, exact_fdr
 from minstorey.proofs_checks._loading import function_of
-from minstorey.proofs_checks._order import Answer, Rule, Symmetric
+from minstorey.proofs_checks._order import Returned, Rule, Symmetric
 from minstorey.proofs_checks._symbolic.cells import at_a_point
 from minstorey.proofs_checks._symbolic.unknowns import Symbol
 from minstorey.proofs_checks._worst import levels, reach
@@ -46,7 +46,7 @@ class _Subject:
     """A procedure, its steps over the levels, and the evidence that it ignores order, if needed."""
 
     rule: Symmetric
-    steps: Callable[[list[Fraction]], levels.Steps]
+    steps: Callable[[list[Fraction]], levels.Staircase]
     evidence: str
 
 
@@ -85,10 +85,10 @@ def of_estimate(
 ) -> WorstCase:
     """The worst case of BH with an estimate that ignores order, at every level."""
 
-    def steps(p: list[Fraction]) -> levels.Steps:
+    def steps(p: list[Fraction]) -> levels.Staircase:
         return levels.of_method(Procedure(METHODS["oracle"], m, n, {"pi0": pi0(p)}, None), p)
 
-    def rule(p: list[Fraction], alpha: Fraction) -> Answer:
+    def rule(p: list[Fraction], alpha: Fraction) -> Returned:
         return procedures.rejected(p, procedures.oracle(p, alpha, pi0(p)))
 
     subject = _Subject(Symmetric(rule), steps, "; the estimate is taken to ignore order")
@@ -131,7 +131,7 @@ def _subject(procedure: object, m: int, n: int | None, params: Mapping[str, Any]
 def _guarded(function: Rule) -> Rule:
     """The function, with each exception of its own turned into an error that names the input."""
 
-    def call(p: list[Fraction], alpha: Fraction) -> Answer:
+    def call(p: list[Fraction], alpha: Fraction) -> Returned:
         try:
             answer = function(list(p), alpha)
             return list(answer) if hasattr(answer, "__next__") else answer  # type: ignore[arg-type]
@@ -179,7 +179,7 @@ def _conformal(
 def _counted(rule: Rule, total: int, progress: Progress) -> Symmetric:
     done = 0
 
-    def call(p: list[Fraction], alpha: Fraction) -> Answer:
+    def call(p: list[Fraction], alpha: Fraction) -> Returned:
         nonlocal done
         done += 1
         progress("rates", done, total)
@@ -208,7 +208,7 @@ def _independent(
 ) -> WorstCase:
     every: list[Rates] = []
 
-    def rule(p: list[Fraction], level: Fraction) -> Answer:
+    def rule(p: list[Fraction], level: Fraction) -> Returned:
         progress("numbers of nulls", len(every), len(placings))
         return subject.rule(p, level)
 

@@ -1,11 +1,11 @@
 """What to audit a subject as, checked before the subject is started."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from minstorey.fast.numbers import to_count
-from minstorey.proofs_checks.audit._calling.scales import SCALES
+from minstorey.proofs_checks.audit._calling.scales import INPUT_SCALES
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
 
@@ -21,16 +21,15 @@ _CHOICES = {
     "takes": ("pvalues", "scores"),
     "nulls": (None, "uniform", "conservative"),
     "dependence": ("none", "positive", "any"),
-    "scale": (None, *SCALES),
+    "scale": (None, *INPUT_SCALES),
     "nan": (None, "any", "refuses", "omits", "counts", "spreads", "skip"),
 }
 
 
-@dataclass(frozen=True)
-class Plan:
-    """The fields are the arguments of `minstorey.audit`."""
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The arguments of `minstorey.audit` that say how to audit, whatever the method."""
 
-    method: str
     returns: str | None = None
     params: Mapping[str, Any] = field(default_factory=dict)
     conformal: bool | None = None
@@ -50,6 +49,16 @@ class Plan:
     strict: bool = False
     progress: Callable[[str, int, int], None] | None = None
 
+    def plan(self, method: str, **changes: Any) -> "Plan":
+        return Plan(method=method, **vars(replace(self, **changes)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Options):
+    """The options for one method, checked."""
+
+    method: str
+
     def __post_init__(self) -> None:
         if self.method not in (*RETURNS, "any"):
             raise InputError(
@@ -57,7 +66,8 @@ class Plan:
                 "to search for an FDR above alpha"
             )
         kinds = RETURNS.get(self.method, ("rejected", "adjusted"))
-        kinds += ("indices", "threshold", "kept") * ("rejected" in kinds)
+        if "rejected" in kinds:
+            kinds += ("indices", "threshold", "kept")
         if self.returns not in (None, *kinds):
             raise InputError(
                 f"returns = {self.returns!r} does not fit {self.method}; choose "
@@ -99,3 +109,10 @@ class Plan:
     def inputs(self) -> str:
         """ "pvalues", "scores", or for a constant "sizes"."""
         return {"conformal": "scores", "c": "sizes", "d": "sizes"}.get(self.method, self.takes)
+
+    @property
+    def usual_kind(self) -> str:
+        """The kind of result that was stated, or else the usual one for the method."""
+        if self.returns in (None, "kept"):
+            return RETURNS.get(self.method, ("rejected",))[0]
+        return str(self.returns)

@@ -12,7 +12,7 @@ from typing import Any
 
 from minstorey.proofs_checks.audit._calling.function import FunctionSubject
 from minstorey.proofs_checks.audit._calling.process import CommandSubject
-from minstorey.proofs_checks.audit._calling.subjects import Request, Showing, Subject
+from minstorey.proofs_checks.audit._calling.subjects import Query, SnippetPlan, Subject
 from minstorey.reference.errors import InputError
 
 __all__ = ["PACKAGES", "adapter"]
@@ -79,15 +79,15 @@ class _RSubject(CommandSubject):
         super().__init__(["Rscript", "--vanilla", str(script)], timeout, title)
         self._code = code
 
-    def snippet(self, showing: Showing) -> str:
+    def snippet(self, wanted: SnippetPlan) -> str:
         lines = ["options(digits = 17)"]
-        for request in showing.requests:
+        for request in wanted.requests:
             numbers = {k: v for k, v in request.items() if not isinstance(v, str)}
             fields = ", ".join(f"{k} = c({str(v).strip('[]')})" for k, v in numbers.items())
             lines += [f"x <- list({fields.replace('nan', 'NaN')})", self._code]
         return "\n".join(lines)
 
-    def function_text(self, request: Request) -> tuple[list[str], str]:
+    def function_text(self, request: Query) -> tuple[list[str], str]:
         """Python that calls the package. It writes the script again, which is gone by then."""
         setup, expression = super().function_text(request)
         script = Path(self.words[-1]).read_text("utf-8")

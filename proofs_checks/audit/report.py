@@ -280,8 +280,8 @@ class Report:
         refuted = any(each.cause == "fdr-above-alpha" for each in self.findings)
         meaning = "its FDR can be above alpha" if refuted else _MEANINGS[self.verdict]
         size = {"conformal": "n + m", "c": "s", "d": "s"}.get(self.method, "m")
-        reach = f" up to {size} = {self.largest:,}" * (
-            self.verdict not in ("wrong", "inconclusive")
+        reach = (
+            "" if self.verdict in ("wrong", "inconclusive") else f" up to {size} = {self.largest:,}"
         )
         head = f"{self.subject} as {self.method} ({self.returns}): {self.verdict}{reach}; {meaning}"
         software = ", ".join(f"{name} {number}" for name, number in self.versions.items())

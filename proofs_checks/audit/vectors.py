@@ -17,8 +17,8 @@ from minstorey.proofs_checks.audit._asking.questions import (
 )
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.subjects import well_formed
-from minstorey.proofs_checks.audit._judging.diagnosis import Diagnosis
-from minstorey.proofs_checks.audit._judging.exchanges import Exchange, Interview, graded
+from minstorey.proofs_checks.audit._explaining.findings import explain_offline
+from minstorey.proofs_checks.audit._judging.responses import Response, Responses, graded
 from minstorey.proofs_checks.audit._plan import RETURNS
 from minstorey.proofs_checks.audit.catalogue import catalogued
 from minstorey.proofs_checks.audit.report import Report
@@ -211,7 +211,7 @@ def grade(answers: Any, name: str, stored: Any = None) -> list[Report]:
 def _grade(
     method: str, returns: str, cases: list[Any], replies: dict[str, Any], name: str
 ) -> Report:
-    interview, skipped = Interview(method, returns), 0
+    responses, skipped = Responses(method, returns), 0
     for vector in cases:
         question, reply = question_of(vector, returns), replies.get(vector["id"], {})
         try:
@@ -225,21 +225,20 @@ def _grade(
                     f'gave no answer to {vector["id"]}; answer it, or mark it "skip": true',
                 )
             else:
-                interview.exchanges.append(graded(question, well_formed(reply[returns], question)))
+                responses.recorded.append(graded(question, well_formed(reply[returns], question)))
         except MisbehaviourError as error:
-            interview.exchanges.append(Exchange(question, error.kind, message=str(error)))
-    largest = max((each.question.size for each in interview.exchanges), default=0)
+            responses.recorded.append(Response(question, error.kind, message=str(error)))
+    largest = max((each.question.size for each in responses.recorded), default=0)
     notes = [f"It skipped {skipped} case(s)."] if skipped else []
-    diagnosis = Diagnosis(interview)
-    findings = diagnosis.findings()
+    told = explain_offline(responses)
     return Report(
         name,
         method,
         returns,
-        findings,
-        len(interview.exchanges),
+        told.findings,
+        len(responses.recorded),
         largest,
         _SEED,
         notes=notes,
-        shortfall=diagnosis.shortfall,
+        shortfall=told.shortfall,
     )

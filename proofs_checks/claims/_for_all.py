@@ -9,7 +9,7 @@ from minstorey.proofs_checks.ledger import Outcome
 from minstorey.proofs_checks.solver import prove
 from minstorey.reference import interval_min_storey, min_storey, stepup, types
 
-Statement = Callable[..., bool | None]
+Predicate = Callable[..., bool | None]
 """None where its hypotheses fail, and otherwise whether its conclusion holds."""
 
 
@@ -18,7 +18,7 @@ def rising(*values: Any) -> bool:
 
 
 def for_all(
-    sizes: Iterable[int], lists: str, scalars: str, statement: Statement, fixed: str = ""
+    sizes: Iterable[int], lists: str, scalars: str, statement: Predicate, fixed: str = ""
 ) -> Outcome:
     """Prove `statement(*lists, *scalars)`. Each list has m unknowns, the first sorted in [0, 1]."""
     long, short, paths = lists.split(), scalars.split(), 0

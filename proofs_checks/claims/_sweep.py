@@ -68,7 +68,7 @@ def _part(settings: Sequence[Setting], law: str, n: int | None, m: int, against:
             if against == "both":
                 value = max(value, rates.bound or value)
             if limit is not None and (ratio := value / limit) > best.ratio:
-                bound = f"; the bound is {rates.bound}" * (value > rates.fdr)
+                bound = f"; the bound is {rates.bound}" if value > rates.fdr else ""
                 best = _Part(ratio, f"{setting.title}: {rates}{bound}", 0)
     return best._replace(cases=cases)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from minstorey.proofs_checks.claims._for_all import Statement, for_all
+from minstorey.proofs_checks.claims._for_all import Predicate, for_all
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 from minstorey.reference import procedures
 from minstorey.reference.interval_min_storey import ims_infimum, interval_min_storey, kappa_hat
@@ -19,7 +19,7 @@ _Setting = tuple[Fraction, Any, Any, Fraction]
 """α, ε, the floor and the constant, as IMS takes them."""
 
 
-def _for_all_settings(sizes: range, scalars: str, statement: Statement) -> Outcome:
+def _for_all_settings(sizes: range, scalars: str, statement: Predicate) -> Outcome:
     """Prove `statement(p, setting, *scalars)` for every ε and floor."""
 
     def with_setting(p: list[Any], epsilon: Any, reciprocal: Any, *rest: Any) -> bool | None:

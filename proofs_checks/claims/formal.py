@@ -13,6 +13,15 @@ from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 _BEYOND = "Beyond the paper"
 _CONTINUOUS = "exchangeable scores; and independent laws, given three properties of the integral"
 
+_WITHOUT_A_LAW = {
+    "coq-finite-forms",
+    "coq-kappa-hat",
+    "coq-adjusted",
+    "coq-constants",
+    "coq-parameters",
+    "coq-check",
+}
+
 # The id; its place in the paper; its theorems; its planted edit; the statement.
 ENTRIES = [
     (
@@ -137,7 +146,7 @@ def _enter(id: str, number: str, label: str, theorems: str, statement: str) -> N
     def proved(scope: Scope, edit: Edit | None = None) -> Outcome:
         names = theorems.split()
         laws = _CONTINUOUS if "_continuous" in theorems else "finite laws"
-        covered = "every m and n" + f"; {laws}" * ("FDR" in statement)
+        covered = "every m and n" if id in _WITHOUT_A_LAW else f"every m and n; {laws}"
         if differences := _differences(edit):
             why = f"these are not the files that Coq accepted: {'; '.join(differences)}"
             return Outcome(False, covered, len(names), f"{why}. Reinstall, or run `make proofs`")

@@ -10,7 +10,7 @@ from itertools import combinations
 from typing import Any
 
 from minstorey.proofs_checks._symbolic.extremes import least
-from minstorey.proofs_checks.claims._for_all import Statement, for_all, rising
+from minstorey.proofs_checks.claims._for_all import Predicate, for_all, rising
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 from minstorey.reference.interval_min_storey import ims_infimum, interval_min_storey
 from minstorey.reference.min_storey import min_storey, ms_infimum
@@ -41,7 +41,7 @@ def step_up_ignores_lowering(scope: Scope, count: Callable[..., int] = count_pas
     return for_all(scope.up_to(4, 5), "p q tau", "p_i", statement)
 
 
-def _is_ms_infimum(finite_form: Callable[..., Any]) -> Statement:
+def _is_ms_infimum(finite_form: Callable[..., Any]) -> Predicate:
     def statement(p: list[Any], epsilon: Any, lam: Any) -> bool | None:
         if not (0 < epsilon < 1 and 0 <= lam <= 1 - epsilon):
             return None
@@ -94,7 +94,7 @@ def ims_finite_form(scope: Scope, finite_form: Callable[..., Any] = ims_infimum)
     return for_all(scope.up_to(3, 5), "p", "epsilon kappa a b", statement)
 
 
-def _monotone(estimator: Callable[..., Any]) -> Statement:
+def _monotone(estimator: Callable[..., Any]) -> Predicate:
     def statement(p: list[Any], q: list[Any], parameter: Any) -> bool | None:
         # Any increase is a chain of steps that each raise one value, and pass no other.
         changed = [i for i, (a, b) in enumerate(zip(p, q, strict=True)) if a != b]
@@ -143,7 +143,7 @@ def _interval_ignores(
     estimator: Callable[..., Any],
     allowed: Callable[[Any, Any], bool],
     same: Callable[[Any, Any], bool],
-) -> Statement:
+) -> Predicate:
     def statement(p: list[Any], q: list[Any], kappa: Any, lam: Any, mu: Any) -> bool | None:
         if not (kappa > 0 and allowed(kappa, lam) and lam < mu < 1 and _lowered(p, q, kappa)):
             return None

@@ -110,6 +110,7 @@ def finished(node: ast.AST, term: Term) -> Term:
 
 
 def element(node: ast.AST, term: Term, indexed: bool = False) -> Type:
-    if term.type.name not in ("list", "sorted", *["iterator"] * (not indexed)):
+    allowed = ("list", "sorted") if indexed else ("list", "sorted", "iterator")
+    if term.type.name not in allowed:
         raise UntranslatableError(node, f"a list is needed, and it is {term.type.name}")
     return term.type.parts[0]

@@ -219,7 +219,8 @@ class _Translator:
         if found.module != _IN_NATURALS:
             kind = DECISION if name == "decision" else self._result(node, name)
             arguments = " ".join(each.text for each in terms)
-            scope.checks += [f"({name}_accepts {arguments})"] * (name in self._checking)
+            if name in self._checking:
+                scope.checks += [f"({name}_accepts {arguments})"]
             return Term(f"({name} {arguments})", kind)
         nats = [each.nat for each in terms if each.nat and each.type == NATURAL]
         if len(nats) != len(terms):
@@ -228,5 +229,5 @@ class _Translator:
             self._recursive.add(name)
             return Term(f"({name} depth {' '.join(nats)})", FRACTION)
         # Halving a range never takes this many steps.
-        depth = [f"({' + '.join(nats)})"] * (name in self._recursive)
+        depth = [f"({' + '.join(nats)})"] if name in self._recursive else []
         return Term(f"({' '.join([name, *depth, *nats])})", self._result(node, name))

@@ -8,7 +8,7 @@ from minstorey.proofs_checks.experiments._comparisons import (
     FIXED,
     OURS,
     PEERS,
-    Answer,
+    Comparison,
     above,
     at_the_floor,
     cap_costs_power,
@@ -36,7 +36,7 @@ class Conclusion:
     label: str
     statement: str
     experiments: tuple[str, ...]
-    test: Callable[..., Answer]
+    test: Callable[..., Comparison]
     reproduced: bool = True
 
 

@@ -46,10 +46,37 @@ def fdr(
     permutations: o.Permutations = None,
 ) -> None:
     """Control the false discovery rate on a file of p-values."""
-    given = dict(locals())
+    from minstorey._cli.analyse.options import AnalysisOptions, PValueOptions
     from minstorey._cli.analyse.run import Analysis
+    from minstorey._files.options import all_as_typed, read_options
 
-    Analysis(given, [file]).of_pvalues(file)
+    reading = read_options(
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        header=header,
+        where=where,
+        by=by,
+        scale=scale,
+    )
+    options = AnalysisOptions(
+        parameters={"epsilon": epsilon, "floor": floor, "constant": constant, "kappa": kappa}
+        | {"lam": lam, "mu": mu, "grid": grid, "pi0": pi0},
+        columns=all_as_typed(column),
+        alpha=alpha,
+        method=method,
+        engine=engine,
+        reading=reading,
+        tests=tests,
+        compare=compare,
+        check=check,
+        json=json,
+        output=output,
+        plot=plot,
+        verbatim=verbatim,
+    )
+    Analysis(options, [file]).of_pvalues(file, PValueOptions(n=n, permutations=permutations))
 
 
 def conformal(
@@ -93,7 +120,34 @@ def conformal(
     by: o.By = None,
 ) -> None:
     """Find novelties from anomaly scores, with the false discovery rate controlled."""
-    given = dict(locals())
+    from minstorey._cli.analyse.options import AnalysisOptions, ScoreOptions
     from minstorey._cli.analyse.run import Analysis
+    from minstorey._files.options import all_as_typed, read_options
 
-    Analysis(given, [calibration, test]).of_scores(calibration, test)
+    reading = read_options(
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        header=header,
+        where=where,
+        by=by,
+    )
+    options = AnalysisOptions(
+        parameters={"epsilon": epsilon, "floor": floor, "constant": constant, "kappa": kappa}
+        | {"lam": lam, "mu": mu, "grid": grid, "pi0": pi0},
+        columns=all_as_typed(column),
+        alpha=alpha,
+        method=method,
+        engine=engine,
+        reading=reading,
+        tests=tests,
+        compare=compare,
+        check=check,
+        json=json,
+        output=output,
+        plot=plot,
+        verbatim=verbatim,
+    )
+    own = ScoreOptions(larger_is_novel=larger_is_novel, ties=ties, seed=seed)
+    Analysis(options, [calibration, test]).of_scores(calibration, test, own)

@@ -1,7 +1,6 @@
 """From the columns that were read to the p-values that are decided on."""
 
 import secrets
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -10,19 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey._api.conformal import conformal_pvalues
+from minstorey._cli.analyse.options import AnalysisOptions, PValueOptions, ScoreOptions
 from minstorey._files.numbers import Column
 from minstorey._files.options import ReadOptions
 from minstorey._files.own_adjusted import family_hints, intervals
 from minstorey._files.selection import read_groups
 from minstorey._input.doubts import Doubt, invalid_zeros
-from minstorey._input.logarithms import SCALES
 from minstorey._run.checking import check_conformal
 from minstorey.fast.conformal import snap
 from minstorey.fast.numbers import to_count, to_fraction
+from minstorey.proofs_checks._logarithms import SCALES
 from minstorey.reference.errors import InputError
 
 _N_IS_NOT_R = "--n counts calibration scores; the number of all tests, R's n, is --tests"
-_Given = Mapping[str, Any]
 
 
 class Part(NamedTuple):
@@ -70,8 +69,8 @@ def _whole(column: Column, p: Any, n: int | None, options: ReadOptions) -> Input
     return Input(column, [Part(rows, p, n, groups)], list(map(", ".join, labels)))
 
 
-def of_pvalues(column: Column, given: _Given, options: ReadOptions) -> Input:
-    n, draws = given["n"], given["permutations"]
+def of_pvalues(column: Column, given: AnalysisOptions, own: PValueOptions) -> Input:
+    n, draws, options = own.n, own.permutations, given.reading
     notes, rows = column.table.notes, ~np.isnan(column.values)
     p: Any = column.values
     if draws is not None:
@@ -83,16 +82,16 @@ def of_pvalues(column: Column, given: _Given, options: ReadOptions) -> Input:
             raise column.refuse(
                 row, f"is not one of 1/{n + 1}, 2/{n + 1}, ..., 1; check --n. {_N_IS_NOT_R}"
             )
-        if given["tests"] is None:
+        if given.tests is None:
             notes.append(f"took the p-values as conformal. {_N_IS_NOT_R}")
     elif column.scale == "p":
-        if given["engine"] == "reference" or column.text.str.contains("/").any():
+        if given.engine == "reference" or column.text.str.contains("/").any():
             p = np.array(column.exact(), object)
         else:
             notes += column.rounding_notes()
     found = _whole(column, p if rows.all() else p[rows], n, options)
-    if given["tests"] is None:
-        found.doubts = family_hints(column, options, float(to_fraction("alpha", given["alpha"])))
+    if given.tests is None:
+        found.doubts = family_hints(column, options, float(to_fraction("alpha", given.alpha)))
     found.computed = draws is not None
     if column.scale == "p" and draws is None:
         found.doubts += _zeros_apart(column)
@@ -123,13 +122,14 @@ def _zeros_apart(column: Column) -> list[Doubt]:
     return [invalid_zeros(f"though no other is below {positive.min():.2g}")]
 
 
-def of_scores(known: Column, unknown: Column, given: _Given, options: ReadOptions) -> Input:
+def of_scores(known: Column, unknown: Column, given: AnalysisOptions, own: ScoreOptions) -> Input:
     """The conformal p-values of the test scores.
 
     If the calibration file has the columns of `--by`, each group has its own calibration.
     """
     usable, rows = ~np.isnan(known.values), ~np.isnan(unknown.values)
-    direction, ties, seed = given["larger_is_novel"], given["ties"], given["seed"]
+    direction, ties, seed = own.larger_is_novel, own.ties, own.seed
+    options = given.reading
     notes = unknown.table.notes
     seed = secrets.randbits(32) if ties == "random" and seed is None else seed
     notes[:0] = known.table.notes
@@ -138,7 +138,7 @@ def of_scores(known: Column, unknown: Column, given: _Given, options: ReadOption
 
     def part(calibration: NDArray[np.float64], rows: NDArray[np.bool_]) -> Part:
         p = conformal_pvalues(calibration, unknown.values[rows], direction, ties, seed)
-        if given["check"]:
+        if given.check:
             check_conformal(calibration, unknown.values[rows], p, direction, ties)
         return Part(rows, p, p.n, None)
 
@@ -158,9 +158,9 @@ def of_scores(known: Column, unknown: Column, given: _Given, options: ReadOption
                     f"{known.table.name} has no calibration score for the group "
                     f"{', '.join(label)!r}; add some, or leave that group out with --where"
                 )
-            own = rows.copy()
-            own[rows] = ours == number
-            alone = part(known.values[usable][theirs == labels.index(label)], own)
+            members = rows.copy()
+            members[rows] = ours == number
+            alone = part(known.values[usable][theirs == labels.index(label)], members)
             found.parts.append(alone._replace(groups=ours[ours == number]))
     else:
         found.parts = [part(known.values[usable], rows)._replace(groups=found.parts[0].groups)]

@@ -15,22 +15,21 @@ from minstorey._api.fdr import fdr
 from minstorey._api.result import Result
 from minstorey._cli.analyse import inputs, summary
 from minstorey._cli.analyse.inputs import Input, Part
+from minstorey._cli.analyse.options import AnalysisOptions, PValueOptions, ScoreOptions
 from minstorey._cli.terminal import note, print_json
 from minstorey._files.column import read_columns
 from minstorey._files.numbers import Column
-from minstorey._files.options import all_as_typed, read_options
 from minstorey._files.output import table_format, write_table
 from minstorey._files.selection import condition
 from minstorey._files.targets import check_target
 from minstorey._input.assumptions import AssumptionWarning
-from minstorey._input.logarithms import SCALES
+from minstorey._input.doubts import NoGuarantee
 from minstorey._input.request import read_request
 from minstorey._plots import saving as figures
 from minstorey.fast.numbers import asks_for_sharp, to_count
+from minstorey.proofs_checks._logarithms import SCALES
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
-
-_PARAMETERS = sorted({name for method in METHODS.values() for name in method.parameters})
 
 
 class _Decided(NamedTuple):
@@ -43,71 +42,72 @@ class _Decided(NamedTuple):
 class Analysis:
     """One run. Options are checked before any file is read."""
 
-    def __init__(self, given: Mapping[str, Any], files: list[str]) -> None:
+    def __init__(self, given: AnalysisOptions, files: list[str]) -> None:
         self.given = given
-        self.parameters = {name: given[name] for name in _PARAMETERS if given[name] is not None}
-        read_request(given["method"], given["alpha"], None, self.parameters)
-        self.reading, self.names = read_options(given), all_as_typed(given["column"])
-        if files.count("-") > 1 or (given["output"] == "-" and given["json"]):
+        self.parameters = {k: x for k, x in sorted(given.parameters.items()) if x is not None}
+        read_request(given.method, given.alpha, None, self.parameters)
+        self.reading, self.names = given.reading, given.columns
+        if files.count("-") > 1 or (given.output == "-" and given.json):
             raise InputError(
                 "standard input and standard output serve one purpose each; name a file"
             )
         for each in self.reading.where:
             condition(each)
-        if given["tests"] is not None:
-            to_count("--tests", given["tests"])
-        if given["output"] is not None:
-            check_target(given["output"], files)
-            table_format(given["output"])
-        if given["plot"] is not None:
+        if given.tests is not None:
+            to_count("--tests", given.tests)
+        if given.output is not None:
+            check_target(given.output, files)
+            table_format(given.output)
+        if given.plot is not None:
             if self.reading.by or len(self.names) > 1:
                 raise InputError(
                     "--plot shows one family; choose it with --where, in place of --by, "
                     "and with one --column"
                 )
-            if given["output"] and realpath(given["output"]) == realpath(given["plot"]):
-                raise InputError(f"--output and --plot are both {given['plot']}; name two files")
-            figures.check_figure_target(given["plot"], files)
+            if given.output and realpath(given.output) == realpath(given.plot):
+                raise InputError(f"--output and --plot are both {given.plot}; name two files")
+            figures.check_figure_target(given.plot, files)
 
-    def of_pvalues(self, file: str) -> None:
+    def of_pvalues(self, file: str, own: PValueOptions) -> None:
         columns = read_columns(file, "p-values", self.names, self.reading)
-        self._finish([inputs.of_pvalues(each, self.given, self.reading) for each in columns])
+        self._finish([inputs.of_pvalues(each, self.given, own) for each in columns])
 
-    def of_scores(self, calibration: str, test: str) -> None:
+    def of_scores(self, calibration: str, test: str, own: ScoreOptions) -> None:
         known = read_columns(calibration, "scores", self.names, self.reading, lenient=True)
         pairs = zip(known, read_columns(test, "scores", self.names, self.reading), strict=True)
-        self._finish([inputs.of_scores(*pair, self.given, self.reading) for pair in pairs])
+        self._finish([inputs.of_scores(*pair, self.given, own) for pair in pairs])
 
     def _finish(self, columns: list[Input]) -> None:
         given, decided = self.given, list(map(self._decide, columns))
         documents = [each.document for each in decided]
-        if given["output"] is not None:
+        if given.output is not None:
             added: dict[str, pl.Series] = {}
             for each, (_, results) in zip(columns, decided, strict=True):
-                ending = f"_{each.column.name or each.column.index + 1}" * (len(columns) > 1)
+                ending = f"_{each.column.name or each.column.index + 1}" if len(columns) > 1 else ""
                 added |= {name + ending: x for name, x in _verdicts(each, results).items()}
-            notes = write_table(given["output"], columns[0].column, added, given["verbatim"])
+            notes = write_table(given.output, columns[0].column, added, given.verbatim)
             documents[-1]["notes"] += notes
-        if given["plot"] is not None:
-            figures.save(decided[0].results[0].plot(), given["plot"])
-        if given["json"]:
+        if given.plot is not None:
+            figures.save(decided[0].results[0].plot(), given.plot)
+        if given.json:
             print_json(documents[0] if len(documents) == 1 else {"columns": documents})
         for document in documents:
-            with redirect_stdout(sys.stderr) if given["output"] == "-" else nullcontext():
-                if not given["json"]:
+            with redirect_stdout(sys.stderr) if given.output == "-" else nullcontext():
+                if not given.json:
                     print(end="" if document is documents[0] else "\n")
                     summary.show(document)
-            column = f"{document['column'] or document['column_number']}: " * (len(documents) > 1)
+            name = document["column"] or document["column_number"]
+            column = f"{name}: " if len(documents) > 1 else ""
             for text in document["notes"]:
-                note(column + text, "warning" if "no guarantee" in text else "note")
+                note(column + text, "warning" if isinstance(text, NoGuarantee) else "note")
 
     def _decide(self, found: Input) -> _Decided:
         given, column = self.given, found.column
         notes, results, families = column.table.notes, [], []
         for part in found.parts:
-            result = self._run(found, part, given["method"], self.parameters)
+            result = self._run(found, part, given.method, self.parameters)
             plain = result if result.method == "bh" else self._run(found, part, "bh", {})
-            compared = self._compare(found, part, result) if given["compare"] else []
+            compared = self._compare(found, part, result) if given.compare else []
             families += summary.families(result, plain, compared)
             notes += result.notes + _coarse_cells(column, result, part.rows)
             results.append(result)
@@ -115,7 +115,7 @@ class Analysis:
         if missing := int(np.count_nonzero(column.chosen & ~present)):
             notes.append(
                 f"counted {missing:,} missing value(s) among the --tests not given"
-                if given["tests"]
+                if given.tests
                 else f"left {missing:,} missing value(s) out of m"
             )
         guarantee = max((each.guarantee for each in results), key=len)
@@ -131,29 +131,29 @@ class Analysis:
             "where": list(self.reading.where),
             "n_unjudged": int(np.count_nonzero(~column.chosen)),
             "by": list(by) if len(by) > 1 else next(iter(by), None),
-            "checked": given["check"],
-            "rounded": _how_rounded(found, results) if given["check"] else None,
+            "checked": given.check,
+            "rounded": _how_rounded(found, results) if given.check else None,
             "notes": list(dict.fromkeys(notes)),
         }
         return _Decided(document, results)
 
     def _run(self, found: Input, part: Part, method: str, parameters: Mapping[str, Any]) -> Result:
         given = self.given
-        family = {"n_tests": given["tests"], "groups": part.groups, "scale": found.column.scale}
         with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
             result = fdr(
                 part.p,
-                given["alpha"],
+                given.alpha,
                 method,
-                part.n,
-                None,
-                given["engine"],
-                "omit",
-                **family,
+                n=part.n,
+                engine=given.engine,
+                nan_policy="omit",
+                n_tests=given.tests,
+                groups=part.groups,
+                scale=found.column.scale,
                 **parameters,
             )
         result._doubt(found.doubts)
-        return result.check() if given["check"] else result
+        return result.check() if given.check else result
 
     def _compare(self, found: Input, part: Part, chosen: Result) -> list[Result]:
         results = []
@@ -220,17 +220,19 @@ def _how_rounded(found: Input, results: list[Result]) -> str:
 
 def _coarse_cells(column: Column, result: Result, present: NDArray[np.bool_]) -> list[str]:
     """Notes on cells that say too little about their p-values for this decision."""
-    notes = []
+    notes: list[str] = []
     count, most = column.rounded_zeros() if column.scale == "p" else (0, 0.0)
     if count and most > np.min(result.threshold):
-        notes.append(
+        text = (
             f"{count:,} p-value(s) were rounded to 0, and could be as large as {most:g}, which is "
             "above the threshold, so there is no guarantee; export them with more digits"
         )
+        notes.append(NoGuarantee(text))
     bounds_kept = column.bounded is not None and not result.rejected[column.bounded[present]].all()
     if bounds_kept and METHODS[result.method].needs_uniform:
-        notes.append(
+        text = (
             f"a bound that is not rejected leaves a gap among the p-values, where {result.method} "
             "has no guarantee; use ms"
         )
+        notes.append(NoGuarantee(text))
     return notes

@@ -9,7 +9,7 @@ import numpy as np
 from minstorey._api.result import Result
 from minstorey._cli.constant import describe_constant
 from minstorey._cli.terminal import print_table
-from minstorey._input.logarithms import SCALES
+from minstorey.proofs_checks._logarithms import SCALES
 from minstorey.reference.display import fraction_text, number_text
 from minstorey.reference.methods import METHODS
 
@@ -140,7 +140,9 @@ def _decision(d: _Document) -> list[tuple[str, str]]:
 def _show_each(d: _Document) -> None:
     """A row for each group, and for each method that is compared."""
     groups = d.get("groups", [d])
-    keys = ["group", "m"] * ("groups" in d) + ["method"] * ("compare_warning" in d)
+    keys = ["group", "m"] if "groups" in d else []
+    if "compare_warning" in d:
+        keys.append("method")
     print_table(
         [
             [

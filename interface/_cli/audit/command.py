@@ -1,9 +1,8 @@
 """The command `audit`."""
 
-from inspect import signature
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from minstorey._cli import options as o
 from minstorey.reference.errors import InputError
@@ -26,6 +25,7 @@ _OF_A_TABLE = (
 
 
 def audit(
+    context: Context,
     target: Annotated[
         str | None,
         Argument(
@@ -126,23 +126,68 @@ def audit(
 ) -> None:
     """Test an implementation, or a table of its results, against the exact definitions. Exits with
     1 if it fails."""
-    given = dict(locals())
-    changed = [
-        name
-        for name, x in signature(audit).parameters.items()
-        if given[name] not in (x.default, [], ())
-    ]
-    for name in changed:
-        if (name in _OF_A_TABLE) != (table is not None) and name not in ("json", "scale"):
+    _check_use(context, table is not None)
+    if table is not None:
+        from minstorey._cli.audit.table import TableOptions, audit_file
+        from minstorey._files.options import read_options
+
+        reading = read_options(
+            column=column,
+            delimiter=delimiter,
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
+            header=header,
+            scale=scale,
+            where=where,
+            by=by,
+        )
+        audit_file(table, TableOptions(reading=reading, adjusted=adjusted, alpha=alpha, json=json))
+        return
+
+    from minstorey._cli.audit.run import Reporting, Source, read_params, run_audit
+    from minstorey.proofs_checks.audit._plan import Options
+
+    source = Source(
+        target=target,
+        command=command,
+        answers=answers,
+        adapter=adapter,
+        show=show,
+        vectors=vectors,
+        method=method,
+        timeout=timeout,
+    )
+    options = Options(
+        params=read_params(param),
+        conformal=conformal or None,
+        returns=returns,
+        own_constant=own_constant,
+        budget=budget,
+        seed=seed,
+        fdr=fdr,
+        max_size=max_size,
+        nan=nan,
+        takes=takes,
+        nulls=nulls,
+        ties=ties,
+        min_size=min_size,
+        dependence=dependence,
+        scale=scale,
+        larger_is_novel=larger_is_novel,
+        strict=strict,
+    )
+    reporting = Reporting(known=known, write_known=write_known, junit=junit, json=json)
+    run_audit(source, options, reporting)
+
+
+def _check_use(context: Context, of_a_table: bool) -> None:
+    """Refuse an option for tables without a table, and any other with one."""
+    for each in context.command.params:
+        name = str(each.name)
+        given = context.params[name] not in (each.default, None, [], ())
+        if given and (name in _OF_A_TABLE) != of_a_table and name not in ("json", "scale"):
             option = "TARGET" if name == "target" else f"--{name.replace('_', '-')}"
             raise InputError(
-                f"{option} {'has no use with' if table else 'needs'} --table; leave it out"
+                f"{option} {'has no use with' if of_a_table else 'needs'} --table; leave it out"
             )
-    if table is not None:
-        from minstorey._cli.audit.table import audit_file
-
-        audit_file(given)
-    else:
-        from minstorey._cli.audit.run import run_audit
-
-        run_audit(given)

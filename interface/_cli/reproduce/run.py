@@ -125,8 +125,10 @@ class Reproduction:
     def save(self, documents: list[_Document], plot: str | None, folder: str | None) -> None:
         if plot is not None:
             self._draw(documents[0], plot)
-        for document in documents if folder is not None else []:
-            stem = Path(str(folder), document["name"])
+        if folder is None:
+            return
+        for document in documents:
+            stem = Path(folder, document["name"])
             self._draw(document, f"{stem}.png")
             write_text(f"{stem}.csv", _as_csv(document["rows"]))
             write_text(f"{stem}.json", json.dumps(document, indent=2))

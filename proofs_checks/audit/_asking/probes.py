@@ -112,7 +112,8 @@ def sizes(most: int | None) -> list[int]:
     if most is None:
         return list(_HUGE)
     further = [_HUGE[-1] * 2**k for k in range(1, 12)]
-    return [m for m in (*_HUGE, *further) if m < most] + [most] * (most > 8)
+    below = [m for m in (*_HUGE, *further) if m < most]
+    return [*below, most] if most > 8 else below
 
 
 def shapes(m: int, slope: float) -> Iterator[tuple[tuple[float, ...], str]]:

@@ -127,7 +127,9 @@ def _simpler(values: tuple[float, ...], round_off: bool) -> Iterator[tuple[float
         width = width // 2 if len(values) // width < 16 else 0
         if width == 0 and len(values) > 16:
             yield from (values[:-1], values[1:])
-    for digits in (1, 2, 3, 6) if round_off else ():
+    if not round_off:
+        return
+    for digits in (1, 2, 3, 6):
         yield tuple(round(x, digits) for x in values)
         yield tuple(float(f"{x:.{digits}g}") for x in values)
         for i, x in enumerate(values[:20]):

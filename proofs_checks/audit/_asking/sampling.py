@@ -72,8 +72,9 @@ def method_cases(
     if method == "bh" and None in ns and alpha is None:
         for k, x, m, level in _MISSED_ELSEWHERE:
             yield Case("bh", (x,) * k + (0.9,) * (m - k), level)
-    for m in ([200] * 3 if few_settings else sorted(_LARGE * 2)) if large else []:
-        yield from draw(m, rng.choice(ns), awkward=False)
+    if large:
+        for m in [200] * 3 if few_settings else sorted(_LARGE * 2):
+            yield from draw(m, rng.choice(ns), awkward=False)
 
 
 def calibration_sizes(independent: bool, conformal: bool, few: bool = False) -> list[int | None]:

@@ -1,1 +1,1 @@
-"""Calling a subject: a function in this process, or a program in its own."""
+"""Calling a subject, in this process or its own, and picking numbers out of its result."""

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._calling.scales import LEVELS, SCALES
+from minstorey.proofs_checks.audit._calling.scales import INPUT_SCALES, LEVELS
 from minstorey.proofs_checks.audit._calling.signature import Parameter, Signature
 from minstorey.reference.methods import METHODS
 
 PARAMETERS = {"n", *(name for method in METHODS.values() for name in method.parameters)}
 DATA = ("p", "calibration", "test")
-_Request = Mapping[str, Any]
+_Query = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class CallStyle:
         keywords: Further arguments, the same in every call.
         container: "array", "list", "series" or "dict"; or "each", for one test score at a time.
         unmet: Required parameters that nothing fills.
-        scale: The key of `SCALES` on which it takes p-values.
+        scale: The key of `INPUT_SCALES` on which it takes p-values.
         level: The key of `LEVELS` in which it takes α; None if it is sent no level.
         negated: Whether scores are negated, since a smaller one is more novel to it.
     """
@@ -46,7 +46,7 @@ class CallStyle:
 
     @classmethod
     def of(
-        cls, signature: Signature, inputs: list[str], others: Collection[str], keywords: _Request
+        cls, signature: Signature, inputs: list[str], others: Collection[str], keywords: _Query
     ) -> "CallStyle":
         """How to call a function: its parameters matched to `inputs`, which it must take, and to
         `others`, which it may.
@@ -105,19 +105,20 @@ class CallStyle:
     def accepts(self, role: str) -> bool:
         return (self.open or self.names(role)) and (role != "alpha" or self.level is not None)
 
-    def converted(self, request: _Request) -> dict[str, Any]:
+    def converted(self, request: _Query) -> dict[str, Any]:
         """The request with its data and its level as the subject takes them."""
         changed = dict(request)
         if self.scale != "p" and "p" in request:
             with np.errstate(divide="ignore"):
-                changed["p"] = SCALES[self.scale].of(np.array(request["p"], np.float64))
-        for role in ("calibration", "test") if self.negated else ():
-            changed[role] = np.negative(request[role])
+                changed["p"] = INPUT_SCALES[self.scale].of(np.array(request["p"], np.float64))
+        if self.negated:
+            for role in ("calibration", "test"):
+                changed[role] = np.negative(request[role])
         if self.level and "alpha" in request:
             changed["alpha"] = LEVELS[self.level].of(request["alpha"])
         return changed
 
-    def arguments(self, request: _Request) -> tuple[list[Any], dict[str, Any]]:
+    def arguments(self, request: _Query) -> tuple[list[Any], dict[str, Any]]:
         """Fresh positional and named arguments."""
         sent = self.converted(request).items()
         values = {k: self._contain(k, v, request) for k, v in sent if k in _SENT}
@@ -132,7 +133,7 @@ class CallStyle:
         named = {self.named.get(k, k): v for k, v in values.items() if self.accepts(k)}
         return positional, named | self.keywords
 
-    def _contain(self, role: str, value: Any, request: _Request) -> Any:
+    def _contain(self, role: str, value: Any, request: _Query) -> Any:
         if role not in DATA or isinstance(value, float):
             return list(value) if role == "grid" else value
         array = np.array(value, np.float64)
@@ -144,7 +145,7 @@ class CallStyle:
             return dict(enumerate(array.tolist()))
         return array.tolist() if self.container == "list" else array
 
-    def text(self, name: str, request: _Request, spelt: Mapping[str, str] | None = None) -> str:
+    def text(self, name: str, request: _Query, spelt: Mapping[str, str] | None = None) -> str:
         """The call as Python. `spelt` has the text of some fields, in place of their values."""
         spelt = spelt or {}
         texts: dict[str, Any] = {
@@ -157,16 +158,20 @@ class CallStyle:
         words = [*map(repr, positional), *(f"{k}={v!r}" for k, v in named.items())]
         return f"{name}({', '.join(words)})"
 
-    def _spell(self, role: str, value: Any, request: _Request) -> str:
+    def _spell(self, role: str, value: Any, request: _Query) -> str:
         if role not in DATA:
             return repr(self.converted(request)[role])
         return self.contained(repr(value).replace("nan", "np.nan"), request)
 
-    def contained(self, text: str, request: _Request) -> str:
+    def contained(self, text: str, request: _Query) -> str:
         """Python for a list or an array, turned into what the function is given."""
         if self.scale != "p" or self.negated:
             text = f"np.array({text})" if text.startswith("[") else text
-            text = f"np.negative({text})" if self.negated else SCALES[self.scale].code.format(text)
+            text = (
+                f"np.negative({text})"
+                if self.negated
+                else INPUT_SCALES[self.scale].code.format(text)
+            )
         if self.container == "dict":
             return f"dict(enumerate({text}))"
         if "index" in request:

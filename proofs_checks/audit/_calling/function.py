@@ -19,8 +19,8 @@ from minstorey.proofs_checks.audit._calling.subjects import (
     FIRST_CALL,
     Batch,
     Parts,
-    Request,
-    Showing,
+    Query,
+    SnippetPlan,
     Subject,
 )
 from minstorey.reference.errors import InputError
@@ -49,7 +49,7 @@ class FunctionSubject(Subject):
     def _heard(self, text: str) -> None:
         self.noise = self.noise or text
 
-    def _result(self, request: Request, check: bool = False) -> Any:
+    def _result(self, request: Query, check: bool = False) -> Any:
         if self.call.container == "each" and not isinstance(request["test"], float):
             return [self._result({**request, "test": float(x)}, check) for x in request["test"]]
         positional, named = self.call.arguments(request)
@@ -65,15 +65,15 @@ class FunctionSubject(Subject):
         )
         return result
 
-    def _picked(self, request: Request, check: bool) -> Answer | None:
+    def _picked(self, request: Query, check: bool) -> Answer | None:
         result = self._result(request, check)
         return None if result is NotImplemented else self.reading.pick(result, request)
 
-    def reply(self, request: Request, seconds: float) -> Answer | None:
+    def reply(self, request: Query, seconds: float) -> Answer | None:
         answer: Answer | None = guarded(seconds, lambda: self._picked(request, True), self._heard)
         return answer
 
-    def survey(self, request: Request, seconds: float) -> Parts | None:
+    def survey(self, request: Query, seconds: float) -> Parts | None:
         def look() -> Parts | None:
             result = self._result(request)
             if isinstance(result, str):
@@ -83,8 +83,8 @@ class FunctionSubject(Subject):
         found: Parts | None = guarded(seconds, look, self._heard)
         return found
 
-    def many(self, common: Request, inputs: Mapping[str, Answer]) -> Batch:
-        def reply(request: Request) -> Answer | None:
+    def many(self, common: Query, inputs: Mapping[str, Answer]) -> Batch:
+        def reply(request: Query) -> Answer | None:
             try:
                 return self._picked(request, False)
             except MisbehaviourError:
@@ -119,28 +119,26 @@ class FunctionSubject(Subject):
         if self._pristine is not None:
             self._pristine.close()
 
-    def snippet(self, showing: Showing) -> str:
-        return python_snippet(self, self.loading, showing)
+    def snippet(self, wanted: SnippetPlan) -> str:
+        return python_snippet(self, self.loading, wanted)
 
-    def run(self, snippet: str, showing: Showing) -> Answer:
+    def run(self, snippet: str, wanted: SnippetPlan) -> Answer:
         printed: list[Any] = []
-        show = (
-            printed.append if not showing.input_afterwards else lambda *x: printed.append(repr(x))
-        )
+        show = printed.append if not wanted.input_afterwards else lambda *x: printed.append(repr(x))
         names = {self.call_name: self.function, "print": show}
 
         def execute() -> Answer:
             exec(snippet, names)
-            if not showing.requests:
+            if not wanted.requests:
                 return np.array(printed, np.float64)
-            if showing.input_afterwards:
+            if wanted.input_afterwards:
                 return np.array([printed[0] != printed[-1]], np.float64)
-            request, reading = showing.requests[-1], self.reading
+            request, reading = wanted.requests[-1], self.reading
             reading = reading if reading.key else replace(reading, path=[], scale="p")
             return reading.interpret(reading.pick(printed[0], request), request)
 
         answer: Answer = guarded(FIRST_CALL * self.timeout, execute, lambda _: None)
         return answer
 
-    def function_text(self, request: Request) -> tuple[list[str], str]:
+    def function_text(self, request: Query) -> tuple[list[str], str]:
         return python_function(self, self.loading, request)

@@ -19,8 +19,8 @@ from minstorey.proofs_checks.audit._calling.subjects import (
     FIRST_CALL,
     Batch,
     Parts,
-    Request,
-    Showing,
+    Query,
+    SnippetPlan,
 )
 from minstorey.reference.errors import InputError
 
@@ -59,15 +59,15 @@ class HostedSubject(CommandSubject):
             raise MisbehaviourError(*reply["misbehaviour"])
         return reply["result"]
 
-    def reply(self, request: Request, seconds: float) -> Answer | None:
+    def reply(self, request: Query, seconds: float) -> Answer | None:
         result = self._job(seconds, "reply", request)
         return None if result is None else _unpacked(result)
 
-    def survey(self, request: Request, seconds: float) -> Parts | None:
+    def survey(self, request: Query, seconds: float) -> Parts | None:
         result = self._job(seconds, "survey", request)
         return None if result is None else [(path, np.array(part)) for path, part in result]
 
-    def many(self, common: Request, inputs: Mapping[str, Answer]) -> Batch:
+    def many(self, common: Query, inputs: Mapping[str, Answer]) -> Batch:
         self.last_request = {**common, **{k: rows[0].tolist() for k, rows in inputs.items()}}
         answers, failures, reason = self._job(FIRST_CALL * self.timeout, "many", common, inputs)
         return Batch(
@@ -83,14 +83,14 @@ class HostedSubject(CommandSubject):
             return ["import runpy", f"{first} = runpy.run_path({place!r})[{first!r}]"]
         return [f"from {place} import {first}"]
 
-    def snippet(self, showing: Showing) -> str:
-        return python_snippet(self, self._loading(), showing)
+    def snippet(self, wanted: SnippetPlan) -> str:
+        return python_snippet(self, self._loading(), wanted)
 
-    def run(self, snippet: str, showing: Showing) -> Answer:
+    def run(self, snippet: str, wanted: SnippetPlan) -> Answer:
         seconds = max(60, FIRST_CALL * self.timeout)  # It loads the function again.
-        return _unpacked(self._job(seconds, "run", snippet, showing))
+        return _unpacked(self._job(seconds, "run", snippet, wanted))
 
-    def function_text(self, request: Request) -> tuple[list[str], str]:
+    def function_text(self, request: Query) -> tuple[list[str], str]:
         return python_function(self, self._loading(), request)
 
 

@@ -18,12 +18,12 @@ import numpy as np
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
 from minstorey.proofs_checks.audit._calling.call import DATA
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.scales import SCALES
+from minstorey.proofs_checks.audit._calling.scales import INPUT_SCALES
 from minstorey.proofs_checks.audit._calling.subjects import (
     FIRST_CALL,
     Batch,
-    Request,
-    Showing,
+    Query,
+    SnippetPlan,
     Subject,
     requests_of,
 )
@@ -33,7 +33,7 @@ _LONGEST_LINE = 1 << 22
 _WORDS = {"true": 1.0, "false": 0.0, "na": float("nan"), "null": float("nan")}
 
 
-def encode(request: Request) -> str:
+def encode(request: Query) -> str:
     """`key=value` fields with spaces between them, and commas within a list."""
     fields = {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in request.items()}
     return " ".join(
@@ -175,15 +175,15 @@ class CommandSubject(Subject):
             f"gave no line starting {mark!r} within {seconds:g} s (does it flush?){printed}",
         )
 
-    def _fields(self, request: Request) -> str:
+    def _fields(self, request: Query) -> str:
         return encode(
             {**self.call.converted(request), "returns": self.reading.kind, **self.call.keywords}
         )
 
-    def reply(self, request: Request, seconds: float) -> Answer | None:
+    def reply(self, request: Query, seconds: float) -> Answer | None:
         return decode(self.exchange(self._fields(request), seconds))
 
-    def many(self, common: Request, inputs: Mapping[str, Answer]) -> Batch:
+    def many(self, common: Query, inputs: Mapping[str, Answer]) -> Batch:
         self._send([self._fields(request) for request in requests_of(common, inputs)])
         limit = FIRST_CALL * self.timeout
         return self.collect(common, inputs, lambda _: decode(self._receive(limit)))
@@ -197,33 +197,33 @@ class CommandSubject(Subject):
             return fresh.outcomes(questions)
         return None
 
-    def run(self, snippet: str, showing: Showing) -> Answer:
+    def run(self, snippet: str, wanted: SnippetPlan) -> Answer:
         """The snippet's line, put to a fresh process. If that ends or hangs, this one lives on."""
         with contextlib.closing(self._restarted()) as fresh:
             fresh.use(self.call, self.reading)
             try:
-                answer = fresh.raw(showing.requests[-1])
+                answer = fresh.raw(wanted.requests[-1])
             except MisbehaviourError as error:
                 error.fatal = False
                 raise
         return np.empty(0) if answer is None else answer
 
-    def snippet(self, showing: Showing) -> str:
-        numbered = enumerate(showing.requests, 1)
+    def snippet(self, wanted: SnippetPlan) -> str:
+        numbered = enumerate(wanted.requests, 1)
         lines = [shlex.quote(f"id={i} {self._fields(each)}") for i, each in numbered]
         feed = "echo" if len(lines) == 1 else "printf '%s\\n'"
         return f"{feed} {' '.join(lines)} | {shlex.join(self.words)}"
 
-    def function_text(self, request: Request) -> tuple[list[str], str]:
+    def function_text(self, request: Query) -> tuple[list[str], str]:
         data = {
             k: f"{{','.join(map(str, {self.call.contained(k, {})}))}}" for k in DATA if k in request
         }
         fields = encode({**self.call.converted(request), **data, **self.call.keywords})
         pipes = "stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True"
-        lines = [
-            "import subprocess",
-            "import numpy as np",
-            *["from scipy.special import ndtri"] * ("ndtri" in fields),
+        lines = ["import subprocess", "import numpy as np"]
+        if "ndtri" in fields:
+            lines.append("from scipy.special import ndtri")
+        lines += [
             f"program = subprocess.Popen({self.words}, {pipes})",
             "def ask(line):",
             "    print(line, file=program.stdin, flush=True)",
@@ -232,7 +232,7 @@ class CommandSubject(Subject):
             "    numbers = reply.lower().replace(',', ' ').split()",
             "    return np.array([float(words.get(x, x)) for x in numbers])",
         ]
-        return lines, SCALES[self.reading.scale].back_code.format(f'ask(f"id=1 {fields}")')
+        return lines, INPUT_SCALES[self.reading.scale].back_code.format(f'ask(f"id=1 {fields}")')
 
     def close(self, grace: float = 1.0) -> None:
         if self._closed:

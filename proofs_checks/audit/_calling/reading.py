@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.scales import SCALES
+from minstorey.proofs_checks.audit._calling.scales import INPUT_SCALES
 
 _Floats = NDArray[np.float64]
 _Step = list[Any]
@@ -77,9 +77,10 @@ class Reading:
     def interpret(self, numbers: _Floats, request: Mapping[str, Any]) -> _Floats:
         """The answer as it is compared: for the kinds that stand for rejections, 0 or 1 each."""
         if self.scale != "p":
-            back: Any = SCALES[self.scale].back
-            with np.errstate(over="ignore"):  # A threshold that is a p-value must still reach it.
-                numbers = back(numbers) * (1 + 1e-12 * (self.kind == "threshold"))
+            back: Any = INPUT_SCALES[self.scale].back
+            numbers = back(numbers)
+            if self.kind == "threshold":  # One that is a p-value must still reach it.
+                numbers = numbers * (1 + 1e-12)
         answer = self._mask(numbers, request) if self.kind in AS_REJECTIONS else numbers
         if self.order and answer.size == len(request["p"]):
             answer = answer[:: self.order][np.argsort(np.argsort(request["p"], kind="stable"))]
@@ -122,15 +123,17 @@ class Reading:
     def words(self) -> str:
         """What the part that is read means."""
         meaning = "a mask of those that are kept" if self.kept else MEANINGS[self.kind]
-        meaning += ", from 1" * self.base + f", as {SCALES[self.scale].words}" * (self.scale != "p")
-        orders = [
-            "",
-            ", in the order of the sorted p-values",
-            ", in descending order of the p-values",
-        ]
-        return meaning + (
-            ", in the order that it gives beside them" if self.key else orders[self.order]
-        )
+        if self.base:
+            meaning += ", from 1"
+        if self.scale != "p":
+            meaning += f", as {INPUT_SCALES[self.scale].words}"
+        if self.key:
+            meaning += ", in the order that it gives beside them"
+        elif self.order == 1:
+            meaning += ", in the order of the sorted p-values"
+        elif self.order == -1:
+            meaning += ", in descending order of the p-values"
+        return meaning
 
 
 def _follow(raw: Any, path: list[_Step]) -> Any:
@@ -184,7 +187,9 @@ def parts(raw: Any, depth: int = 2) -> list[tuple[list[_Step], NDArray[Any]]]:
     array = np.empty(0) if raw is None else _array(raw)
     if array is not None and array.size == max(array.shape, default=1):
         found.append(([], array.ravel()))
-    for step in _steps(raw) if depth else []:
+    if depth == 0:
+        return found
+    for step in _steps(raw):
         try:
             found += [([step, *path], x) for path, x in parts(_follow(raw, [step]), depth - 1)]
         except MisbehaviourError:
@@ -195,7 +200,7 @@ def parts(raw: Any, depth: int = 2) -> list[tuple[list[_Step], NDArray[Any]]]:
 def _steps(raw: Any) -> list[_Step]:
     if hasattr(raw, "columns") or isinstance(raw, Mapping):
         keys = [key for key in getattr(raw, "columns", raw) if type(key) in (str, int)]
-        labelled = [["attribute", "index"]] * hasattr(raw, "iloc")
+        labelled = [["attribute", "index"]] if hasattr(raw, "iloc") else []
         if isinstance(raw, Mapping) and all(type(key) is int for key in raw):
             return [["keys", ""]]  # Perhaps of the rejections alone.
         return [*(["item", key] for key in keys[:_MOST_PARTS]), *labelled]

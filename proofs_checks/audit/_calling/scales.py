@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from minstorey.proofs_checks._logarithms import SCALES
+
 
 class Conversion(NamedTuple):
     """A conversion, in words, as a function and as Python; and for logarithms, its inverse."""
@@ -16,25 +18,21 @@ class Conversion(NamedTuple):
     back_code: str = "{}"
 
 
+def _logarithms(name: str, words: str, code: str, back_code: str) -> Conversion:
+    return Conversion(words, SCALES[name].of, code, SCALES[name].rough_powers, back_code)
+
+
 def _z(p: Any) -> Any:
     from scipy.special import ndtri
 
     return -ndtri(p)
 
 
-SCALES = {
+INPUT_SCALES = {
     "p": Conversion("p-values", lambda p: p, "{0}", lambda x: x),
-    "ln": Conversion("natural logarithms", np.log, "np.log({0})", np.exp, "np.exp({})"),
-    "log10": Conversion(
-        "logarithms to base 10", np.log10, "np.log10({0})", lambda x: 10**x, "10 ** np.array({})"
-    ),
-    "neglog10": Conversion(
-        "-log10(p)",
-        lambda p: -np.log10(p),
-        "(-np.log10({0}))",
-        lambda x: 10**-x,
-        "10 ** -np.array({})",
-    ),
+    "ln": _logarithms("ln", "natural logarithms", "np.log({0})", "np.exp({})"),
+    "log10": _logarithms("log10", "logarithms to base 10", "np.log10({0})", "10 ** np.array({})"),
+    "neglog10": _logarithms("neglog10", "-log10(p)", "(-np.log10({0}))", "10 ** -np.array({})"),
     "z": Conversion(
         "z-scores of two-sided tests",
         lambda p: _z(p / 2) * (-1) ** np.arange(p.shape[-1]),

@@ -5,13 +5,13 @@ from itertools import groupby
 
 from minstorey.proofs_checks.audit._calling.call import DATA
 from minstorey.proofs_checks.audit._calling.reading import Reading
-from minstorey.proofs_checks.audit._calling.scales import SCALES
-from minstorey.proofs_checks.audit._calling.subjects import Request, Showing, Subject
+from minstorey.proofs_checks.audit._calling.scales import INPUT_SCALES
+from minstorey.proofs_checks.audit._calling.subjects import Query, SnippetPlan, Subject
 
 _IMPORTS = {"pd.": "import pandas as pd", "ndtri(": "from scipy.special import ndtri"}
 
 
-def expression(subject: Subject, request: Request, spelt: dict[str, str]) -> str:
+def expression(subject: Subject, request: Query, spelt: dict[str, str]) -> str:
     """The part of the result that is read, on the scale of p. `spelt` is as for `Call.text`."""
     call, reading = subject.call, subject.reading
     if call.container == "each":
@@ -23,22 +23,23 @@ def expression(subject: Subject, request: Request, spelt: dict[str, str]) -> str
     text = reading.text(text)
     if call.container == "dict" and reading.kind in ("rejected", "adjusted"):
         text = f"(lambda r: [r[i] for i in range(len(r))])({text})"
-    return SCALES[reading.scale].back_code.format(text)
+    return INPUT_SCALES[reading.scale].back_code.format(text)
 
 
 def _imports(load: list[str], source: str) -> list[str]:
     return [*load, "import numpy as np", *(line for use, line in _IMPORTS.items() if use in source)]
 
 
-def python_snippet(subject: Subject, load: list[str], showing: Showing) -> str:
-    *earlier, (request, count) = [(x, len(list(same))) for x, same in groupby(showing.requests)]
-    lines = [
-        f"for _ in range({times}): " * (times > 1) + expression(subject, each, {})
-        for each, times in [*earlier, (request, count - 1)]
-        if times
-    ]
-    spelt = {"p": subject.call.contained(showing.recipe, request)} if showing.recipe else {}
-    if showing.input_afterwards:
+def python_snippet(subject: Subject, load: list[str], wanted: SnippetPlan) -> str:
+    *earlier, (request, count) = [(x, len(list(same))) for x, same in groupby(wanted.requests)]
+    lines = []
+    for each, times in [*earlier, (request, count - 1)]:
+        if times == 1:
+            lines.append(expression(subject, each, {}))
+        elif times > 1:
+            lines.append(f"for _ in range({times}): {expression(subject, each, {})}")
+    spelt = {"p": subject.call.contained(wanted.recipe, request)} if wanted.recipe else {}
+    if wanted.input_afterwards:
         names = [role for role in DATA if role in request]
         lines += [
             f"{x} = {spelt.get(x) or subject.call.contained(repr(request[x]), request)}"
@@ -47,7 +48,7 @@ def python_snippet(subject: Subject, load: list[str], showing: Showing) -> str:
         show = f"print({', '.join(names)})"
         lines += [show, expression(subject, request, {x: x for x in names}), f"{show}  # Changed."]
     else:
-        lines += _printing(subject, expression(subject, request, spelt), showing.place)
+        lines += _printing(subject, expression(subject, request, spelt), wanted.place)
     return "\n".join([*_imports(load, "".join(lines)), *lines])
 
 
@@ -67,7 +68,7 @@ def _printing(subject: Subject, answer: str, place: int | None) -> list[str]:
     return [f"answer = {answer}", "print(answer)", f"print(answer[{place}])  # At index {place}."]
 
 
-def python_function(subject: Subject, load: list[str], request: Request) -> tuple[list[str], str]:
+def python_function(subject: Subject, load: list[str], request: Query) -> tuple[list[str], str]:
     """Imports, and an expression for the answer to the data named as in `request`."""
     spelt = {x: subject.call.contained(f"{x}.copy()", {}) for x in DATA if x in request}
     text = expression(subject, request, spelt)

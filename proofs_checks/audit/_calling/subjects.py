@@ -20,18 +20,18 @@ FIRST_CALL = 3
 """The first answer may take this many time limits, for loading and compiling."""
 _REMEMBERED = 1500
 
-Request: TypeAlias = Mapping[str, Any]
+Query: TypeAlias = Mapping[str, Any]
 Parts: TypeAlias = list[tuple[list[Any], NDArray[Any]]]
 
 
-class Showing(NamedTuple):
+class SnippetPlan(NamedTuple):
     """What a snippet is to do: put the requests, and print the last answer.
 
     `recipe` is Python for the last p, and `place` an entry to print by itself. With
     `input_afterwards` it prints the input instead, before the call and after.
     """
 
-    requests: Sequence[Request]
+    requests: Sequence[Query]
     recipe: str = ""
     place: int | None = None
     input_afterwards: bool = False
@@ -69,12 +69,12 @@ class Subject(ABC):
         self.clock = clock or timing.default_clock
         self.signature: Signature | None = None
         self.call, self.reading, self.noise = CallStyle(), Reading(), ""
-        self.last_request: Request = {}
+        self.last_request: Query = {}
         self.modified, self.took, self.spent = False, 0.0, 0.0
         self.history: list[Question] = []
 
     @abstractmethod
-    def reply(self, request: Request, seconds: float) -> Answer | None:
+    def reply(self, request: Query, seconds: float) -> Answer | None:
         """The numbers that `reading` picks, or None to skip the case."""
 
     @abstractmethod
@@ -85,22 +85,22 @@ class Subject(ABC):
         """
 
     @abstractmethod
-    def snippet(self, showing: Showing) -> str:
+    def snippet(self, wanted: SnippetPlan) -> str:
         """Code that a user can paste to repeat these requests."""
 
     @abstractmethod
-    def run(self, snippet: str, showing: Showing) -> Answer:
+    def run(self, snippet: str, wanted: SnippetPlan) -> Answer:
         """The answer that a snippet prints; for `input_afterwards`, whether the input changed; and
         without requests, just the numbers printed."""
 
-    def printed_by(self, showing: Showing) -> Answer:
-        return self.run(self.snippet(showing), showing)
+    def printed_by(self, wanted: SnippetPlan) -> Answer:
+        return self.run(self.snippet(wanted), wanted)
 
     @abstractmethod
-    def function_text(self, request: Request) -> tuple[list[str], str]:
+    def function_text(self, request: Query) -> tuple[list[str], str]:
         """Python to set up, and an expression for its answer to the data named as in `request`."""
 
-    def survey(self, request: Request, seconds: float) -> Parts | None:
+    def survey(self, request: Query, seconds: float) -> Parts | None:
         """Every list of numbers in its result."""
         numbers = self.reply(request, seconds)
         return None if numbers is None else [([], numbers)]
@@ -121,12 +121,12 @@ class Subject(ABC):
     def close(self) -> None:  # noqa: B027
         """Release whatever the subject holds."""
 
-    def seconds_for(self, request: Request) -> float:
+    def seconds_for(self, request: Query) -> float:
         """The time limit of a call that is about to be made."""
         self.calls, self.last_request = self.calls + 1, request
         return self.timeout * (FIRST_CALL if self.calls == 1 else 1)
 
-    def raw(self, request: Request) -> Answer | None:
+    def raw(self, request: Query) -> Answer | None:
         """The answer, whatever its length and its values."""
         start = self.clock()
         try:
@@ -160,14 +160,14 @@ class Subject(ABC):
         return found
 
     @abstractmethod
-    def many(self, common: Request, inputs: Mapping[str, Answer]) -> Batch:
+    def many(self, common: Query, inputs: Mapping[str, Answer]) -> Batch:
         """The answers to requests that differ in their data, which `inputs` has as rows."""
 
     def collect(
         self,
-        common: Request,
+        common: Query,
         inputs: Mapping[str, Answer],
-        reply: Callable[[Request], Answer | None],
+        reply: Callable[[Query], Answer | None],
     ) -> Batch:
         batch = Batch(np.full(inputs["p" if "p" in inputs else "test"].shape, np.nan))
         for i, request in enumerate(requests_of(common, inputs)):
@@ -187,7 +187,7 @@ class Subject(ABC):
         return batch
 
 
-def requests_of(common: Request, inputs: Mapping[str, Answer]) -> Iterable[Request]:
+def requests_of(common: Query, inputs: Mapping[str, Answer]) -> Iterable[Query]:
     for rows in zip(*inputs.values(), strict=True):
         yield {**common, **dict(zip(inputs, rows, strict=True))}
 

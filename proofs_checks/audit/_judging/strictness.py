@@ -7,35 +7,37 @@ import numpy as np
 
 from minstorey.proofs_checks.audit._asking import probes
 from minstorey.proofs_checks.audit._asking.questions import DOUBLE, MethodQuestion
-from minstorey.proofs_checks.audit._judging.exchanges import Exchange, Interview
+from minstorey.proofs_checks.audit._judging.responses import Response, Responses
 
 
-def strictly_below(interview: Interview, near: float) -> list[Exchange]:
+def strictly_below(responses: Responses, near: float) -> list[Response]:
     """The cases that show a plain <: it misses every value on the line, but none just under."""
-    fit = interview.fit
-    if interview.asks != "rejected" or (interview.subject and interview.subject.converts):
+    parameters = responses.parameters
+    if responses.asks != "rejected" or (responses.subject and responses.subject.converts):
         return []
-    if fit is None or not interview.can_ask:
-        return _among_those_asked(interview)
-    by_stage: dict[bool, list[Exchange | None]] = {True: [], False: []}
-    for case, i in islice(probes.on_the_line(fit.method.name, fit.adapt, fit.alpha), 60):
+    if parameters is None or not responses.can_ask:
+        return _among_those_asked(responses)
+    by_stage: dict[bool, list[Response | None]] = {True: [], False: []}
+    for case, i in islice(
+        probes.on_the_line(parameters.method.name, parameters.adapt, parameters.alpha), 60
+    ):
         if near > DOUBLE and any(float(np.float32(x)) != x for x in (case.p[i], case.alpha)):
             continue
         under = (*case.p[:i], case.p[i] * (1 - near), *case.p[i + 1 :])
         asked = [
-            interview.refit(MethodQuestion(x, "rejected")) for x in (case, replace(case, p=under))
+            responses.refit(MethodQuestion(x, "rejected")) for x in (case, replace(case, p=under))
         ]
-        on, below = (each and interview.put(each) for each in asked)
+        on, below = (each and responses.put(each) for each in asked)
         if on and below and on.answer is not None and below.answer is not None and below.answer[i]:
-            second = interview.method == "bky" and 0 < case.decision.pi0 < 1 and i > 0
+            second = responses.method == "bky" and 0 < case.decision.pi0 < 1 and i > 0
             by_stage[second].append(None if on.answer[i] else on)
     return [each for some in by_stage.values() if all(some) for each in some if each]
 
 
-def _among_those_asked(interview: Interview) -> list[Exchange]:
+def _among_those_asked(responses: Responses) -> list[Response]:
     """The cases so far with a p-value exactly on the line, if the subject missed them all."""
     on_line, binary = [], []
-    for each in interview.having("exact", "rounding"):
+    for each in responses.having("exact", "rounding"):
         assert isinstance(each.question, MethodQuestion)
         case, d = each.question.case, each.question.case.decision
         last = max((x for x in case.fractions if x <= d.separator), default=None)
@@ -51,6 +53,6 @@ def _among_those_asked(interview: Interview) -> list[Exchange]:
             ):
                 binary.append(each)
     # Floats never hold the 1 + α of bky's line exactly; but neither do they err always one way.
-    cases, share = (on_line, 0.85) if interview.method == "bky" else (binary, 1.0)
+    cases, share = (on_line, 0.85) if responses.method == "bky" else (binary, 1.0)
     missed = [each for each in cases if each.outcome == "rounding"]
     return missed if len(missed) >= max(3, share * len(cases)) else []

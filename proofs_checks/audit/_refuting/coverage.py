@@ -29,10 +29,12 @@ def of(search: Search, refuted: bool) -> Coverage:
         "enumerated": search.enumerated,
         "timed_out": search.timed_out,
     }
-    failed = [
-        f"In {rule.failures:,} of {rule.calls:,} calls it gave no answer, and counted as rejecting "
-        f"nothing. In the first it {rule.reason[:200].rstrip('.')}."
-    ] * bool(rule.failures)
+    failed = []
+    if rule.failures:
+        failed.append(
+            f"In {rule.failures:,} of {rule.calls:,} calls it gave no answer, and counted as "
+            f"rejecting nothing. In the first it {rule.reason[:200].rstrip('.')}."
+        )
     if refuted:
         return Coverage(figures, failed)
     notes = _highest(search, figures) + _bounds(search, figures) + failed
@@ -51,8 +53,10 @@ def _up(x: float, digits: int = 2) -> float:
 
 def _highest(search: Search, figures: dict[str, Any]) -> list[str]:
     fresh = search.fresh
-    if fresh is None or not fresh.draws:
-        return ["It rejected no null in any scenario, so no FDR is shown."] * (fresh is None)
+    if fresh is None:
+        return ["It rejected no null in any scenario, so no FDR is shown."]
+    if not fresh.draws:
+        return []
     _, alpha, mean, variance = fresh.best
     first = next(
         x for x in search.arms if alpha in x.weights and x.scenario.at(alpha) == fresh.scenario
@@ -91,30 +95,25 @@ def _bounds(search: Search, figures: dict[str, Any]) -> list[str]:
             for ratio, (alpha, arm) in zip(ratios, cells[:count], strict=False)
         ],
     }
-    parts = [f"{_up(1 + figures['could_miss'])} there"] if "could_miss" in figures else []
-    parts += (
-        [
-            f"{_up(max(covered))} in {len(covered)} of {count} settings of m and alpha "
-            "under the global null"
-        ]
-        if covered
-        else []
-    )
-    parts += (
-        [
-            f"{_up(max(others))} in {len(others)} of {len(cells) - count} other settings "
-            f"(in half of them, {_up(sorted(others)[len(others) // 2])})"
-        ]
-        if others
-        else []
-    )
-    bounds = (
-        f"With {1 - evidence.DOUBT:.0%} confidence for all at once, FDR/alpha is at most "
-        f"{'; '.join(parts)}. "
-    )
+    missed = "It could have missed an excess below those bounds, and any excess elsewhere."
+    parts = []
+    if "could_miss" in figures:
+        parts.append(f"{_up(1 + figures['could_miss'])} there")
+    if covered:
+        parts.append(
+            f"{_up(max(covered))} in {len(covered)} of {count} settings of m and alpha under the "
+            "global null"
+        )
+    if others:
+        parts.append(
+            f"{_up(max(others))} in {len(others)} of {len(cells) - count} other settings (in half "
+            f"of them, {_up(sorted(others)[len(others) // 2])})"
+        )
+    if not parts:
+        return [missed]
     return [
-        bounds * bool(parts)
-        + "It could have missed an excess below those bounds, and any excess elsewhere."
+        f"With {1 - evidence.DOUBT:.0%} confidence for all at once, FDR/alpha is at most "
+        f"{'; '.join(parts)}. {missed}"
     ]
 
 
@@ -142,16 +141,19 @@ def _shortfall(search: Search, drawn: list[Arm]) -> tuple[str, bool]:
     cells = [(alpha, arm) for arm in search.grid for alpha in arm.weights]
     refused = [(alpha, arm) for alpha, arm in cells if arm.draws and not arm.answers]
     left = [(x, arm) for x, arm in cells if (x, arm) not in refused and not arm.is_cleared(x)]
-    words = [
-        f"It gave no answer to most calls at {_listed(refused)}; give min_size, max_size or "
-        "alpha to search only what it takes."
-    ] * bool(refused)
-    why = "its time ran out" if search.timed_out else "the calls ran out"
-    words += [
-        f"An FDR of 2 alpha under the global null is not ruled out at {_listed(left)}, "
-        f"since {why}. {more}"
-    ] * bool(left)
-    if search.timed_out and not left:
+    words = []
+    if refused:
+        words.append(
+            f"It gave no answer to most calls at {_listed(refused)}; give min_size, max_size or "
+            "alpha to search only what it takes."
+        )
+    if left:
+        why = "its time ran out" if search.timed_out else "the calls ran out"
+        words.append(
+            f"An FDR of 2 alpha under the global null is not ruled out at {_listed(left)}, "
+            f"since {why}. {more}"
+        )
+    elif search.timed_out:
         words.append(
             f"Its time ran out after {search.rule.calls:,} of {search.calls:,} calls. {more}"
         )

@@ -9,16 +9,16 @@ import numpy as np
 
 from minstorey.fast.numbers import to_fraction
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
-from minstorey.proofs_checks.audit._calling.discovery import Found
 from minstorey.proofs_checks.audit._calling.subjects import Subject
-from minstorey.proofs_checks.audit._judging import fingerprint
-from minstorey.proofs_checks.audit._judging.fitting import Fit
+from minstorey.proofs_checks.audit._explaining import fingerprint
+from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._refuting import coverage, telling
 from minstorey.proofs_checks.audit._refuting.rule import Rejector
 from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 from minstorey.proofs_checks.audit._refuting.search import EVERYDAY_M, Search, Violation
 from minstorey.proofs_checks.audit._refuting.space import LEVELS, Space
+from minstorey.proofs_checks.audit._understanding.result import Understanding
 from minstorey.proofs_checks.audit.report import Finding, Report
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
@@ -35,12 +35,18 @@ _DETERMINISTIC = (
 )
 
 
-def refute(subject: Subject, plan: Plan, report: Report, known: Found, fit: Fit | None) -> Report:
-    """`report`, with the outcome of a search. With `fit`, it keeps to that method's assumptions."""
+def refute(
+    subject: Subject,
+    plan: Plan,
+    report: Report,
+    known: Understanding,
+    parameters: Parameters | None,
+) -> Report:
+    """`report`, with the outcome of a search. `parameters` keep it to a method's assumptions."""
     notes = list(report.notes)
-    if fit is not None and (why := _without_fdr(fit)):
+    if parameters is not None and (why := _without_fdr(parameters)):
         return replace(report, notes=[*notes, f"Its FDR was not searched: {why}."])
-    space = _space(subject, plan, known, fit)
+    space = _space(subject, plan, known, parameters)
     calls, seconds, shown = plan.budget * _CALLS, max(_LEAST_SECONDS, plan.budget * _SECONDS), -1
 
     def tick() -> None:
@@ -49,7 +55,9 @@ def refute(subject: Subject, plan: Plan, report: Report, known: Found, fit: Fit 
         if plan.progress is not None and done > shown:
             plan.progress("searching for an FDR above alpha (%)", shown := done, 100)
 
-    rule = Rejector(subject, plan.method, cache(lambda m, n: _settings(subject, fit, m, n)), tick)
+    rule = Rejector(
+        subject, plan.method, cache(lambda m, n: _settings(subject, parameters, m, n)), tick
+    )
     others = space.to_sample(Random(plan.seed), min(450, max(12, calls // 800)))
     search = Search(rule, space.grid(), others, space.to_enumerate(), plan.seed, calls, seconds)
     found = search.run()
@@ -60,7 +68,7 @@ def refute(subject: Subject, plan: Plan, report: Report, known: Found, fit: Fit 
     shortfall, conclusive = told.shortfall, told.conclusive and not (told.shortfall and plan.strict)
     notes += [*told.notes, _scope(space, rule.largest)]
     rule.deadline = np.inf
-    if "alpha" not in known.params and len(space.levels) == 1 and fit is None:
+    if "alpha" not in known.params and len(space.levels) == 1 and parameters is None:
         how = "it rejects a lone p-value up to" if known.level else "we assumed"
         notes.append(
             f"It takes no level; {how} {space.levels[0]}. State its own as the parameter alpha."
@@ -83,31 +91,37 @@ def refute(subject: Subject, plan: Plan, report: Report, known: Found, fit: Fit 
     )
 
 
-def _without_fdr(fit: Fit) -> str:
-    if fit.method.name == "oracle" and fit.fixed.get("pi0", 1) != 1:
+def _without_fdr(parameters: Parameters) -> str:
+    if parameters.method.name == "oracle" and parameters.fixed.get("pi0", 1) != 1:
         return "its guarantee needs the true pi0"
-    if fit.method.name == "ims" and fit.returns == "pi0" and fit.fixed.get("kappa") is None:
+    if (
+        parameters.method.name == "ims"
+        and parameters.returns == "pi0"
+        and parameters.fixed.get("kappa") is None
+    ):
         return "an estimate alone does not say which cap goes with it"
     return ""
 
 
-def _space(subject: Subject, plan: Plan, known: Found, fit: Fit | None) -> Space:
+def _space(
+    subject: Subject, plan: Plan, known: Understanding, parameters: Parameters | None
+) -> Space:
     call, kind, params = subject.call, subject.reading.kind, known.params
     of_scores = plan.takes == "scores"
     conformal = call.names("n") if plan.conformal is None else plan.conformal
-    lenient = fit is None or not fit.method.needs_uniform
-    if fit is not None:
-        method = fit.method
+    lenient = parameters is None or not parameters.method.needs_uniform
+    if parameters is not None:
+        method = parameters.method
         # Some methods need no n to be right on conformal p-values, beyond what the constant
         # carries.
-        unaware = not (method.counts_ties or fit.own_constant or "lam" in method.parameters)
+        unaware = not (method.counts_ties or parameters.own_constant or "lam" in method.parameters)
         conformal = method.conformal and (conformal or (unaware and plan.conformal is None))
     everyday = max(EVERYDAY_M, plan.min_size)  # Beyond that, a reference says more than a search.
     levels: tuple[float, ...] = LEVELS
     if "alpha" in params:
         levels = (float(check_proportion("alpha", to_fraction("alpha", params["alpha"]))),)
     elif not call.accepts("alpha") and (kind not in ("adjusted", "pi0") or plan.method == "bky"):
-        levels = (fit.alpha if fit and fit.alpha else known.level or 0.05,)
+        levels = (parameters.alpha if parameters and parameters.alpha else known.level or 0.05,)
     return Space(
         independent=not of_scores and not (conformal and "n" in call.required),
         conformal=conformal and not of_scores,
@@ -116,43 +130,50 @@ def _space(subject: Subject, plan: Plan, known: Found, fit: Fit | None) -> Space
         ties=plan.ties and lenient,
         dependence=plan.dependence,
         least=plan.min_size,
-        most=plan.max_size if fit is None else min(plan.max_size or everyday, everyday),
+        most=plan.max_size if parameters is None else min(plan.max_size or everyday, everyday),
         levels=levels,
         at_once=kind in ("adjusted", "pi0") and not call.accepts("alpha"),
     )
 
 
-def _settings(subject: Subject, fit: Fit | None, m: int, n: int | None) -> dict[str, Any]:
+def _settings(
+    subject: Subject, parameters: Parameters | None, m: int, n: int | None
+) -> dict[str, Any]:
     """The method's default parameters, with our constant; and n, if it takes that."""
     told = {"n": n} if n is not None and subject.call.accepts("n") else {}
-    if fit is None:
+    if parameters is None:
         return told
-    usual = {name: _REQUIRED[name] for name, needed in fit.method.parameters.items() if needed}
-    params = fit.adapt(usual | {"floor": 0.5} if fit.method.factor else usual, m)
-    if "grid" in fit.method.parameters and "grid" not in fit.fixed:
+    usual = {
+        name: _REQUIRED[name] for name, needed in parameters.method.parameters.items() if needed
+    }
+    params = parameters.adapt(usual | {"floor": 0.5} if parameters.method.factor else usual, m)
+    if "grid" in parameters.method.parameters and "grid" not in parameters.fixed:
         params["grid"] = [0.25, 0.4, 0.5, 0.6, 0.75]
     try:
-        case = Case(fit.method.name, (1.0,) * m, 0.5, params, n)
-        request = MethodQuestion(case, fit.returns, withheld=fit.withheld).request
+        case = Case(parameters.method.name, (1.0,) * m, 0.5, params, n)
+        request = MethodQuestion(case, parameters.returns, withheld=parameters.withheld).request
     except InputError:  # Such as a grid of λ that a small n cannot hold.
         return {"refused": True}
-    return {k: v for k, v in request.items() if k in fit.method.parameters} | told
+    return {k: v for k, v in request.items() if k in parameters.method.parameters} | told
 
 
 def _scope(space: Space, largest: int) -> str:
-    kinds = [
-        "independent uniform nulls",
-        *["conservative nulls"] * space.conservative,
-    ] * space.independent
-    dependent = {
-        "positive": ["positively dependent nulls"],
-        "any": ["positively, negatively and adversarially dependent nulls"],
-    }
-    kinds += dependent.get(space.dependence, []) * space.independent
-    ties = "with and without ties" if space.ties else "without ties"
-    kinds += [f"conformal p-values from scores {ties}"] * space.conformal
-    kinds += [f"exchangeable scores {ties}"] * space.scores
-    beyond = f" (above {space.sizes[-1]}, only under the global null)" * (largest > space.sizes[-1])
+    kinds, ties = [], "with and without ties" if space.ties else "without ties"
+    if space.independent:
+        kinds.append("independent uniform nulls")
+        if space.conservative:
+            kinds.append("conservative nulls")
+        if space.dependence == "positive":
+            kinds.append("positively dependent nulls")
+        elif space.dependence == "any":
+            kinds.append("positively, negatively and adversarially dependent nulls")
+    if space.conformal:
+        kinds.append(f"conformal p-values from scores {ties}")
+    if space.scores:
+        kinds.append(f"exchangeable scores {ties}")
+    beyond = ""
+    if largest > space.sizes[-1]:
+        beyond = f" (above {space.sizes[-1]}, only under the global null)"
     return (
         f"The search drew on {', '.join(kinds)}; m from {space.least} to {largest:,}{beyond}; "
         f"alpha = {', '.join(map(str, sorted(space.levels)))}."
@@ -168,7 +189,7 @@ def _finding(report: Report, search: Search, found: Violation) -> Finding:
         f"{report.method}/{report.returns}/fdr-above-alpha",
         "fdr-above-alpha",
         "wrong",
-        telling.message(found) + _DETERMINISTIC * repeats,
+        telling.message(found) + (_DETERMINISTIC if repeats else ""),
         False,
         {"alpha": found.alpha, "m": scenario.m, "nulls": scenario.m0}
         | ({} if scenario.n is None else {"n": scenario.n}),

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey.proofs_checks.audit._calling.subjects import Subject
+from minstorey.proofs_checks.audit._model.steps import adjusted_at
 from minstorey.proofs_checks.audit._refuting.scenarios import Inputs, Scenario
 
 _Counts = NDArray[np.int64]
@@ -59,11 +60,13 @@ class Rejector:
             nothing = np.zeros((len(scenario.levels), len(null)), np.int64)
             return nothing, nothing
         answers, kind = (
-            self._answers(scenario, request, inputs, self.deadline * (1 + patient)),
+            self._answers(
+                scenario, request, inputs, 2 * self.deadline if patient else self.deadline
+            ),
             self.subject.reading.asks,
         )
         if kind == "pi0":
-            answers = _adjusted(inputs["p"], answers, request.get("kappa", 1.0))
+            answers = adjusted_at(inputs["p"], answers, request.get("kappa", 1.0))
         rejected = np.array(
             [answers == 1 if kind == "rejected" else answers <= x for x in scenario.levels]
         )
@@ -103,14 +106,3 @@ class Rejector:
             pieces.append(batch.answers)
             self._tick()
         return np.concatenate(pieces)
-
-
-def _adjusted(
-    p: NDArray[np.float64], pi0: NDArray[np.float64], kappa: float
-) -> NDArray[np.float64]:
-    order, m = np.argsort(p, axis=1), p.shape[1]
-    ordered = np.take_along_axis(p, order, 1)
-    with np.errstate(invalid="ignore"):
-        levels = np.where(ordered <= kappa, ordered * m * pi0 / np.arange(1, m + 1), np.inf)
-    levels = np.minimum.accumulate(levels[:, ::-1], axis=1)[:, ::-1]
-    return np.take_along_axis(levels, np.argsort(order, axis=1), 1)

@@ -232,13 +232,14 @@ class Scenario:
         return {"p": (1 + self.n - np.array(below)) / (self.n + 1)}, null
 
     def __str__(self) -> str:
+        plural = "s" if self.m0 > 1 else ""
         if self.n is None:
-            words = f"{self.m0} {NULLS[self.law].words} null p-value{'s' * (self.m0 > 1)}"
-            others = f"alternative{'s' * (self.m1 > 1)} {AMONG_P[self.where].words}"
+            words = f"{self.m0} {NULLS[self.law].words} null p-value{plural}"
+            others = f"alternative{'s' if self.m1 > 1 else ''} {AMONG_P[self.where].words}"
         else:
             words = (
                 f"{'' if self.scores else 'conformal p-values from '}{self.n} calibration and "
-                f"{self.m0} null test score{'s' * (self.m0 > 1)} (exchangeable, "
+                f"{self.m0} null test score{plural} (exchangeable, "
                 f"{POOLS[self.law].words})"
             )
             others = f"novelt{'ies' if self.m1 > 1 else 'y'} {AMONG_SCORES[self.where].words}"

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from math import ceil, log
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +21,8 @@ from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 
 EVERYDAY_M = 200
 _FOLLOW = 3.0  # A lead of so many standard errors is followed until it is confirmed, or fades.
-_ATTEMPTS = (
-    5  # At an exact witness. Together they have a tenth of the chance of a false accusation.
-)
+# At an exact witness. Together they have a tenth of the chance of a false accusation.
+_ATTEMPTS = 5
 
 
 @dataclass
@@ -36,6 +36,14 @@ class Violation:
     bound: float
     exact: Fraction | None = None
     draws: int = 0
+
+
+class _Phase(NamedTuple):
+    """Some work, with the most that it may take of all the calls, and of all the time."""
+
+    calls: float
+    time: float
+    work: Callable[[], None]
 
 
 class _FoundError(Exception):
@@ -90,41 +98,42 @@ class Search:
         cells = sorted(((x, arm) for arm in self.grid for x in arm.weights), key=lambda x: -x[0])
         everyday = [(alpha, arm) for alpha, arm in cells if alpha >= 0.05 and arm in small]
 
-        def part(share: float, until: float, work: Callable[[], None]) -> None:
-            """Do `work` with this share of the calls, until this share of the time is spent."""
-            self._stop, rule.deadline = (
-                min(calls * 19 // 20, rule.calls + int(share * calls)),
-                until * seconds,
-            )
+        phases = [
+            _Phase(0.2, 1, partial(self._screen, small)),
+            _Phase(0.6, 1, partial(self._clear, everyday)),
+            _Phase(0.1, 0.2, partial(self._screen, large)),
+            _Phase(0.1, 0.2, self._enumerate),
+            _Phase(0.04, 1, partial(self._race, small)),
+            _Phase(0.25, 1, partial(self._race, racing)),
+            _Phase(0.3, 0.5, partial(self._clear, cells)),
+            _Phase(1, 1, partial(self._race, racing)),
+        ]
+        for phase in phases:
+            self._stop = min(calls * 19 // 20, rule.calls + int(phase.calls * calls))
+            rule.deadline = min(seconds, rule.spent + phase.time * seconds)
             try:
-                work()
+                phase.work()
             except OutOfTimeError:
                 self.timed_out = True
+        self._measure_the_highest()
 
-        def more(share: float) -> float:
-            return min(1, rule.spent / seconds + share)
+    def _measure_the_highest(self) -> None:
+        """Draw afresh where FDR/α looks highest, for a figure that the search has not biased."""
 
-        part(0.2, 1, lambda: self._glance(small))
-        part(0.6, 1, lambda: self._clear(everyday))
-        part(0.1, more(0.2), lambda: self._glance(large))
-        part(0.1, more(0.2), self._enumerate)
-        part(0.04, 1, lambda: self._race(small))
-        part(0.25, 1, lambda: self._race(racing))
-        part(0.3, more(0.5), lambda: self._clear(cells))
-        part(1, 1, lambda: self._race(racing))
-        lively = [each for each in self.arms if each.best.mean > 0 and each.answers]
-        if lively:
-            top = max(
-                lively,
-                key=lambda x: (x.best.mean - 2 * (x.best.variance / x.draws) ** 0.5) / x.best.alpha,
+        def surely_reached(arm: Arm) -> float:
+            return (
+                float(arm.best.mean - 2 * (arm.best.variance / arm.draws) ** 0.5) / arm.best.alpha
             )
-            self.fresh = Arm(
-                top.scenario.at(top.best.alpha), [*self._seed, len(self.arms)], top.doubt
-            )
-            self._stop, rule.deadline = rule.calls + calls // 20, rule.spent + seconds / 8
-            with suppress(OutOfTimeError):
-                while rule.calls < self._stop and self.fresh.draws * top.scenario.cost < 40_000:
-                    self._draw(self.fresh)
+
+        rejecting = [each for each in self.arms if each.best.mean > 0 and each.answers]
+        if not rejecting:
+            return
+        rule, top = self.rule, max(rejecting, key=surely_reached)
+        self.fresh = Arm(top.scenario.at(top.best.alpha), [*self._seed, len(self.arms)], top.doubt)
+        self._stop, rule.deadline = rule.calls + self.calls // 20, rule.spent + self.seconds / 8
+        with suppress(OutOfTimeError):
+            while rule.calls < self._stop and self.fresh.draws * top.scenario.cost < 40_000:
+                self._draw(self.fresh)
 
     def _draw(self, arm: Arm, least: int = 16) -> None:
         """Draw one batch from a scenario, and more for as long as its FDR looks clearly above α."""
@@ -146,7 +155,7 @@ class Search:
                     Violation(arm.scenario, alpha, mean, variance, bound, None, arm.draws)
                 )
 
-    def _glance(self, arms: list[Arm]) -> None:
+    def _screen(self, arms: list[Arm]) -> None:
         """Draw just enough to show a gross excess."""
         for arm in arms:
             self._draw(arm, max(16, ceil(1.5 / min(arm.weights))))
@@ -178,7 +187,9 @@ class Search:
     def _enumerate(self) -> None:
         """Sum the FDR over every outcome of the scenarios that have few, the simplest first."""
         rule = self.rule
-        for scenario in self._few if self.repeats(self._few) else []:
+        if not self.repeats(self._few):
+            return
+        for scenario in self._few:
             inputs, null = scenario.every()
             whole = np.hstack(list(inputs.values()))
             _, first, counts = np.unique(whole, axis=0, return_index=True, return_counts=True)

@@ -71,8 +71,11 @@ class Space:
 
     def to_sample(self, rng: Random, count: int) -> list[Scenario]:
         """Plain scenarios at every size and share of nulls first, and then random others."""
-        settings: list[int | None] = [None] * self.independent
-        settings += [0] * (self.conformal or self.scores)
+        settings: list[int | None] = []
+        if self.independent:
+            settings.append(None)
+        if self.conformal or self.scores:
+            settings.append(0)
         plain: list[Scenario] = []
         for m, share, setting in product(self.sizes, (1, 0.5, 0.8, 0.25), settings):
             m0 = max(1, round(share * m))
@@ -81,8 +84,9 @@ class Space:
         # High levels and large families show an excess in the fewest draws.
         plain = sorted(dict.fromkeys(plain), key=lambda x: (x.levels[0] < 0.2, rng.random()))
         chosen = dict.fromkeys(plain[: max(1, count // 2)])
-        for law, m in product(_DEPENDENT[self.dependence] * self.independent, self.sizes[-3:]):
-            chosen |= dict.fromkeys(self._variants(law, m, 0, "zero", "first", None))
+        if self.independent:
+            for law, m in product(_DEPENDENT[self.dependence], self.sizes[-3:]):
+                chosen |= dict.fromkeys(self._variants(law, m, 0, "zero", "first", None))
         for _ in range(20 * count):
             if len(chosen) >= count:
                 break
@@ -99,22 +103,31 @@ class Space:
             laws = ["uniform"] * 3 + _DEPENDENT[self.dependence] * (
                 2 if self.dependence == "positive" else 1
             )
-            laws += ["thinned", *["cut", "tenths"] * self.ties] * self.conservative
+            if self.conservative:
+                laws += ["thinned", "cut", "tenths"] if self.ties else ["thinned"]
             where = rng.choice(["zero", "zero", "line", "bunch", "one"])
             return self._variants(rng.choice(laws), m0, m - m0, where, order, None)
-        law = rng.choice(["distinct"] * 2 + ["atom", "binary", "equal"] * self.ties)
-        where = rng.choice(["zero", "zero", "one", *["line"] * (law == "distinct")])
+        laws, places = ["distinct", "distinct"], ["zero", "zero", "one"]
+        if self.ties:
+            laws += ["atom", "binary", "equal"]
+        law = rng.choice(laws)
+        if law == "distinct":
+            places.append("line")
+        where = rng.choice(places)
         return self._variants(law, m0, m - m0, where, order, rng.choice(_NS))
 
     def to_enumerate(self) -> list[Scenario]:
         """The scenarios with few outcomes, the simplest first."""
+        if not (self.conformal or self.scores):
+            return []
         found: list[Scenario] = []
-        laws = ["distinct", *["equal", "binary"] * self.ties] * (self.conformal or self.scores)
+        laws = ["distinct", "equal", "binary"] if self.ties else ["distinct"]
         sizes = [m for m in self.sizes if m <= 4]
         for law, n, m, where, order in product(
             laws, _SMALL_NS, sizes, ("zero", "line"), ("first", "last")
         ):
-            for m0 in range(1, m + 1) if where == "zero" or law == "distinct" else ():
-                found += self._variants(law, m0, m - m0, where, order, n)
+            if where == "zero" or law == "distinct":
+                for m0 in range(1, m + 1):
+                    found += self._variants(law, m0, m - m0, where, order, n)
         few = [x for x in dict.fromkeys(found) if (x.outcomes or 0) <= _MOST_OUTCOMES]
         return sorted(few, key=lambda each: (each.size, each.simplicity))

@@ -3,7 +3,7 @@
 from math import ceil, floor
 
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import Showing
+from minstorey.proofs_checks.audit._calling.subjects import SnippetPlan
 from minstorey.proofs_checks.audit._refuting.rule import Rejector
 from minstorey.proofs_checks.audit._refuting.search import Violation
 
@@ -51,7 +51,8 @@ def snippet(rule: Rejector, found: Violation) -> str:
         call.append(
             f"rejected = rejected[::{reading.order}][np.argsort(np.argsort(p, kind='stable'))]"
         )
-    call += ["rejected = ~rejected"] * reading.kept
+    if reading.kept:
+        call.append("rejected = ~rejected")
     if rule.failures:
         call = [
             "try:",
@@ -64,24 +65,22 @@ def snippet(rule: Rejector, found: Violation) -> str:
         *call,
         "shares.append((rejected & null).sum() / max(1, rejected.sum()))",
     ]
-    text = "\n".join(
-        [
-            *["import math"] * (scenario.law == "correlated"),
-            *setup,
-            f"rng, shares, alpha, m = np.random.RandomState(0), [], {found.alpha}, {scenario.m}",
-            *[f"k = np.arange(1.0, {scenario.m1 + 1})"] * (scenario.m1 > 0),
-            f"for _ in range({draws}):",
-            *(f"    {line}" for line in body),
-            f"print(np.mean(shares))  # The FDR: about {found.mean:.3f}",
-        ]
+    lines = ["import math", *setup] if scenario.law == "correlated" else [*setup]
+    lines.append(
+        f"rng, shares, alpha, m = np.random.RandomState(0), [], {found.alpha}, {scenario.m}"
     )
+    if scenario.m1:
+        lines.append(f"k = np.arange(1.0, {scenario.m1 + 1})")
+    lines += [f"for _ in range({draws}):", *(f"    {line}" for line in body)]
+    lines.append(f"print(np.mean(shares))  # The FDR: about {found.mean:.3f}")
+    text = "\n".join(lines)
     # It is run first, if that is quick and can be done in the subject's own process.
     if (
         rule.subject.signature
         and draws * (1e-4 + rule.seconds_for(scenario)) < rule.subject.timeout
     ):
         try:
-            return text if rule.subject.run(text, Showing([]))[0] > found.alpha else ""
+            return text if rule.subject.run(text, SnippetPlan([]))[0] > found.alpha else ""
         except MisbehaviourError:
             return ""
     return text

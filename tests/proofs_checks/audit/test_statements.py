@@ -11,7 +11,7 @@ from minstorey import InputError, ReachWarning, assert_correct, audit
 from minstorey.proofs_checks import _timing as timing
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
 from minstorey.proofs_checks.audit._calling.hosted import HostedSubject
-from minstorey.proofs_checks.audit._model.mistakes import mistakes
+from minstorey.proofs_checks.audit._explaining.mistakes import mistakes
 from minstorey.proofs_checks.cases import Case
 
 RNG = np.random.default_rng(0)

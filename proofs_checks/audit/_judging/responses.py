@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from minstorey.proofs_checks.audit._asking import probes, sampling
 from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Match, Question
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.subjects import Subject
-from minstorey.proofs_checks.audit._judging.fitting import Fit
+from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._model.steps import Steps
-from minstorey.proofs_checks.audit.report import Direction, Finding, Verdict
+from minstorey.proofs_checks.audit.report import Direction
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
 
@@ -24,7 +23,7 @@ MODIFIES = "modifies-input"
 
 
 @dataclass(frozen=True)
-class Exchange:
+class Response:
     """A question and what came of it: a grade, or a kind of misbehaviour.
 
     It is `early` if release 0.1 asked it too, at the default seed.
@@ -45,7 +44,7 @@ class Exchange:
         return {int(x) for x in np.unique(self.question.harm(self.answer)) if x}
 
     def shows(self, kind: str) -> bool:
-        """Whether this exchange shows an outcome.
+        """Whether this response shows an outcome.
 
         A subject that changes its input still gives an answer, which is judged apart.
         """
@@ -67,20 +66,20 @@ class Exchange:
         return self.fits(steps, near) is not Match.YES
 
 
-def graded(question: Question, answer: Answer, modified: bool = False) -> Exchange:
-    return Exchange(question, question.grade(answer), answer, modified=modified)
+def graded(question: Question, answer: Answer, modified: bool = False) -> Response:
+    return Response(question, question.grade(answer), answer, modified=modified)
 
 
-def direction(exchanges: Iterable[Exchange]) -> Direction | None:
-    harms = {harm for each in exchanges for harm in each.harms}
+def direction(responses: Iterable[Response]) -> Direction | None:
+    harms = {harm for each in responses for harm in each.harms}
     if len(harms) == 1:
         return "liberal" if 1 in harms else "conservative"
     return "both" if harms else None
 
 
 @dataclass
-class Interview:
-    """The exchanges of one audit. Without a live subject, no further question can be put.
+class Responses:
+    """The responses of one audit. Without a live subject, no further question can be put.
 
     `until` is the subject's own time after which nothing more is asked for an explanation.
     """
@@ -88,8 +87,8 @@ class Interview:
     method: str
     returns: str
     subject: Subject | None = None
-    fit: Fit | None = None
-    exchanges: list[Exchange] = field(default_factory=list)
+    parameters: Parameters | None = None
+    recorded: list[Response] = field(default_factory=list)
     alive: bool = True
     until: float = np.inf
 
@@ -112,17 +111,17 @@ class Interview:
         """The kind of right answer that the subject's answers are compared with."""
         return self.returns if self.subject is None else self.subject.reading.asks
 
-    def put(self, question: Question) -> Exchange | None:
+    def put(self, question: Question) -> Response | None:
         """Ask the subject; None if it skips the case, or can no longer be asked."""
         if self.subject is None or not self.alive:
             return None
         try:
             answer = self.subject.ask(question)
         except MisbehaviourError as error:
-            failed = Exchange(question, error.kind, message=str(error))
+            failed = Response(question, error.kind, message=str(error))
             if error.fatal:
                 self.alive = False
-                self.exchanges.append(failed)
+                self.recorded.append(failed)
             return failed
         return None if answer is None else graded(question, answer, self.subject.modified)
 
@@ -130,43 +129,46 @@ class Interview:
         found = self.put(question) if self.has_time else None
         return None if found is None else found.answer
 
-    def keep(self, exchange: Exchange) -> None:
-        """Add an exchange to the record. One that ended the subject is there already."""
-        self.exchanges += [exchange] * self.alive
+    def keep(self, response: Response) -> None:
+        """Add a response to the record. One that ended the subject is there already."""
+        if self.alive:
+            self.recorded.append(response)
 
     def refit(self, question: Question) -> Question | None:
         """A question fitted to the subject, unless that cannot be done for its size."""
         with suppress(InputError, MisbehaviourError):
-            return question if self.fit is None else self.fit.reframe(question)
+            return question if self.parameters is None else self.parameters.reframe(question)
         return None
 
     def of_size(self, size: int) -> Iterator[Question]:
         """Questions that differ from those of other sizes in nothing else."""
-        fit = self.fit
-        if fit is None:
+        parameters = self.parameters
+        if parameters is None:
             yield from probes.many_scores(size)
-        elif fit.takes_any_case:
-            name, alpha = fit.method.name, fit.alpha or 0.05
-            params = fit.adapt(probes.plain_params(name), size)
+        elif parameters.takes_any_case:
+            name, alpha = parameters.method.name, parameters.alpha or 0.05
+            params = parameters.adapt(probes.plain_params(name), size)
             scale = np.log(size) + np.euler_gamma + 0.5 / size if name == "by" else 1.0
             for p, recipe in probes.shapes(size, float(alpha / scale)):
-                yield replace(fit.question(Case(name, p, alpha, params)), recipe=recipe)
+                yield replace(parameters.question(Case(name, p, alpha, params)), recipe=recipe)
 
     def fresh(self, key: str, least: int, most: int | None) -> Iterator[Question]:
         """Inputs that nothing was fitted to, of sizes from `least` to `most`, while time lasts."""
-        fit, seed = self.fit, int.from_bytes(key.encode()) % (2**61 - 1)
-        reached = max((each.question.size for each in self.exchanges), default=0)
+        parameters, seed = self.parameters, int.from_bytes(key.encode()) % (2**61 - 1)
+        reached = max((each.question.size for each in self.recorded), default=0)
         sizes = [m for m in (*probes.GENERAL_SIZES, least, least + 1, 2 * least, most) if m]
         sizes = [m for m in sizes if least <= m <= min(most or m, reached, 20 + 2 * least)]
-        if fit is None:
+        if parameters is None:
             found: Iterable[Question] = islice(sampling.score_questions(seed, 100), 100)
         elif least > 2000:
             found = self.of_size(min(reached, least + 1 + seed % 100))
-        elif sizes and not fit.own_constant:
+        elif sizes and not parameters.own_constant:
             count = 12 + 300 // (1 + least // 20)
-            plain = probes.general(fit.method.name, key, count, fit.ns, fit.adapt, fit.alpha, sizes)
-            awkward = fit.cases(seed, count, large=False) if least <= SMALL else plain
-            found = fit.questions(x for both in zip(plain, awkward, strict=False) for x in both)
+            plain = parameters.general(key, count, sizes=sizes)
+            awkward = parameters.cases(seed, count, large=False) if least <= SMALL else plain
+            found = parameters.questions(
+                x for both in zip(plain, awkward, strict=False) for x in both
+            )
         else:
             return
         for question in found:
@@ -174,12 +176,13 @@ class Interview:
                 return
             yield question
 
-    def having(self, *kinds: str) -> list[Exchange]:
-        return [each for each in self.exchanges if any(map(each.shows, kinds))]
+    def having(self, *kinds: str) -> list[Response]:
+        return [each for each in self.recorded if any(map(each.shows, kinds))]
 
-    def finding(
-        self, cause: str, verdict: Verdict, message: str, keeps: bool | None = None, **more: Any
-    ) -> Finding:
-        return Finding(
-            f"{self.method}/{self.returns}/{cause}", cause, verdict, message, keeps, **more
-        )
+    def misbehaviours(self) -> Iterator[str]:
+        """The kind of each misbehaviour so far, in order."""
+        for each in self.recorded:
+            if each.answer is None:
+                yield each.outcome
+            if each.modified:
+                yield MODIFIES

@@ -6,41 +6,41 @@ from itertools import combinations, islice, product
 from typing import NamedTuple
 
 from minstorey.proofs_checks.audit._asking.questions import DOUBLE, SINGLE
-from minstorey.proofs_checks.audit._judging import measuring, ranges
-from minstorey.proofs_checks.audit._judging.exchanges import SMALL, Exchange, Interview
-from minstorey.proofs_checks.audit._judging.ranges import EVERYWHERE, Range
-from minstorey.proofs_checks.audit._judging.statements import behaves_like, gate
-from minstorey.proofs_checks.audit._model.mistakes import OTHER_LAMBDAS, beyond_size, mistakes
-from minstorey.proofs_checks.audit._model.models import PLAIN, Model, models, named_models
+from minstorey.proofs_checks.audit._explaining import measuring, ranges
+from minstorey.proofs_checks.audit._explaining.mistakes import OTHER_LAMBDAS, beyond_size, mistakes
+from minstorey.proofs_checks.audit._explaining.models import PLAIN, Model, models, named_models
+from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE, Range
+from minstorey.proofs_checks.audit._explaining.statements import BehavesLike, Tested, tested
+from minstorey.proofs_checks.audit._judging.responses import SMALL, Response, Responses
 from minstorey.proofs_checks.audit.catalogue import Variant, catalogued
 
 
-class AcceptedModel(NamedTuple):
-    """A model that passed the gate, at a relative precision `near`."""
+class Explanation(NamedTuple):
+    """A model that fits in a range, at a relative precision `near`; and the test that it passed."""
 
     model: Model
     near: float
     within: Range
-    words: str
+    tested: Tested | None
 
 
 class Explainer:
-    def __init__(self, interview: Interview) -> None:
-        self.interview = interview
-        self.named = named_models(interview.method)
-        self._ranges = ranges.usual_ranges(interview.method)
-        self._misfits: dict[tuple[int, float], tuple[Model, list[Exchange]]] = {}
+    def __init__(self, responses: Responses) -> None:
+        self.responses = responses
+        self.named = named_models(responses.method)
+        self._ranges = ranges.usual_ranges(responses.method)
+        self._misfits: dict[tuple[int, float], tuple[Model, list[Response]]] = {}
 
     @cached_property
-    def _answered(self) -> list[Exchange]:
-        """The exchanges that have an answer, with those that rule out most models first."""
+    def _answered(self) -> list[Response]:
+        """The responses that have an answer, with those that rule out most models first."""
 
-        def order(each: Exchange) -> tuple[object, ...]:
+        def order(each: Response) -> tuple[object, ...]:
             question = each.question
             unusual = question.size > SMALL or sum(not x.has(question) for x in self._ranges)
             return each.outcome != "differs", question.size > SMALL, unusual, abs(question.size - 8)
 
-        return sorted(self.interview.having("differs", "rounding", "exact"), key=order)
+        return sorted(self.responses.having("differs", "rounding", "exact"), key=order)
 
     def fitting(self, candidates: Iterable[Model], near: float, within: Range) -> Iterator[Model]:
         """The models that account for every answer in the range."""
@@ -60,36 +60,35 @@ class Explainer:
 
     def first(
         self, candidates: Iterable[Model], near: float = DOUBLE, within: Range = EVERYWHERE
-    ) -> AcceptedModel | None:
+    ) -> Explanation | None:
         """The first model that fits the answers so far, and then survives fresh inputs."""
         for model in islice(self.fitting(candidates, near, within), 12):
-            words = (
-                gate(self.interview, behaves_like(model, near, within)) if model.variants else ""
-            )
-            if words is not None:
-                return AcceptedModel(model, near, within, words)
+            if not model.variants:
+                return Explanation(model, near, within, None)
+            if passed := tested(self.responses, BehavesLike(within, model, near)):
+                return Explanation(model, near, within, passed)
         return None
 
-    def by_name(self) -> AcceptedModel | None:
+    def by_name(self) -> Explanation | None:
         """An explanation by variants of the catalogue, by float32 arithmetic, or by both."""
         return self.first(self.named) or self.first([PLAIN, *self.named], SINGLE)
 
     @cached_property
     def _singles(self) -> list[Variant]:
-        method = self.interview.method
+        method = self.responses.method
         named = [x for x in catalogued(method) if not x.detail]
-        return [*mistakes(method, self.interview.asks), *named]
+        return [*mistakes(method, self.responses.asks), *named]
 
     @cached_property
     def _others(self) -> list[Model]:
         """The unnamed mistakes to try: one before two, and listed ones before measured ones."""
-        singles, measured = self._singles, measuring.measured(self.interview, PLAIN, 3)
+        singles, measured = self._singles, measuring.measured(self.responses, PLAIN, 3)
         named = [each for each in singles if each.name]
         choices: list[tuple[Variant, ...]] = [(each,) for each in (*singles, *measured)]
         choices += [*combinations(singles, 2), *product(measured, singles)]
         choices += [(each, *two) for each in measured for two in combinations(named, 2)]
-        fit = self.interview.fit
-        if fit is not None and self.interview.method == "storey" and "lam" in fit.fixed:
+        parameters = self.responses.parameters
+        if parameters and self.responses.method == "storey" and "lam" in parameters.fixed:
             choices += [
                 (lam, *x.variants)
                 for x in [PLAIN, *self.named]
@@ -98,50 +97,53 @@ class Explainer:
             ]
         return list(models(choices))
 
-    def otherwise(self) -> AcceptedModel | None:
+    def by_other_mistakes(self) -> Explanation | None:
         """An explanation by variants that the catalogue does not name."""
         singles = (each for each in self._others if len(each.variants) == 1)
         return self.first(self._others) or self.first(singles, SINGLE)
 
-    def in_part(self) -> list[AcceptedModel]:
+    def in_part(self) -> list[Explanation]:
         """A model for a range of the inputs and, if one is found, another for the rest."""
-        wrong = self.interview.having("differs")
+        wrong = self.responses.having("differs")
         least = min(each.question.size for each in wrong)
-        sized = self.interview.fit is not None
+        sized = self.responses.parameters is not None
         if sized and least > 2:
-            start = measuring.first_size(self.interview, lambda x: x.outcome == "differs", least)
+            start = measuring.first_size(self.responses, lambda x: x.outcome == "differs", least)
             if (beyond := self._beside(PLAIN, ranges.sizes(start))) or least > SMALL:
                 return beyond
 
         def share(within: Range) -> float:
             return sum(within.has(each.question) for each in wrong) / len(wrong)
 
-        by_size = [ranges.sizes(1, x) for x in (SMALL, 12, 5)] + [ranges.sizes(x) for x in (3, 10)]
+        by_size = []
+        if sized:
+            by_size = [ranges.sizes(1, x) for x in (SMALL, 12, 5)] + [*map(ranges.sizes, (3, 10))]
         candidates = sorted([*self.named, *self._others], key=lambda each: len(each.variants))
-        for within in sorted([*self._ranges, *by_size * sized], key=share, reverse=True):
+        for within in sorted([*self._ranges, *by_size], key=share, reverse=True):
             if share(within) > 0.15 and (found := self.first(candidates, DOUBLE, within)):
                 found = self._widened(found)
                 return [found, *self._beside(found.model, found.within.rest())]
         return []
 
-    def _widened(self, found: AcceptedModel) -> AcceptedModel:
+    def _widened(self, found: Explanation) -> Explanation:
         """The range of sizes, extended for as long as the model fits."""
         if found.within.most is None:
             return found
 
-        def misfits(each: Exchange) -> bool:
+        def misfits(each: Response) -> bool:
             return each.rules_out(found.model.steps)
 
-        least = min((x.question.size for x in self.interview.exchanges if misfits(x)), default=0)
-        end = least and measuring.first_size(self.interview, misfits, least) - 1
+        least = min((x.question.size for x in self.responses.recorded if misfits(x)), default=0)
+        end = least and measuring.first_size(self.responses, misfits, least) - 1
         return (end and self.first([found.model], DOUBLE, ranges.sizes(1, end))) or found
 
-    def _beside(self, base: Model, within: Range) -> list[AcceptedModel]:
+    def _beside(self, base: Model, within: Range) -> list[Explanation]:
         """A model for the inputs outside the range: most likely `base` with one more variant."""
-        if not any(within.has(each.question) for each in self.interview.having("differs")):
+        if not any(within.has(each.question) for each in self.responses.having("differs")):
             return []
-        more = [*self._singles, *measuring.measured(self.interview, base, max(3, within.least))]
-        more += beyond_size(within.least - 1) if within.least > 2 else []
+        more = [*self._singles, *measuring.measured(self.responses, base, max(3, within.least))]
+        if within.least > 2:
+            more += beyond_size(within.least - 1)
         kept = [
             x
             for size in range(len(base.variants), -1, -1)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import Request, Subject
+from minstorey.proofs_checks.audit._calling.subjects import Query, Subject
 
 _Floats = NDArray[np.float64]
 _SHUFFLE = np.random.RandomState(0).permutation
@@ -17,7 +17,7 @@ _BH_ON_THE_LADDER = 35  # At the level 0.1.
 _USUAL_LEVELS = (0.05, 0.1, 0.01, 0.2, 0.25)
 
 
-def rejections(subject: Subject, like: Request, p: _Floats, alpha: float) -> int | None:
+def rejections(subject: Subject, like: Query, p: _Floats, alpha: float) -> int | None:
     """How many it rejects in a request like this one; None if it gives no answer."""
     if "test" in like:  # Scores with about these p-values, against the calibration scores 0 to 198.
         data = {"test": (199.5 - 200 * p).tolist()}
@@ -34,7 +34,7 @@ def rejections(subject: Subject, like: Request, p: _Floats, alpha: float) -> int
     return int(np.sum(answer == 1 if subject.reading.asks == "rejected" else answer <= alpha))
 
 
-def follows_the_evidence(subject: Subject, like: Request) -> bool:
+def follows_the_evidence(subject: Subject, like: Query) -> bool:
     """Whether it rejects more among clear signals than among clear nulls. If it fails to answer,
     that is for the audit to report."""
     nulls = np.linspace(0.41, 0.69, 40) if "test" in like else np.linspace(0.55, 0.99, 40)
@@ -44,14 +44,14 @@ def follows_the_evidence(subject: Subject, like: Request) -> bool:
     return many is None or few is None or many > few
 
 
-def follows_the_level(subject: Subject, like: Request, surely: bool = False) -> bool:
+def follows_the_level(subject: Subject, like: Query, surely: bool = False) -> bool:
     """Whether it rejects clearly more at each higher level; or, unless `surely`, gives no
     answer."""
     counts = [rejections(subject, like, _LADDER, alpha) for alpha in (0.01, 0.1, 0.3)]
     return not surely if None in counts else bool(np.all(np.diff(np.array(counts)) >= 2))
 
 
-def distance_from_bh(subject: Subject, like: Request) -> int:
+def distance_from_bh(subject: Subject, like: Query) -> int:
     """How far the subject's rejections are from BH's, for choosing between scales.
 
     Sound procedures are often stricter than BH, and seldom much laxer.
@@ -60,7 +60,7 @@ def distance_from_bh(subject: Subject, like: Request) -> int:
     return max(3 * more, -more)
 
 
-def own_level(subject: Subject, like: Request) -> float | None:
+def own_level(subject: Subject, like: Query) -> float | None:
     """The usual level up to which a subject that takes none rejects a single p-value."""
 
     def rejects(x: float) -> int | None:
@@ -69,5 +69,5 @@ def own_level(subject: Subject, like: Request) -> float | None:
     return next((x for x in _USUAL_LEVELS if rejects(0.999 * x) and rejects(1.001 * x) == 0), None)
 
 
-def rejects_nothing(subject: Subject, like: Request) -> bool:
+def rejects_nothing(subject: Subject, like: Query) -> bool:
     return rejections(subject, like, _LADDER, 0.3) == 0

@@ -19,6 +19,7 @@ class Explanation:
         tests: The least and the greatest m that fit, over all families together.
         pi0: The least and the greatest estimate that fit, for q-values.
         by: The columns whose values divide the rows into families.
+        method: For a mistake, the method that it was made in.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Explanation:
     pi0: tuple[float, float] | None = None
     by: tuple[str, ...] = ()
     mistake: bool = False
+    method: str = "bh"
 
     @property
     def tests_text(self) -> str:
@@ -43,7 +45,7 @@ class Explanation:
         if self.by:
             text += f", within each value of {' and '.join(map(repr, self.by))}"
         if self.tests is not None:
-            text += f", over m = {self.tests_text} tests{' in all' * bool(self.by)}"
+            text += f", over m = {self.tests_text} tests{' in all' if self.by else ''}"
         return text
 
 
@@ -83,15 +85,24 @@ class TableReport:
 
     def to_dict(self) -> dict[str, Any]:
         """The report as `--json` prints it."""
-        head = {"format": FORMAT, "kind": "table", "verdict": self.verdict, "passed": self.passed()}
-        return head | asdict(self)
+        head: dict[str, Any] = {
+            "format": FORMAT,
+            "kind": "table",
+            "verdict": self.verdict,
+            "passed": self.passed(),
+        }
+        document = head | asdict(self)
+        for each in document["explanations"]:
+            del each["method"]  # Format 1 has it in the words alone.
+        return document
 
     def __str__(self) -> str:
         lines = [f"{self.subject}, {self.rows:,} rows: {self.verdict}"]
         if len(self.explanations) > 1:
             lines.append("The printed digits do not tell these apart:")
         for each in self.explanations:
-            lines.append(f"  it fits {f'a mistake ({each.name}): ' * each.mistake}{each}")
+            kind = f"a mistake ({each.name}): " if each.mistake else ""
+            lines.append(f"  it fits {kind}{each}")
         if not self.explanations:
             lines.append("  it fits no adjustment and no mistake that we know")
         if not self.passed():

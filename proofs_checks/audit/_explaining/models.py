@@ -18,10 +18,6 @@ class Model(NamedTuple):
     def without(self, variant: Variant) -> "Model":
         return next(models([[each for each in self.variants if each is not variant]]))
 
-    @property
-    def words(self) -> str:
-        return "; and ".join(each.words for each in self.variants if each.what)
-
 
 PLAIN = Model((), Steps())
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey._adjusted.families import Labels, Ranked, renumbered
-from minstorey._adjusted.methods import ColumnFit
-from minstorey._adjusted.printed import Printed
-from minstorey._adjusted.report import Explanation
+from minstorey.proofs_checks.audit._table.families import Labels, Ranked, renumbered
+from minstorey.proofs_checks.audit._table.methods import ColumnFit
+from minstorey.proofs_checks.audit._table.printed import Printed
+from minstorey.proofs_checks.audit._table.report import Explanation
 
 _SAMPLE = 5000
 _MOST_DIVISIONS = 4

@@ -22,8 +22,10 @@ def _plus(name: str, x: float) -> str:
 
 def line(rank: float = 0, size: float = 0, times: float = 1) -> Variant:
     """The critical values times·α(k + rank)/(m + size)."""
-    formula = f"{f'{times:g}' * (times != 1)}α{_plus('k', rank)}/{_plus('m', size)}"
-    what = f"uses {formula} where αk/m is right{' (ranks from 0)' * (rank == -1)}"
+    factor = "" if times == 1 else f"{times:g}"
+    what = f"uses {factor}α{_plus('k', rank)}/{_plus('m', size)} where αk/m is right"
+    if rank == -1:
+        what += " (ranks from 0)"
     return mistake(what, Steps(rank_shift=rank, size_shift=size, times=times))
 
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from minstorey._adjusted.families import Ranked
-from minstorey._adjusted.methods import ColumnFit
-from minstorey._adjusted.printed import Printed
-from minstorey._adjusted.report import Explanation
-from minstorey._adjusted.search import Columns
+from minstorey.proofs_checks.audit._explaining.mistakes import mistakes
 from minstorey.proofs_checks.audit._model.answers import answer, answers
-from minstorey.proofs_checks.audit._model.mistakes import mistakes
 from minstorey.proofs_checks.audit._model.steps import RIGHT, Steps
+from minstorey.proofs_checks.audit._table.families import Ranked
+from minstorey.proofs_checks.audit._table.methods import ColumnFit
+from minstorey.proofs_checks.audit._table.printed import Printed
+from minstorey.proofs_checks.audit._table.report import Explanation
+from minstorey.proofs_checks.audit._table.search import Columns
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE, Variant
 
 MOST_ROWS = 50_000
@@ -28,13 +28,14 @@ def mistaken_explanations(table: Columns) -> list[Explanation]:
     found: list[Explanation] = []
     if labels.max() < _MOST_FAMILIES:
         found += _fitting(table, "bh", named)
-        for method in ("bh", "by") if n <= MOST_ROWS else ():
+    if labels.max() < _MOST_FAMILIES and n <= MOST_ROWS:
+        for method, untried in [("bh", []), ("by", named)]:
             others = [
                 x
                 for x in mistakes(method, "adjusted")
                 if not x.changes.keys() & {"rounding", "prepare"}
             ]
-            found = found or list(_fitting(table, method, [*named * (method == "by"), *others]))
+            found = found or list(_fitting(table, method, [*untried, *others]))
     if not found and not labels.any() and (m := _tests_without_a_minimum(table)) > n:
         variant = CATALOGUE["no-running-minimum"]
         more = replace(variant, steps=replace(variant.steps, size_shift=m - n))
@@ -53,7 +54,7 @@ def _fitting(table: Columns, method: str, variants: list[Variant]) -> Iterator[E
         if all(_fits(table.p.take(rows), table.q.take(rows), method, steps) for rows in families):
             words = f"{method.upper()} from code that {variant.words}"
             name = variant.name or "wrong-answer"
-            yield Explanation(name, words, (labels.size, labels.size), mistake=True)
+            yield Explanation(name, words, (labels.size, labels.size), mistake=True, method=method)
 
 
 @np.errstate(all="ignore")  # A mistake may divide by 0.

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from minstorey._input.logarithms import Scale
+from minstorey.proofs_checks._logarithms import Scale
 
 Floats = NDArray[np.float64]
 _TINY = 1e-300  # Below this, floats lose their digits.

@@ -1,18 +1,16 @@
 """The audit of one column: its explanations, and if none is right, what it gets wrong."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from minstorey._adjusted.families import Ranked
-from minstorey._adjusted.methods import ColumnFit, harmonic
-from minstorey._adjusted.mistakes import MOST_ROWS, mistaken_explanations
-from minstorey._adjusted.printed import Floats
-from minstorey._adjusted.report import Explanation, TableReport
-from minstorey._adjusted.search import Columns, right_explanations, rises_with_p
-from minstorey._input.assumptions import AssumptionWarning
+from minstorey.proofs_checks.audit._table.families import Ranked
+from minstorey.proofs_checks.audit._table.methods import ColumnFit, harmonic
+from minstorey.proofs_checks.audit._table.mistakes import MOST_ROWS, mistaken_explanations
+from minstorey.proofs_checks.audit._table.printed import Floats
+from minstorey.proofs_checks.audit._table.report import Explanation, TableReport
+from minstorey.proofs_checks.audit._table.search import Columns, right_explanations, rises_with_p
 from minstorey.reference.errors import InputError
 
 _SHOWN = 5
@@ -50,9 +48,10 @@ def judge(
 def _ours(table: Columns, adjust: Adjust) -> list[Explanation]:
     """MS and IMS at their defaults. Their estimates jump, so only the digits as read are tried."""
     n, found = table.p.value.size, []
-    for method in () if table.division.by else ("ms", "ims"):
-        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-            ours = adjust(table.p.value, method)
+    if table.division.by:
+        return []
+    for method in ("ms", "ims"):
+        ours = adjust(table.p.value, method)
         if np.all((table.q.low <= ours) & (ours <= table.q.high)):
             found.append(Explanation(method, f"{method.upper()} at its defaults", (n, n)))
     return found
@@ -93,7 +92,10 @@ def _with_differences(
     That answer is of the method that the mistake was made in, or else of BH.
     """
     first = report.explanations[0] if report.explanations else Explanation("", "BH")
-    method, more = first.words[:2], (first.tests[0] if first.tests else report.rows) - report.rows
+    method, more = (
+        first.method.upper(),
+        (first.tests[0] if first.tests else report.rows) - report.rows,
+    )
 
     def right(p: Floats) -> Floats:
         ranked = Ranked(p, table.division.labels)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey._adjusted.printed import Floats
+from minstorey.proofs_checks.audit._model.steps import minimum_from_the_right
+from minstorey.proofs_checks.audit._table.printed import Floats
 
 Labels = NDArray[np.intp]
 
@@ -30,7 +31,7 @@ class Ranked:
 
     def minimum_onwards(self, x: Floats) -> Floats:
         """At each place, the least x from there to the end of its family."""
-        return np.minimum.accumulate(self._keyed(x)[::-1])[::-1].imag
+        return minimum_from_the_right(self._keyed(x)).imag
 
     def maximum_so_far(self, x: Floats) -> Floats:
         """At each place, the greatest x from the start of its family up to there."""

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from minstorey._adjusted.families import Labels, Ranked
-from minstorey._adjusted.printed import Floats, Printed
-from minstorey._adjusted.report import Explanation
+from minstorey.proofs_checks.audit._table.families import Labels, Ranked
+from minstorey.proofs_checks.audit._table.printed import Floats, Printed
+from minstorey.proofs_checks.audit._table.report import Explanation
 
 _MOST_TESTS = 10**13
 _USUAL_LEVELS = (0.05, 0.1, 0.01, 0.2, 0.25)
@@ -47,7 +47,8 @@ _FAMILYWISE: dict[str, tuple[str, _Adjust]] = {
 
 def _lost(adjust: _Adjust, m: Any) -> Any:
     """The error of a program that works out Šidák's 1 - (1 - p)^m as it is written."""
-    return 2e-16 * m * (adjust in (_FAMILYWISE["sidak"][1], _FAMILYWISE["holm-sidak"][1]))
+    sidaks = [function for name, (_, function) in _FAMILYWISE.items() if name.endswith("sidak")]
+    return 2e-16 * m if adjust in sidaks else 0.0
 
 
 class ColumnFit:

@@ -1,5 +1,6 @@
-"""A command that refuses an option given twice with different values."""
+"""What all our commands do alike: group their options in the help, and refuse a repeated one."""
 
+from collections import defaultdict
 from typing import Any
 
 from typer.core import TyperCommand
@@ -8,9 +9,22 @@ from minstorey.reference.errors import InputError
 
 
 class Command(TyperCommand):
-    """The parser alone would keep the last value, and drop the others in silence."""
+    """A command of ours."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """List the options under their headings, which the plain help would ignore."""
+        sections: dict[str, list[tuple[str, str]]] = defaultdict(list, Arguments=[])
+        for each in self.get_params(ctx):
+            if (record := each.get_help_record(ctx)) is not None:
+                heading = getattr(each, "rich_help_panel", None) or "Options"
+                sections["Arguments" if each.param_type_name == "argument" else heading] += [record]
+        for heading, records in sections.items():
+            if records:
+                with formatter.section(heading):
+                    formatter.write_dl(records)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """The parser alone would keep the last of two values, and drop the other in silence."""
         options = {
             flag: x for x in self.params for flag in (*x.opts, *x.secondary_opts) if flag[0] == "-"
         }

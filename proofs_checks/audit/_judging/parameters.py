@@ -1,6 +1,6 @@
 """Learning which parameters a subject fixes for itself, and which constant it computes."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
@@ -27,7 +27,7 @@ _USUAL = {
 }
 
 
-class Fit:
+class Parameters:
     """How to put a method's cases to one subject.
 
     Attributes:
@@ -48,15 +48,15 @@ class Fit:
         self.subject, self.method, self.returns, self.ns = subject, METHODS[method], returns, ns
         self.fixed = {name: _as_floats(name, value) for name, value in params.items()}
         self.alpha = self.fixed.pop("alpha", None)
-        signature = subject.call
-        self.guesses_alpha = self.alpha is None and not signature.accepts("alpha")
+        call = subject.call
+        self.guesses_alpha = self.alpha is None and not call.accepts("alpha")
         if self.guesses_alpha:
             self.alpha = 0.05
         self.withheld = frozenset(["constant"] if own_constant else [])
         self.assumed = [
             name
             for name in self.method.parameters
-            if name not in self.fixed and not signature.accepts(name)
+            if name not in self.fixed and not call.accepts(name)
         ]
         check_names(
             self.method,
@@ -65,6 +65,11 @@ class Fit:
         self.fixed |= dict.fromkeys([*self.assumed, *self.withheld & set(self.method.parameters)])
         self.ignored: list[str] = []
         self.constants: dict[str, Measured | None] = {}
+
+    @property
+    def assumes_a_level(self) -> bool:
+        """Whether its answers depend on a level that it neither takes nor was said to have."""
+        return self.guesses_alpha and (self.returns == "rejected" or self.method.name == "bky")
 
     @property
     def own_constant(self) -> bool:
@@ -95,6 +100,17 @@ class Fit:
         return sampling.method_cases(
             self.method.name, seed, budget, ns, self.adapt, self.alpha, self.own_constant, large
         )
+
+    def general(
+        self,
+        key: str,
+        count: int,
+        ns: list[int | None] | None = None,
+        sizes: Sequence[int] = probes.GENERAL_SIZES,
+    ) -> Iterator[Case]:
+        """Cases without close calls, seeded by `key`."""
+        name = self.method.name
+        return probes.general(name, key, count, ns or self.ns, self.adapt, self.alpha, sizes)
 
     def question(self, case: Case) -> MethodQuestion:
         """The question for a case of any size, with the parameters that the subject will use."""
@@ -137,7 +153,7 @@ class Fit:
             for k, required in self.method.parameters.items()
             if not required and k not in self.fixed
         ]
-        if self.guesses_alpha and (self.returns == "rejected" or self.method.name == "bky"):
+        if self.assumes_a_level:
             self.alpha = self._own_alpha()
         if not optional and not self.assumed:
             return
@@ -212,19 +228,6 @@ class Fit:
                 )
                 agreed.append(question.grade(answer) != "differs")
         return float(np.mean(agreed)) if agreed else 0.0
-
-    def notes(self) -> list[str]:
-        """Notes on what was assumed of the subject."""
-        notes = []
-        if self.guesses_alpha and (self.returns == "rejected" or self.method.name == "bky"):
-            notes.append(f"It fixes alpha itself; that was taken to be {self.alpha}.")
-        for name in (*self.assumed, *self.ignored):
-            if name not in ("constant", "kappa") or self.fixed[name] is not None:
-                value = "our default" if self.fixed[name] is None else self.fixed[name]
-                notes.append(f"It fixes {name} itself; that was taken to be {value}.")
-        if self.own_constant:
-            notes.append("It computes its own constant, which was measured and judged apart.")
-        return notes
 
 
 def _as_floats(name: str, value: Any) -> Any:

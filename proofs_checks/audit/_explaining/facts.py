@@ -1,0 +1,136 @@
+"""What a finding is made of, before it has words: tested statements, and things that were seen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from minstorey.proofs_checks.audit._asking.questions import Answer
+from minstorey.proofs_checks.audit._explaining.measuring import CriticalValue
+from minstorey.proofs_checks.audit._explaining.statements import Tested
+from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
+from minstorey.proofs_checks.audit._judging.smoothing import NotUniform
+from minstorey.proofs_checks.audit.catalogue import Variant
+from minstorey.proofs_checks.audit.report import Direction, Verdict
+
+
+class Flaw(Enum):
+    """A law of right answers that the subject's own answers break, or a constant that is off."""
+
+    UNREPEATABLE = auto()
+    KEEPS_STATE = auto()
+    DEPENDS_ON_ORDER = auto()
+    NOT_MONOTONE = auto()
+    SPLITS_TIES = auto()
+    SMALL_CONSTANT = auto()
+
+
+class HasVariant(NamedTuple):
+    """It follows a variant of the catalogue; as part of a tested model, if there is one."""
+
+    variant: Variant
+    model: Tested | None = None
+
+
+class WrongAnswers(NamedTuple):
+    wrong: int
+    answered: int
+    direction: Direction | None
+
+
+class Misbehaves(NamedTuple):
+    """`what` is the account of one failed call, and `cases` the number that end alike."""
+
+    what: str
+    cases: int | None = None
+
+
+class LowPrecision(NamedTuple):
+    error: float
+
+
+class NearBoundaries(NamedTuple):
+    answers: int
+
+
+class OtherCriticalValues(NamedTuple):
+    measured: list[CriticalValue]
+
+
+class LevelByHand(NamedTuple):
+    """How the right adjusted value of one p-value comes about, and the subject's."""
+
+    p: float
+    rank: int
+    m: int
+    scale: float
+    right: float
+    theirs: float
+
+
+class StepUpByHand(NamedTuple):
+    """The sorted p-values, the line, the right rejections, and the subject's; or its habit."""
+
+    p: Answer
+    line: Answer
+    right: Answer
+    theirs: Answer
+    habit: Tested | None
+
+
+class Tolerated(NamedTuple):
+    """A form of input is mishandled, but nobody asked for it to be handled."""
+
+    form: str
+
+
+Fact = (
+    Tested
+    | Flaw
+    | HasVariant
+    | WrongAnswers
+    | Misbehaves
+    | LowPrecision
+    | NearBoundaries
+    | OtherCriticalValues
+    | LevelByHand
+    | StepUpByHand
+    | NotUniform
+    | Mishandled
+    | Tolerated
+)
+
+
+@dataclass(frozen=True)
+class Witness:
+    """An input that shows a fault, both answers, and code that was seen to show it again."""
+
+    input: dict[str, Any] | None = None
+    expected: Any = None
+    actual: Any = None
+    snippet: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fault:
+    """A `Finding` with facts in place of its message."""
+
+    cause: str
+    verdict: Verdict
+    facts: Sequence[Fact | None]
+    keeps_guarantee: bool | None = None
+    witness: Witness = field(default_factory=Witness)
+    direction: Direction | None = None
+    fingerprint: str = ""
+    formerly: Sequence[str] = ()
+
+
+def of_variant(variant: Variant, model: Tested | None = None, **more: Any) -> Fault:
+    """The fault for a variant of the catalogue."""
+    return Fault(
+        cause=variant.name,
+        verdict="convention",
+        facts=[HasVariant(variant, model)],
+        keeps_guarantee=variant.keeps_guarantee,
+        **more,
+    )

@@ -1,0 +1,53 @@
+"""The notes of a report: what was assumed of a subject, and what was left untested."""
+
+from minstorey.proofs_checks.audit._explaining.wording import NAN_HANDLINGS
+from minstorey.proofs_checks.audit._judging.forms_of_input import Handled
+from minstorey.proofs_checks.audit._judging.parameters import Parameters
+from minstorey.proofs_checks.audit._judging.questioning import Limit, Stop
+
+SMOOTHING_UNTESTED = (
+    "Its p-values lie in the range of smoothed ones, but whether they are uniform there was not "
+    "tested. That needs a live subject, and enough budget."
+)
+ARRAYS_ONLY = (
+    "On a pandas Series with a shuffled index it is wrong, and raises no error. It does not claim "
+    "to take one, so this is no finding; np.asarray(p) would mend it."
+)
+_LIMITS = {
+    Limit.SLOW: ("It is slow", "raise the timeout and give max_size (--max-size)"),
+    Limit.TIME: ("It used up its time", "raise the budget"),
+    Limit.MEMORY: ("It ran out of memory", "run it with more"),
+}
+
+
+def of_parameters(parameters: Parameters) -> list[str]:
+    notes = []
+    if parameters.assumes_a_level:
+        notes.append(f"It fixes alpha itself; that was taken to be {parameters.alpha}.")
+    for name in (*parameters.assumed, *parameters.ignored):
+        value = parameters.fixed[name]
+        if value is not None:
+            notes.append(f"It fixes {name} itself; that was taken to be {value}.")
+        elif name not in ("constant", "kappa"):
+            notes.append(f"It fixes {name} itself; that was taken to be our default.")
+    if parameters.own_constant:
+        notes.append("It computes its own constant, which was measured and judged apart.")
+    return notes
+
+
+def of_form(handled: Handled) -> str:
+    if handled.form == "nan":
+        return f"It {NAN_HANDLINGS[handled.way]}."
+    if handled.form == "series":
+        return "It is right on a pandas Series with a shuffled index."
+    return f"It {'is right on' if handled.way == 'right' else 'refuses'} a 2-D array with axis."
+
+
+def of_stop(stop: Stop) -> str:
+    if stop.limit is Limit.SKIPS:
+        return f"It skipped every case above size {stop.size:,}; lower max_size."
+    why, remedy = _LIMITS[stop.limit]
+    return (
+        f"{why}, so the audit stopped before a case of size {stop.size:,}. To go on, {remedy}; or "
+        "ask for less with a smaller max_size."
+    )

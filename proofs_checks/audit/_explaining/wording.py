@@ -1,0 +1,266 @@
+"""Every sentence of a finding. Nothing reads these words back, so they can be changed freely."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from minstorey.proofs_checks.audit._asking.questions import ULPS, Answer
+from minstorey.proofs_checks.audit._explaining import facts, ranges, statements
+from minstorey.proofs_checks.audit._explaining.facts import Fact, Fault, Flaw
+from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE, UNTIED, Range
+from minstorey.proofs_checks.audit._explaining.statements import HANDFUL, Statement, Tested
+from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
+from minstorey.proofs_checks.audit._judging.smoothing import NotUniform
+from minstorey.proofs_checks.audit.report import Finding
+
+NAN_HANDLINGS = {
+    "refuses": "refuses NaN",
+    "omits": "omits NaN from m",
+    "counts": "counts NaN in m",
+    "spreads": "spreads NaN to every answer",
+    "mixed": "treats NaN in more than one way, each of them defensible",
+}
+# For each range: when an input is inside it, and when it is outside.
+_RANGES = {
+    "none below": ("no p-value is below {:g}", "one is below {:g}"),
+    "none rejected": ("nothing should be rejected", "something should be rejected"),
+    "one rejected": ("rank 1 alone should be rejected", "none or several should be"),
+    "all rejected": ("everything should be rejected", "something should be kept"),
+    "untied": ("there are no ties", "there are ties"),
+    "several": ("there are several p-values", "there is a single p-value"),
+    "no 0": ("no p-value is 0", "a p-value is exactly 0"),
+    "no 1": ("no p-value is 1", "a p-value is exactly 1"),
+    "sorted": ("the input is sorted", "the input is not sorted"),
+    "alpha at most": ("alpha is at most {:g}", "alpha is above {:g}"),
+    "alpha at least": ("alpha is at least {:g}", "alpha is below {:g}"),
+    "pi0 at most 1": (
+        "the right estimate of pi0 is at most 1",
+        "the right estimate of pi0 is above 1",
+    ),
+    "pi0 at least 1/2": (
+        "the right estimate of pi0 is at least 1/2",
+        "the right estimate of pi0 is below 1/2",
+    ),
+    "independent": ("the p-values are not conformal", "the p-values are conformal"),
+    "some above lambda": ("some p-value is above λ", "no p-value is above λ"),
+}
+_UNREPEATABLE = "it does not give the same answer twice to the same input"
+_FLAWS = {
+    Flaw.UNREPEATABLE: _UNREPEATABLE,
+    Flaw.KEEPS_STATE: f"{_UNREPEATABLE}: it keeps state between calls, or is random",
+    Flaw.DEPENDS_ON_ORDER: (
+        "permuting the input does not permute the output: its answer depends on the order"
+    ),
+    Flaw.SPLITS_TIES: "it gives tied inputs different answers",
+    Flaw.SMALL_CONSTANT: "it behaves like code whose constant is well below the true one",
+}
+_NOT_MONOTONE = {
+    "adjusted": "its adjusted values are not monotone in the p-values",
+    "rejected": "its rejections are not monotone: it keeps a p-value below one that it rejects",
+    "pvalues": "its p-values are not monotone in the scores",
+}
+_DIRECTIONS = {
+    "liberal": "it rejects too much",
+    "conservative": "it rejects too little",
+    "both": "it rejects too much on some inputs, and too little on others",
+    None: "it is wrong",
+}
+_ENTRIES = {
+    "smallest": "the smallest p-value",
+    "largest": "the largest p-value",
+    "tied": "tied p-values",
+    "equal": "p-values of {:g}",
+    "above": "p-values above {:g}",
+}
+_RIGHT_REJECTIONS = {
+    ranges.NONE_REJECTED: "nothing",
+    ranges.ONE_REJECTED: "rank 1 alone",
+    ranges.ALL_REJECTED: "everything",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wording:
+    """Words for the faults of one audit.
+
+    Attributes:
+        returns: The kind of result that was read; `asks` is the kind that it was compared as.
+        nan: The way of handling NaN that was demanded, if any.
+    """
+
+    method: str
+    returns: str
+    asks: str
+    nan: str | None = None
+
+    def finding(self, fault: Fault) -> Finding:
+        first, *others = (self._fact(each) for each in fault.facts if each is not None)
+        sentences = [first, *(each[0].upper() + each[1:] for each in others)]
+        return Finding(
+            id=f"{self.method}/{self.returns}/{fault.cause}",
+            cause=fault.cause,
+            verdict=fault.verdict,
+            message=" ".join(f"{each.rstrip('.')}." for each in sentences),
+            keeps_guarantee=fault.keeps_guarantee,
+            input=fault.witness.input,
+            expected=fault.witness.expected,
+            actual=fault.witness.actual,
+            snippet=fault.witness.snippet,
+            direction=fault.direction,
+            fingerprint=fault.fingerprint,
+            formerly=fault.formerly,
+        )
+
+    def _fact(self, fact: Fact) -> str:
+        match fact:
+            case Tested():
+                return _qualified(fact, self._statement(fact.statement))
+            case Flaw():
+                return _NOT_MONOTONE[self.asks] if fact is Flaw.NOT_MONOTONE else _FLAWS[fact]
+            case facts.HasVariant(variant, model):
+                words = f"it behaves like code that {variant.words}"
+                return f"{_qualified(model, words) if model else words}. {variant.fate}"
+            case facts.WrongAnswers(wrong, answered, direction):
+                count = f"{wrong} of {answered} answers are wrong by more than rounding"
+                return f"{_DIRECTIONS[direction]}: {count}"
+            case facts.Misbehaves(what, cases):
+                count = "" if cases is None else f". {cases} case(s) end in this way"
+                return f"it {what.rstrip('.')}{count}"
+            case facts.LowPrecision(error):
+                like = ", as float32 has" if error >= 1e-8 else ""
+                return (
+                    f"its answers have a precision of about {-np.log10(error):.0f} digits (a "
+                    f"relative error up to {error:.0e}){like}"
+                )
+            case facts.NearBoundaries(answers):
+                return (
+                    f"{answers} answer(s) differ where a value is within {ULPS} ulps of a boundary"
+                )
+            case facts.OtherCriticalValues(measured):
+                listed = "; ".join(
+                    f"p({x.k}) of {x.m} up to {x.theirs:.4g}, not {x.right:.4g}" for x in measured
+                )
+                alpha = measured[0].alpha
+                return f"between tiny and large p-values, at alpha = {alpha}, it rejects {listed}"
+            case facts.LevelByHand():
+                return _level_by_hand(fact)
+            case facts.StepUpByHand():
+                return self._step_up_by_hand(fact)
+            case NotUniform():
+                return _not_uniform(fact)
+            case Mishandled():
+                return self._mishandled(fact)
+            case facts.Tolerated():
+                return (
+                    "it does not claim to take NaN, so this fails it only under nan (--nan) or "
+                    "strict"
+                )
+
+    def _statement(self, statement: Statement) -> str:
+        within = statement.within
+        match statement:
+            case statements.BehavesLike(model=model):
+                done = "; and ".join(each.words for each in model.variants)
+                return f"it behaves like code that {done}"
+            case statements.RightUpTo(wrong_at=wrong_at):
+                size = "a sample of " if self.method == "conformal" else "m = "
+                return f"it is right up to {size}{within.most:,}, and wrong at {wrong_at:,}"
+            case statements.RightAbove(exponent=exponent):
+                return f"it is wrong below p = 1e-{exponent}, and right {_range(within)}"
+            case statements.IsRight() if within.most is not None:
+                return f"it is right on inputs of fewer than {within.most + 1:,} values"
+            case statements.IsRight():
+                return f"it is wrong only {_range(within.rest())}"
+            case statements.AlwaysFails():
+                return f"it does so on every input {_range(within)}"
+            case statements.AlwaysRejects(everything=everything):
+                what = "everything" if everything else "nothing"
+                return f"the subject rejects {what} whenever that is so"
+            case statements.WrongOnlyAt(entries=entries, value=value):
+                words = f"it is wrong only about {_ENTRIES[entries.name].format(entries.value)}"
+                if value is None:
+                    return words
+                decision = "is rejected" if value else "is kept"
+                fate = f"gets {value:g}" if self.asks == "adjusted" else decision
+                return f"{words}, and each of those {fate}"
+        raise AssertionError(f"{statement} has no words")
+
+    def _step_up_by_hand(self, fact: facts.StepUpByHand) -> str:
+        pairs = ", ".join(f"{x:g} with {t:.4g}" for x, t in zip(fact.p, fact.line, strict=True))
+        if fact.habit is None:
+            outcome = f"{_ranks(fact.right)}; the subject rejects {_ranks(fact.theirs)}"
+        else:
+            outcome = f"{_RIGHT_REJECTIONS[fact.habit.statement.within]}; {self._fact(fact.habit)}"
+        return (
+            f"in the input below, the step-up compares {pairs}. The right answer rejects {outcome}"
+        )
+
+    def _mishandled(self, fact: Mishandled) -> str:
+        if fact.form == "axis":
+            axis = fact.request["axis"]
+            return f"with a 2-D array and axis={axis}, a family gets another answer than alone"
+        if fact.form == "series":
+            return (
+                "with a pandas Series whose index is shuffled, its answer is not that for the array"
+            )
+        if fact.way is not None and self.nan is not None:
+            does, wanted = NAN_HANDLINGS[fact.way], NAN_HANDLINGS[self.nan]
+            return f"it {does}, where it is meant to be one that {wanted}"
+        return (
+            "with NaN among the p-values, its other answers are wrong whether NaN is omitted, "
+            "counted in m or spread to all (the first is shown as expected)"
+        )
+
+
+def _qualified(tested: Tested, words: str) -> str:
+    """The words, with the inputs that they hold for, and a caveat if few answers show them."""
+    statement, conditions = tested.statement, []
+    if tested.calls_failed:
+        conditions.append("where it answers")
+    if isinstance(statement, statements.BehavesLike):
+        if statement.model.steps.ties_unknown and statement.within != UNTIED:
+            conditions.append(_range(UNTIED))
+        if statement.within != EVERYWHERE:
+            conditions.append(_range(statement.within))
+    if tested.support < HANDFUL:
+        answers = "1 answer" if tested.support == 1 else f"{tested.support} answers"
+        words += f" (this rests on only {answers})"
+    return ", ".join([*conditions, words])
+
+
+def _range(within: Range) -> str:
+    if within.name != "sizes":
+        inside, outside = _RANGES[within.name]
+        return "when " + (outside if within.outside else inside).format(within.value)
+    if within.most is None:
+        return f"from m = {within.least:,} on"
+    if within.least == 1:
+        return f"up to m = {within.most:,}"
+    return f"for m from {within.least:,} to {within.most:,}"
+
+
+def _level_by_hand(fact: facts.LevelByHand) -> str:
+    p, rank, m, scale, right, theirs = fact
+    factor = "" if scale == 1 else f" * {scale:.4g}"
+    return (
+        f"in the input below, {p:g} has rank {rank} of {m}, so its own level is {p:g} * "
+        f"{m}/{rank}{factor} = {p * m / rank * scale:.6g}, and the least level from that rank on, "
+        f"up to 1, is {right:.6g}; the subject gives {theirs}"
+    )
+
+
+def _ranks(rejected: Answer) -> str:
+    ranks = (np.flatnonzero(rejected) + 1).tolist()
+    if len(ranks) < 2:
+        return f"rank {ranks[0]} alone" if ranks else "nothing"
+    return f"ranks {', '.join(map(str, ranks[:-1]))} and {ranks[-1]}"
+
+
+def _not_uniform(fact: NotUniform) -> str:
+    ties = "without ties"
+    if fact.tied:
+        ties = f"when a score is tied with {fact.tied} calibration score(s)"
+    return (
+        f"its p-values lie between the right ranks, but not uniformly: {ties}, {fact.share:.0%} "
+        f"are in the lowest {max(0.01, fact.lowest):.0%} of their range"
+    )

@@ -1,0 +1,165 @@
+"""Putting an audit's questions to a subject, for as long as it keeps up."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from enum import Enum, auto
+from itertools import islice
+from random import Random
+from typing import Any, NamedTuple
+
+from minstorey.proofs_checks.audit._asking import probes, sampling
+from minstorey.proofs_checks.audit._asking.pacing import Pace
+from minstorey.proofs_checks.audit._asking.questions import Question
+from minstorey.proofs_checks.audit._calling.subjects import Subject
+from minstorey.proofs_checks.audit._judging.parameters import Parameters
+from minstorey.proofs_checks.audit._judging.responses import Responses
+from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.trouble import draw_case
+from minstorey.reference.errors import InputError
+from minstorey.reference.methods import METHODS
+
+_SECONDS_PER_CASE = 0.15  # The budget of cases is also one of the subject's own time.
+_ALWAYS_FITS_IN_MEMORY = 6000
+_FOR_FINGERPRINTS = 150
+
+
+class Limit(Enum):
+    """Why the questions did not go as far as was planned."""
+
+    SLOW = auto()
+    TIME = auto()
+    MEMORY = auto()
+    SKIPS = auto()
+
+
+class Stop(NamedTuple):
+    """`size` is that of the first case left out; for `SKIPS`, of the largest that was answered."""
+
+    limit: Limit
+    size: int
+
+
+class Judged(NamedTuple):
+    """What stage 2 hands on. `fixed` gives questions that no seed or budget changes."""
+
+    responses: Responses
+    skipped: int
+    stop: Stop | None
+    fixed: "Questions"
+
+
+def judge(subject: Subject, plan: Plan, params: Mapping[str, Any]) -> Judged:
+    """Learn which parameters the subject fixes, put the questions, and grade each answer."""
+    call, responses = subject.call, Responses(plan.method, subject.reading.kind, subject)
+    conformal = call.names("n") if plan.conformal is None else plan.conformal
+    independent = not conformal or "n" not in call.required or plan.inputs == "sizes"
+    if plan.method in METHODS:
+        if conformal and not call.accepts("n"):
+            raise InputError(
+                f"{subject.name} has no parameter n, which conformal cases need; add one"
+            )
+        ns = sampling.calibration_sizes(independent, conformal)
+        kind = subject.reading.asks
+        responses.parameters = Parameters(subject, plan.method, kind, params, ns, plan.own_constant)
+        responses.parameters.learn(0)
+    questions = Questions(responses, plan, independent, conformal)
+    skipped, stop = _ask_all(subject, plan, responses, questions)
+    if not responses.recorded:
+        raise InputError(
+            f"no case could be put to {subject.name}; "
+            "check the parameters, and that it does not skip them all"
+        )
+    responses.until = subject.spent + 10 + 2 * plan.budget * _SECONDS_PER_CASE
+    return Judged(responses, skipped, stop, questions)
+
+
+class Questions:
+    """The questions of one audit. They include those of seed 0, so no seed hides a fault."""
+
+    def __init__(
+        self, responses: Responses, plan: Plan, independent: bool, conformal: bool
+    ) -> None:
+        self.responses, self.parameters, self.plan = responses, responses.parameters, plan
+        self.independent, self.conformal = independent, conformal
+
+    def for_fingerprints(self) -> list[Question]:
+        return list(self._small(0, _FOR_FINGERPRINTS))
+
+    def in_order(self) -> Iterator[tuple[Question, bool]]:
+        """Each question, and whether release 0.1 asked it too."""
+        parameters, plan = self.parameters, self.plan
+        if plan.inputs == "sizes":
+            yield from ((each, True) for each in self._small(0, 0))
+            return
+        yield from ((each, False) for each in self._first())
+        if parameters is None:
+            yield from ((each, True) for each in sampling.score_questions(0, plan.budget))
+        else:
+            cases = parameters.cases(0, plan.budget)
+            yield from ((each, True) for each in parameters.questions(cases))
+        yield from ((each, False) for each in self._large())
+
+    def _first(self) -> Iterator[Question]:
+        parameters, plan = self.parameters, self.plan
+        yield from self._general(0, plan.budget // 2)
+        if parameters is not None and parameters.takes_any_case:
+            near = probes.near_the_line(plan.method, parameters.adapt, parameters.alpha)
+            yield from parameters.questions(near)
+        if plan.seed:
+            yield from self._small(plan.seed, plan.budget // 2)
+
+    def _large(self) -> Iterator[Question]:
+        parameters, method, m = self.parameters, self.plan.method, self.plan.max_size or 0
+        for size in probes.sizes(self.plan.max_size):
+            yield from self.responses.of_size(size)
+        if parameters is not None and not parameters.takes_any_case and m > sampling.SMALL:
+            params = parameters.adapt(probes.plain_params(method), m)
+            case = draw_case(
+                Random(0), method, m, parameters.ns[-1], params, False, parameters.alpha
+            )
+            yield from parameters.questions([case])
+
+    def _small(self, seed: int, budget: int) -> Iterator[Question]:
+        parameters, method = self.parameters, self.plan.method
+        if parameters is not None:
+            yield from parameters.questions(parameters.cases(seed, budget, large=False))
+            yield from self._general(seed, budget // 2)
+        elif method == "conformal":
+            yield from islice(sampling.score_questions(seed, budget), budget)
+        else:
+            yield from sampling.constant_questions(method, self.independent, self.conformal)
+
+    def _general(self, seed: int, count: int) -> Iterator[Question]:
+        if self.parameters is not None and not self.parameters.own_constant:
+            yield from self.parameters.questions(self.parameters.general(str(seed), count))
+
+
+def _ask_all(
+    subject: Subject, plan: Plan, responses: Responses, questions: Questions
+) -> tuple[int, Stop | None]:
+    """Record the responses. Returns how many cases were skipped, and where it stopped short."""
+    insist = plan.max_size is not None or plan.strict
+    deadline = subject.spent + plan.budget * _SECONDS_PER_CASE + subject.timeout
+    pace, skipped = Pace(subject.timeout, insist), list[int]()
+    for question, early in questions.in_order():
+        size = question.size
+        if plan.max_size is not None and len(question.request.get("p", ())) > plan.max_size:
+            continue
+        if not pace.allows(size):
+            return len(skipped), Stop(Limit.SLOW, size)
+        if subject.spent > deadline and not (insist and size > sampling.SMALL):
+            return len(skipped), Stop(Limit.TIME, size)
+        response = responses.put(question)
+        pace.record(size, subject.took)
+        if not responses.alive:
+            break
+        if response is None:
+            skipped.append(size)
+        elif size > _ALWAYS_FITS_IN_MEMORY and "MemoryError" in response.message:
+            return len(skipped), Stop(Limit.MEMORY, size)
+        else:
+            responses.recorded.append(replace(response, early=early))
+    largest = max((each.question.size for each in responses.recorded), default=0)
+    if plan.max_size and largest < plan.max_size <= max(skipped, default=0):
+        return len(skipped), Stop(Limit.SKIPS, largest)
+    return len(skipped), None

@@ -1,0 +1,1 @@
+"""Stage 1: how a subject is to be called, and how its result is to be read."""

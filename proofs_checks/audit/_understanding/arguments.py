@@ -1,0 +1,168 @@
+"""Which argument of a subject gets what: from its parameters' names, and from how they act."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from minstorey.proofs_checks.audit._calling.call import PARAMETERS, CallStyle
+from minstorey.proofs_checks.audit._calling.signature import Signature, is_usual
+from minstorey.proofs_checks.audit._calling.subjects import Query, Subject
+from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._understanding import behaviour
+from minstorey.proofs_checks.audit._understanding.easy_inputs import easy_inputs
+from minstorey.proofs_checks.audit._understanding.trials import Tester
+from minstorey.reference.errors import InputError
+from minstorey.reference.methods import METHODS
+
+INPUTS = {"pvalues": ["p"], "scores": ["calibration", "test"], "sizes": ["s", "epsilon"]}
+_METHOD_NAMES = {
+    "bh": ["fdr_bh", "bh", "BH", "indep", "fdr", "benjamini-hochberg", "i", "p", "poscorr", "pdep"],
+    "by": ["fdr_by", "by", "BY", "negcorr", "benjamini-yekutieli", "n", "dep"],
+    "bky": ["fdr_tsbky", "bky", "BKY"],
+    "other": ["holm", "hs", "bonf", "bonferroni", "sidak", "hochberg", "none"],
+}
+
+
+def settings_of(plan: Plan) -> list[str]:
+    """The level and the parameters that a subject of this kind may take."""
+    if plan.inputs == "sizes" or plan.method == "conformal":
+        return []
+    return ["alpha", *METHODS[plan.method].parameters] if plan.method in METHODS else ["alpha"]
+
+
+def literal_call(subject: Subject, plan: Plan) -> tuple[CallStyle, dict[str, Any]]:
+    """The call that its parameters' names suggest, and the user's parameters under our names."""
+    ours, keywords = _sorted_out(subject, settings_of(plan), plan.params)
+    call = CallStyle(keywords=keywords)
+    if subject.signature is not None:
+        sizes = {"pvalues": ["n", "m"], "sizes": ["n"], "scores": []}[plan.inputs]
+        others = settings_of(plan) + sizes
+        call = CallStyle.of(subject.signature, INPUTS[plan.inputs], others, keywords)
+    return replace(call, scale=plan.scale or "p", negated=plan.larger_is_novel is False), ours
+
+
+def _sorted_out(
+    subject: Subject, roles: list[str], params: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The parameters of the method, and the keywords that are only the subject's."""
+    ours, keywords, signature = {}, {}, subject.signature
+    for name, value in params.items():
+        role = next((role for role in roles if is_usual(name, role)), None)
+        named = signature is not None and signature.find(name) is not None
+        if role is not None:
+            ours[role] = value
+        elif named or (name not in PARAMETERS and (signature is None or signature.open)):
+            keywords[name] = value
+        else:
+            taken = [each.name for each in signature.parameters[1:]] if signature else roles
+            raise InputError(
+                f"{subject.name} does not take {name}; it takes {', '.join(taken) or 'no other'}"
+            )
+    if signature is None and (clash := keywords.keys() & {"id", "method", "returns", "p"}):
+        raise InputError(f"{clash.pop()} is a field of every request; set it in the adapter")
+    return ours, keywords
+
+
+def ways_to_call(
+    signature: Signature | None, literal: CallStyle, plan: Plan
+) -> Iterator[CallStyle]:
+    """The calls to try, the most literal first."""
+    if signature is None:
+        yield literal
+        return
+    names_calibration = any(each.plays("calibration") for each in signature.parameters)
+    containers = ["array", "list", "series", "each" if plan.method == "conformal" else "dict"]
+    for call in _with_a_method(signature, literal, plan.method):
+        if call.unmet:
+            continue
+        variants = [call]
+        if call.open:
+            variants.append(replace(call, open=False))
+        if plan.inputs == "scores" and not names_calibration:
+            other = {"calibration": "test", "test": "calibration"}
+            variants.append(replace(call, positional=[other.get(x, x) for x in call.positional]))
+        for container in containers:
+            yield from (replace(variant, container=container) for variant in variants)
+
+
+def _with_a_method(signature: Signature, call: CallStyle, method: str) -> list[CallStyle]:
+    """The call with each usual name of the method, if left alone it would run another one."""
+    chooser = signature.find("method")
+    if chooser is None or "method" in call.keywords or method not in _METHOD_NAMES:
+        return [call]
+    elsewhere = [x for key, names in _METHOD_NAMES.items() if key != method for x in names]
+    if not chooser.required and chooser.default not in elsewhere:
+        return [call]
+    unmet = [name for name in call.unmet if name != "method"]
+    return [
+        replace(call, keywords=call.keywords | {"method": name}, unmet=unmet)
+        for name in _METHOD_NAMES[method]
+    ]
+
+
+def level_is_named(subject: Subject, call: CallStyle) -> bool:
+    """Whether α goes to a parameter whose name leaves no doubt, as a program's field does."""
+    signature = subject.signature
+    return signature is None or any(
+        x.plays("alpha") and x.name not in call.keywords for x in signature.parameters
+    )
+
+
+def settle_level(subject: Subject, example: Query) -> bool:
+    """Send α to a parameter with an unclear name, or into `**kwargs`, only if it acts as a level.
+
+    Returns:
+        False if α was being sent, and no longer is.
+    """
+    call, reading, signature = subject.call, subject.reading, subject.signature
+    if not call.accepts("alpha") or level_is_named(subject, call) or "alpha" in call.required:
+        return True
+    testable = reading.asks == "rejected" and "test" not in example and "n" not in example
+    if not testable or signature is None or signature.more:
+        return True
+    if behaviour.follows_the_level(subject, example):
+        return True
+    without = replace(call, positional=[x for x in call.positional if x != "alpha"])
+    taken = [*call.keywords, *call.named.values()]
+    names = [x.name for x in signature.parameters if isinstance(x.default, float)]
+    names = [name for name in names if name not in taken]
+    if call.open:
+        names += ["q", "level", "fdr"]
+    for name in names:
+        subject.use(replace(without, named=call.named | {"alpha": name}), reading)
+        if behaviour.follows_the_level(subject, example, surely=True):
+            return True
+    named = {role: name for role, name in call.named.items() if role != "alpha"}
+    subject.use(replace(without, named=named, level=None), reading)
+    return False
+
+
+def takes_n_for_m(subject: Subject, method: str, params: Mapping[str, Any]) -> bool:
+    """Whether the subject's `n` is R's number of tests; if so, it is passed as that from now on.
+
+    A large n then loses obvious discoveries.
+    """
+    call, reading = subject.call, subject.reading
+    if call.named.get("n", "n") != "n" or reading.kind == "pi0" or method in ("ms", "ims"):
+        return False
+    inputs = easy_inputs(method, "pvalues", params, conformal=True)[:2]
+    tester = Tester(subject, inputs, method, reading.kind)
+    as_ours = tester.tried(call)
+    doubtful = bool(as_ours.seen) and as_ours.agreement < 1
+    if doubtful and tester.tried(_with_m_for_n(call)).agreement > as_ours.agreement:
+        return True
+    subject.use(call, reading)
+    return False
+
+
+def _with_m_for_n(call: CallStyle) -> CallStyle:
+    def renamed(role: str) -> str:
+        return "m" if role == "n" else role
+
+    return replace(
+        call,
+        positional=list(map(renamed, call.positional)),
+        named={renamed(role): name for role, name in call.named.items()},
+        required=list(map(renamed, call.required)),
+        open=False,
+    )

@@ -1,0 +1,141 @@
+"""Finding out how a subject is to be called, and what it returns, from inputs with obvious answers.
+
+The form of a result decides how it is read. Whether it is right only chooses between readings of
+one form, so a bug is not explained away as another convention. Other scales and directions are
+tried only if the subject, taken literally, does not act like an FDR procedure at all.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from minstorey.proofs_checks.audit._calling.call import CallStyle
+from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
+from minstorey.proofs_checks.audit._calling.reading import MEANINGS, Reading
+from minstorey.proofs_checks.audit._calling.subjects import Subject
+from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._understanding import arguments, behaviour, conventions, usage
+from minstorey.proofs_checks.audit._understanding.easy_inputs import easy_inputs
+from minstorey.proofs_checks.audit._understanding.readings import adjusted_beside, candidates
+from minstorey.proofs_checks.audit._understanding.result import Reversal, Understanding
+from minstorey.proofs_checks.audit._understanding.trials import Tester, Trial
+from minstorey.reference.errors import InputError
+from minstorey.reference.methods import METHODS
+
+_WRONG_CALL = ("TypeError", "AttributeError", "KeyError", "IndexError")
+
+
+def understand(subject: Subject, plan: Plan) -> Understanding:
+    """Set the subject's `call` and `reading`, or refuse with a wrapper to paste."""
+    call, params = arguments.literal_call(subject, plan)
+    subject.use(call, Reading(plan.usual_kind))
+    calls = list(arguments.ways_to_call(subject.signature, call, plan))
+    if not calls:
+        raise usage.no_way(subject, plan.inputs, f"nothing fills its parameter {call.unmet[0]!r}")
+    if plan.inputs == "sizes" or (subject.signature is None and plan.returns == "pi0"):
+        return Understanding(params=params)
+
+    inputs = easy_inputs(plan.method, plan.inputs, params, "n" in call.required)
+    tester = Tester(subject, inputs, plan.method, plan.usual_kind if plan.returns else None)
+    literal = _best_literal_trial(tester, plan, call, calls)
+    chosen = _chosen_trial(tester, plan, literal, calls)
+    if chosen is None or chosen.best is None:
+        return _without_a_reading(tester, plan, literal, params)
+    subject.use(chosen.call, chosen.best.reading)
+    return _settled(tester, plan, chosen, params)
+
+
+def _best_literal_trial(
+    tester: Tester, plan: Plan, literal: CallStyle, calls: list[CallStyle]
+) -> Trial:
+    trials = []
+    for call in calls:
+        trials.append(trial := tester.tried(call))
+        as_named = call == literal and plan.inputs == "pvalues"
+        if trial.agreement == 1 and (trial.is_close or as_named):
+            break
+    return max(trials, key=Trial.preference)
+
+
+def _chosen_trial(
+    tester: Tester, plan: Plan, literal: Trial, calls: list[CallStyle]
+) -> Trial | None:
+    if plan.returns != "kept" and tester.makes_sense(literal):
+        return conventions.prefer_logarithms(tester, plan, literal)
+    try:
+        return conventions.retry_with_other_conventions(tester, plan, literal, calls)
+    except MisbehaviourError:  # It ended or hung on an input that it may never have been meant for.
+        why = f"it {literal.error}" if literal.error else usage.SENSELESS
+        raise usage.no_way(tester.subject, plan.inputs, why) from None
+
+
+def _settled(tester: Tester, plan: Plan, chosen: Trial, params: dict[str, Any]) -> Understanding:
+    """With the reading chosen, settle the level and n."""
+    subject, example, reading = tester.subject, tester.example, tester.subject.reading
+    notes, level, second = [], None, None
+    if plan.returns is None and plan.method in METHODS:
+        second = adjusted_beside(chosen.seen, reading)
+    if "alpha" in arguments.settings_of(plan) and "alpha" not in params:
+        if not arguments.settle_level(subject, example):
+            notes.append("No parameter of it acts as the level, so it was sent none.")
+        decides = reading.asks == "rejected" and plan.inputs == "pvalues"
+        if decides and not subject.call.accepts("alpha"):
+            level = behaviour.own_level(subject, example)
+    names_n = chosen.call.names("n") and plan.inputs == "pvalues"
+    if names_n and arguments.takes_n_for_m(subject, plan.method, params):
+        notes.append("Its n was taken for the number of tests.")
+    if subject.converts and plan.method != "any":
+        notes.append("Converting rounds, so its numbers were compared to 9 digits.")
+    return Understanding(
+        params=params,
+        second=second,
+        reversal=_reversal(plan, chosen.call, reading),
+        level=level,
+        notes=[usage.how_it_was_called(subject, example), *notes],
+    )
+
+
+def _reversal(plan: Plan, call: CallStyle, reading: Reading) -> Reversal | None:
+    """A direction that the user has not stated is a finding, unless this is a search."""
+    if plan.method == "any":
+        return None
+    if reading.kept and plan.returns != "kept":
+        return Reversal("marks-kept", call, replace(reading, kept=False))
+    if call.negated != (plan.larger_is_novel is False):
+        return Reversal("reversed-direction", replace(call, negated=not call.negated), reading)
+    return None
+
+
+def _without_a_reading(
+    tester: Tester, plan: Plan, literal: Trial, params: dict[str, Any]
+) -> Understanding:
+    """Raise a usage error, unless no wrapper could help."""
+    subject = tester.subject
+    if literal.best is not None:
+        subject.use(literal.call, literal.best.reading)
+        if plan.method == "any" and behaviour.rejects_nothing(subject, tester.example):
+            return Understanding(params=params)  # That is sound, however it was meant to be called.
+        raise usage.no_way(subject, plan.inputs, usage.SENSELESS)
+    if subject.signature is not None:
+        _refuse_a_function(tester, plan, literal)
+    subject.use(literal.call, Reading(plan.usual_kind))
+    return Understanding(params=params)
+
+
+def _refuse_a_function(tester: Tester, plan: Plan, trial: Trial) -> None:
+    subject = tester.subject
+    if not trial.seen:
+        if trial.error and any(kind in str(trial.error)[:24] for kind in _WRONG_CALL):
+            raise usage.no_way(subject, plan.inputs, f"it {trial.error}")
+        return
+    for reading, agreement, _ in candidates(trial.seen, plan.method, False):
+        if agreement == 1:
+            raise InputError(
+                f"{subject.name} returns {MEANINGS[reading.kind]}, not "
+                f"{MEANINGS[plan.usual_kind]}; leave out returns (--returns)"
+            )
+    whole = [part for each in trial.seen for path, part in each.parts if not path]
+    faulty = all(x.size == 0 or x.dtype == bool or (x != x).any() for x in whole)
+    expected = faulty or plan.returns is not None or plan.inputs == "scores"
+    if len(whole) < len(trial.seen) or not expected:
+        why = "no part of what it returns has the form of an answer"
+        raise usage.no_way(subject, plan.inputs, why)
