@@ -9,6 +9,9 @@ import numpy as np
 import pytest
 from agreement import Expected
 
+from minstorey.fast._kernels.estimates import _nearest_ratio, nearest_estimates
+from minstorey.fast._kernels.interval_screen import FROM_KAPPA_HAT
+from minstorey.fast._kernels.screens import INSIDE, LEFT, REJECTIONS, RIGHT
 from minstorey.fast._rows import Rows
 from minstorey.fast._screen import Screen
 from minstorey.fast.family import least_maximum
@@ -63,3 +66,39 @@ def test_an_estimate_half_way_between_two_floats(method, miss):
 def test_the_least_maximum():
     rows = np.random.default_rng(0).random((20_000, 3))
     assert least_maximum(rows) == rows.max(axis=1).min()
+
+
+@pytest.mark.parametrize("count", [3, 20_000])
+def test_the_least_maximum_in_one_part_or_many(count):
+    rows = np.random.default_rng(0).uniform(0.5, 1, (count, 40))[:, : 40 if count == 3 else 24]
+    rows[count // 3] /= 4
+    assert least_maximum(rows) == rows[count // 3].max()
+    assert least_maximum(rows[:0]) == 1
+
+
+def pair(x):
+    return float(x), float(x - F(float(x)))
+
+
+def test_an_ordinary_estimate_is_settled_without_rationals():
+    per_point, per_rejection, epsilon = F(13, 70), F(1, 140), F(3, 7)
+    rng, found, right = Random(0), np.empty((200, 4)), []
+    for i, row in enumerate(found):
+        k, inside, a, b = rng.randint(1, 6), rng.randint(1, 6), F(i, 999), F(200 + 4 * i, 1000)
+        a = F(repr(round(float(a), 3)))
+        row[[REJECTIONS, INSIDE, LEFT, RIGHT]] = k, inside, FROM_KAPPA_HAT if i % 2 else a, b
+        points = per_point * inside
+        at_kappa_hat = min(points / epsilon, (points + per_rejection * k) / b)
+        right.append(float(at_kappa_hat if i % 2 else points / (b - a)))
+    out = np.empty(len(found))
+    nearest_estimates(found, out, *map(pair, (per_point, per_rejection, epsilon)), 0)
+    assert out.tolist() == right
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_doubt_about_a_length_reaches_its_ratio(side):
+    """The ratio misses half way between two floats by less than the doubt could move it."""
+    length, doubt = F(1, 8), 2.0**-62
+    top = (1 + F(1, 2**53) + side * F(doubt) / length * F(9, 10)) * length
+    assert _nearest_ratio(pair(top), (float(length), 0.0, 0.0)) == float(top / length)
+    assert np.isnan(_nearest_ratio(pair(top), (float(length), 0.0, doubt)))
