@@ -38,6 +38,7 @@ def audit(
     larger_is_novel: bool | None = None,
     strict: bool = False,
     clock: Callable[[], float] | None = None,
+    series: bool = False,
 ) -> Report:
     """Compare a function with the exact definitions, and name the cause of any difference.
 
@@ -52,8 +53,9 @@ def audit(
             "conformal" it takes calibration and test scores, and for "c" and "d" s and ε. It may
             return `NotImplemented` to skip a case.
         method: A method of `minstorey.fdr`; "conformal", "c" or "d"; or "any".
-        returns: "rejected", "adjusted", "pi0", "indices" or "threshold"; or "kept", for a mask
-            of those not rejected. By default it is told from what the function returns.
+        returns: "rejected", "adjusted", "pi0", "indices", "threshold", "count" or "values"; or
+            "kept", for a mask of those not rejected. By default it is told from what the function
+            returns, and you are asked where a failure would rest on a guess.
         params: Parameters that the function fixes for itself, `alpha` included: each a number,
             or a function of m. Any other keyword is passed to it as it is.
         conformal: Whether to put conformal cases too, with `n=`. By default, if it names `n`.
@@ -67,8 +69,7 @@ def audit(
         max_size: The largest m; if it is not reached, the verdict is "inconclusive". By default
             it is 70,000 for a quick function, and 5,000 in a search.
         nan: What it must do with NaN: "refuses", "omits", "counts" or "spreads"; "any" of those;
-            or "skip" to send none. By default this is only reported, unless the function's source
-            or documentation speaks of missing values.
+            or "skip" to send none. By default this is only reported.
         takes: For "any": "pvalues", or "scores" for `func(calibration, test, alpha)`.
         nulls: In a search, "uniform" leaves out conservative null p-values.
         ties: In a search, False leaves out tied scores and tied independent p-values.
@@ -81,6 +82,10 @@ def audit(
         strict: Whether anything left untested makes the verdict "inconclusive".
         clock: Tells the time in seconds, by which large cases are left out for a slow function.
             With `lambda: 0` none is, so that the report does not depend on the machine's load.
+        series: Whether a wrong answer on a pandas Series fails it, or is only reported.
+
+    Raises:
+        InputError: If it is not known how to call the function, or what its result means.
 
     Examples:
         >>> report = minstorey.audit(lambda p, alpha: p <= alpha / len(p), method="bh")
@@ -101,6 +106,8 @@ def audit(
             fdr=fdr,
             max_size=max_size,
             nan=nan,
+            series=series,
+            known=ids,
             takes=takes,
             nulls=nulls,
             ties=ties,

@@ -1,6 +1,6 @@
 """What to audit a subject as, checked before the subject is started."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -39,6 +39,8 @@ class Options:
     fdr: bool = False
     max_size: int | None = None
     nan: str | None = None
+    series: bool = False
+    known: Sequence[str] = ()
     takes: str = "pvalues"
     nulls: str | None = None
     ties: bool = True
@@ -67,7 +69,7 @@ class Plan(Options):
             )
         kinds = RETURNS.get(self.method, ("rejected", "adjusted"))
         if "rejected" in kinds:
-            kinds += ("indices", "threshold", "kept")
+            kinds += ("indices", "threshold", "count", "values", "kept")
         if self.returns not in (None, *kinds):
             raise InputError(
                 f"returns = {self.returns!r} does not fit {self.method}; choose "
@@ -79,6 +81,8 @@ class Plan(Options):
                     f"{name} = {getattr(self, name)!r} is unknown; choose "
                     f"{' or '.join(filter(None, choices))}"
                 )
+        if self.returns == "count" and self.inputs == "scores":
+            raise InputError("a count does not say which scores are rejected; return their indices")
         if self.fdr and self.method not in (*METHODS, "any"):
             raise InputError(f"an audit of {self.method} has no FDR; leave that option out")
         if self.takes == "scores" and self.method not in ("any", "conformal"):

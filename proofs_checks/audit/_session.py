@@ -4,28 +4,41 @@ from dataclasses import replace
 
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.subjects import SnippetPlan, Subject
-from minstorey.proofs_checks.audit._explaining import fingerprint
-from minstorey.proofs_checks.audit._explaining.findings import explain, of_reversal
+from minstorey.proofs_checks.audit._explaining import fingerprint, notes
+from minstorey.proofs_checks.audit._explaining.confirmation import Likeness
+from minstorey.proofs_checks.audit._explaining.findings import Explained, explain, of_reversal
+from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._judging.questioning import judge
+from minstorey.proofs_checks.audit._judging.responses import Responses
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._refuting.refute import refute
+from minstorey.proofs_checks.audit._understanding import usage
 from minstorey.proofs_checks.audit._understanding.discovery import understand
-from minstorey.proofs_checks.audit._understanding.result import Understanding
+from minstorey.proofs_checks.audit._understanding.result import Grounds, Part, Understanding
 from minstorey.proofs_checks.audit.report import Finding, Report
+
+# How like the method the answers must be, for a failure to be the subject's and not the reading's.
+_NEEDED = {
+    Grounds.STATED: Likeness.UNLIKE,
+    Grounds.CONFIRMED: Likeness.UNLIKE,
+    Grounds.GUESSED: Likeness.IN_PART,
+    Grounds.AMBIGUOUS: Likeness.THE_METHOD,
+}
 
 
 def run(subject: Subject, plan: Plan) -> Report:
-    """The report on a subject."""
+    """The report on a subject; or a usage error, where it would fail on a guess."""
     report = Report(subject.name, plan.method, plan.usual_kind, [], 0, 0, plan.seed)
     try:
         understood = understand(subject, plan)
         report = replace(report, returns=subject.reading.kind)
         if plan.method == "any":
-            report = refute(subject, plan, report, understood, None)
+            report = _search(subject, plan, report, understood)
         else:
             report = _compare(subject, plan, report, understood)
-        report = replace(report, notes=report.notes + understood.notes)
-    except MisbehaviourError as error:  # While it was being probed, or searched.
+        unaudited = list(map(notes.of_unaudited, understood.unaudited))
+        report = replace(report, notes=[*report.notes, *understood.notes, *unaudited])
+    except MisbehaviourError as error:  # It hung or ended while it was being probed, or searched.
         report.findings.append(_misbehaved(report, subject, error))
     if subject.noise:
         message = f"it printed {subject.noise!r} among its answers"
@@ -34,21 +47,27 @@ def run(subject: Subject, plan: Plan) -> Report:
     return report
 
 
+def _fails(report: Report, plan: Plan) -> bool:
+    """Whether there is a failure that the user has not accepted."""
+    return any(each.fails() for each in report.knowing(plan.known).findings)
+
+
+def _search(subject: Subject, plan: Plan, report: Report, understood: Understanding) -> Report:
+    report = refute(subject, plan, report, understood, None)
+    if _fails(report, plan) and understood.grounds not in (Grounds.STATED, Grounds.CONFIRMED):
+        raise usage.unconfirmed(subject, plan, understood)
+    return report
+
+
 def _compare(subject: Subject, plan: Plan, report: Report, understood: Understanding) -> Report:
     """Compare each kind of answer with the oracle's; then search for an FDR above α, if asked."""
     judged = judge(subject, plan, understood.params)
     told, responses = explain(judged, plan), judged.responses
-    if understood.second is not None and responses.alive:
-        first = subject.reading
-        subject.use(subject.call, understood.second)
-        also_judged = judge(subject, plan, understood.params)
-        also_told, causes = explain(also_judged, plan), {each.cause for each in told.findings}
-        subject.use(subject.call, first)
-        told.findings += [each for each in also_told.findings if each.cause not in causes]
-        part = understood.second.text("result")
-        told.notes.append(f"Its adjusted p-values, {part}, were audited too.")
-        told.shortfall = told.shortfall or also_told.shortfall
-        responses.alive = also_judged.responses.alive
+    if _fails(replace(report, findings=told.findings), plan):
+        _ask_unless_confirmed(subject, plan, understood, responses, told.likeness)
+    for part in understood.also:
+        if responses.alive:
+            responses.alive = _audit_part(subject, plan, understood, part, told)
     if understood.reversal is not None:
         told.findings.insert(0, of_reversal(responses, understood.reversal))
         told.notes.append("The rest was audited with that direction turned round.")
@@ -71,6 +90,50 @@ def _compare(subject: Subject, plan: Plan, report: Report, understood: Understan
     except MisbehaviourError as error:
         return replace(report, findings=[*report.findings, _misbehaved(report, subject, error)])
     return replace(searched, cases=report.cases, largest=report.largest)
+
+
+def _ask_unless_confirmed(
+    subject: Subject,
+    plan: Plan,
+    understood: Understanding,
+    responses: Responses,
+    likeness: Likeness,
+) -> None:
+    """Raise a usage error if the failures may be those of our reading."""
+    if likeness is Likeness.NO_ANSWERS:
+        if responses.alive:  # A hang or an exit needs no reading.
+            raise usage.no_answers(subject, plan, understood, responses.recorded[0].message)
+    elif likeness < _NEEDED[understood.grounds]:
+        raise usage.unconfirmed(subject, plan, understood)
+    elif likeness < Likeness.THE_METHOD and _level_is_a_guess(responses.parameters, understood):
+        raise usage.unknown_level(subject, understood)
+
+
+def _level_is_a_guess(parameters: Parameters | None, understood: Understanding) -> bool:
+    if parameters is None or not parameters.assumes_a_level:
+        return False
+    return not parameters.level_agrees and parameters.alpha != understood.level
+
+
+def _audit_part(
+    subject: Subject, plan: Plan, understood: Understanding, part: Part, told: Explained
+) -> bool:
+    """Add what another part of the result shows to `told`. Returns whether the subject lives."""
+    first = subject.reading
+    subject.use(subject.call, part.reading)
+    judged = judge(subject, plan, understood.params)
+    more = explain(judged, plan)
+    subject.use(subject.call, first)
+    if part.grounds is Grounds.GUESSED:  # Nobody said that this part is an answer.
+        if more.likeness < Likeness.BUT_FOR_A_MISTAKE:
+            told.notes.append(notes.of_unaudited(part.reading))
+            return judged.responses.alive
+        more.findings = [x for x in more.findings if x.fails() and x.direction is not None]
+    causes = {each.cause for each in told.findings}
+    told.findings += [each for each in more.findings if each.cause not in causes]
+    told.notes.append(notes.of_audited(part.reading))
+    told.shortfall = told.shortfall or more.shortfall
+    return judged.responses.alive
 
 
 def _misbehaved(report: Report, subject: Subject, error: MisbehaviourError) -> Finding:

@@ -18,6 +18,7 @@ class Variant:
 
     If it does not keep the guarantee, either `witness` has an FDR above α, or no proof covers it.
     `steps` says how the model of a method takes it, and `detail` tells its forms apart.
+    `excess_in` has the methods that the witness is for, if those are not all of its methods.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Variant:
     steps: Steps = field(default=RIGHT, repr=False, compare=False)
     excess: str = field(default="", repr=False, compare=False)
     detail: str = field(default="", repr=False)
+    excess_in: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     @cached_property
     def changes(self) -> dict[str, Any]:
@@ -56,6 +58,12 @@ class Variant:
             )
         return f"No proof covers that variant: {self.why}."
 
+    def fate_in(self, method: str) -> str:
+        """The same sentence for one method. A figure is quoted only if it is that method's."""
+        if self.excess_in and method not in self.excess_in:
+            return replace(self, excess="").fate
+        return self.fate
+
 
 _ALL = tuple(METHODS)
 _STOREYS = ("storey", "interval-storey", "adaptive-storey")
@@ -73,6 +81,7 @@ _VARIANTS = [
         ("storey", "adaptive-storey"),
         Steps(ties_count=(False, False)),
         "21/272 at alpha = 1/13 for n = 15, m = 3, lambda = 3/16",
+        excess_in=("storey",),
     ),
     Variant(
         "weak-count",
@@ -90,6 +99,7 @@ _VARIANTS = [
         _STOREYS,
         Steps(plus=0),
         "1/2 at alpha = 1/5 for one uniform null, with lambda = 1/2",
+        excess_in=("storey",),
     ),
     Variant(
         "clipped",
@@ -99,6 +109,7 @@ _VARIANTS = [
         (*_STOREYS, *_MINIMA),
         Steps(most=1),
         "9/40 at alpha = 1/5 for Storey on three uniform nulls",
+        excess_in=("storey",),
     ),
     Variant(
         "step-down",
@@ -116,6 +127,7 @@ _VARIANTS = [
         _ALL,
         Steps(minimum=lambda levels, _: levels, ties_in_any_order=True),
         "about 0.2104 at alpha = 1/5 for three uniform nulls and one p-value of 0.051",
+        excess_in=("bh",),
     ),
     Variant(
         "left-sorted",
@@ -125,6 +137,7 @@ _VARIANTS = [
         _ALL,
         Steps(place=lambda results, _: results),
         "9/10 at alpha = 1/5 for a uniform null followed by a p-value of 0",
+        excess_in=("bh",),
     ),
     Variant(
         "ties-ranked-low",
@@ -151,6 +164,7 @@ _VARIANTS = [
         Steps(capped=False),
         "at least 1.0003 alpha for IMS on 40,000 p-values, with 99.99% confidence "
         "(`minstorey verify ims-no-cap`)",
+        excess_in=("ims",),
     ),
     Variant(
         "no-floor",
@@ -161,6 +175,7 @@ _VARIANTS = [
         Steps(floored=False),
         "about 0.01123 at alpha = 1/100 for MS on two uniform nulls and 18 zeros, with "
         "epsilon = 1/2",
+        excess_in=("ms",),
     ),
     Variant(
         "empty-count",
@@ -170,6 +185,7 @@ _VARIANTS = [
         _MINIMA,
         Steps(least_count=0),
         "2/5 at alpha = 1/5 for MS on one uniform null",
+        excess_in=("ms",),
     ),
     Variant(
         "closed-intervals",
@@ -247,7 +263,7 @@ _VARIANTS = [
         "fixed-parameters",
         "ignores a parameter that it accepts, and uses a fixed value",
         True,
-        "any fixed value keeps the guarantee",
+        "its answers are those of the method at one fixed value",
     ),
     Variant(
         "printed-c",
@@ -262,6 +278,7 @@ _VARIANTS = [
         False,
         "the guarantee needs an upper bound",
         excess="about 0.01015 at alpha = 1/100 for MS on two uniform nulls, with C 2% too small",
+        excess_in=("ms", "c"),
     ),
     Variant("larger-constant", "has a constant above the true one", True, "that only costs power"),
     Variant(

@@ -32,14 +32,6 @@ SEARCH_LIMITS = (
     "A search that finds no FDR above alpha is no proof: it tries some distributions, at some "
     "sizes, to some precision."
 )
-_MEANINGS = {
-    "exact": "every answer is right",
-    "rounding": "answers differ only by the rounding of floats",
-    "not-refuted": "no distribution was found under which its FDR is above alpha",
-    "convention": "it matches a named variant on every case",
-    "inconclusive": "too little was tested for a pass",
-    "wrong": "it misbehaves, or no named variant accounts for all its answers",
-}
 _NEW_SINCE = {2: ("shortfall", "conclusive"), 1: ("direction", "fingerprint", "formerly", "search")}
 """The fields that came after each format."""
 
@@ -276,18 +268,33 @@ class Report:
                 f"this is not a report of minstorey audit ({error!r}); write one with --json"
             ) from None
 
-    def __str__(self) -> str:
-        refuted = any(each.cause == "fdr-above-alpha" for each in self.findings)
-        meaning = "its FDR can be above alpha" if refuted else _MEANINGS[self.verdict]
+    def _conclusion(self) -> str:
+        """What a reader should take from the report, in one sentence."""
         size = {"conformal": "n + m", "c": "s", "d": "s"}.get(self.method, "m")
-        reach = (
-            "" if self.verdict in ("wrong", "inconclusive") else f" up to {size} = {self.largest:,}"
-        )
-        head = f"{self.subject} as {self.method} ({self.returns}): {self.verdict}{reach}; {meaning}"
+        reach = f"up to {size} = {self.largest:,}"
+        if any(each.cause.startswith("wrong-with-") for each in self.findings):
+            reach += "; but it mishandles NaN or a Series"
+        if any(each.cause == "fdr-above-alpha" for each in self.findings):
+            return "does not control the FDR: it can be above alpha"
+        if self.verdict == "convention" and self.keeps_guarantee is False:
+            return "has a known mistake, with which the FDR guarantee is lost"
+        return {
+            "exact": f"is right on every case, {reach}",
+            "rounding": f"is right on every case but for the rounding of floats, {reach}",
+            "not-refuted": f"was not refuted: no FDR above alpha was found, {reach}",
+            "convention": f"departs from the definition in a known and harmless way, {reach}",
+            "inconclusive": "could not be tested enough for a pass",
+            "wrong": "is wrong: on some inputs it does not give the right answer",
+        }[self.verdict]
+
+    def __str__(self) -> str:
+        lost = self.verdict == "convention" and self.keeps_guarantee is False
+        label = "loses the guarantee" if lost else self.verdict
         software = ", ".join(f"{name} {number}" for name, number in self.versions.items())
         lines = [
-            head,
-            f"  {self.cases:,} cases, of size up to {self.largest:,}; seed {self.seed}; {software}",
+            f"{self.subject} {self._conclusion()}.",
+            f"  {self.subject} as {self.method} ({self.returns}): {label}; {self.cases:,} cases, "
+            f"of size up to {self.largest:,}; seed {self.seed}; {software}",
         ]
         lines += [f"  {note}" for note in [self.shortfall, *self.notes] if note]
         for each in self.stale:

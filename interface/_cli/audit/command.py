@@ -7,8 +7,9 @@ from typer import Argument, Context, Option
 from minstorey._cli import options as o
 from minstorey.reference.errors import InputError
 
-_WHO, _HOW, _OUT = "The subject", "The cases", "The report"
-_ANY, _TABLE = "The search for an FDR above alpha", "A table of results"
+_WHO, _CALL = "What to audit", "How to call it and read it (else found out, or asked for)"
+_HOW, _ANY = "Which cases to put", "Searching for an FDR above alpha (--method any, or --fdr)"
+_OUT, _TABLE = "The report", "Auditing a table of results, with no code"
 _OF_A_TABLE = (
     "table",
     "column",
@@ -50,22 +51,32 @@ def audit(
         str | None, o.text("A method (default bh); conformal, c or d; or any.", _WHO, "NAME")
     ] = None,
     returns: Annotated[
-        str | None, o.text("rejected, adjusted, pi0, indices, threshold or kept.", _WHO, "WHAT")
+        str | None,
+        o.text(
+            "rejected, adjusted, pi0, indices, threshold, count, values or kept.", _CALL, "WHAT"
+        ),
     ] = None,
     param: Annotated[
         list[str] | None,
-        o.text("Fix a parameter or a keyword, such as lam=0.5.", _WHO, "NAME=VALUE"),
+        o.text("Fix a parameter or a keyword, such as lam=0.5.", _CALL, "NAME=VALUE"),
     ] = None,
     own_constant: Annotated[
-        bool, Option("--own-constant", help="It computes its own C or D.", rich_help_panel=_WHO)
+        bool, Option("--own-constant", help="It computes its own C or D.", rich_help_panel=_CALL)
     ] = False,
     conformal: Annotated[
         bool, Option("--conformal", help="Put conformal cases too, with n.", rich_help_panel=_HOW)
     ] = False,
     fdr: Annotated[
-        bool, Option("--fdr", help="Also search for an FDR above alpha.", rich_help_panel=_HOW)
+        bool, Option("--fdr", help="Also search for an FDR above alpha.", rich_help_panel=_ANY)
     ] = False,
-    budget: Annotated[int, Option(help="The number of small cases.", rich_help_panel=_HOW)] = 400,
+    budget: Annotated[
+        int,
+        Option(
+            help="The number of small cases. For a search: thousands of calls, each thousand "
+            "with up to 0.15 s of the subject's time.",
+            rich_help_panel=_HOW,
+        ),
+    ] = 400,
     seed: Annotated[int, Option(help="The seed of the cases.", rich_help_panel=_HOW)] = 0,
     timeout: Annotated[float, Option(help="Seconds for one answer.", rich_help_panel=_HOW)] = 10.0,
     strict: Annotated[
@@ -77,7 +88,7 @@ def audit(
     ] = None,
     junit: Annotated[str | None, o.text("Write JUnit XML here.", _OUT, "FILE")] = None,
     show: Annotated[str | None, o.text("Show a report saved from --json.", _OUT, "FILE")] = None,
-    json: o.Json = False,
+    json: Annotated[bool, Option("--json", help="Print it as JSON.", rich_help_panel=_OUT)] = False,
     max_size: Annotated[int | None, o.text("The largest family.", _HOW, "INTEGER")] = None,
     nan: Annotated[
         str | None,
@@ -87,6 +98,12 @@ def audit(
             "WHAT",
         ),
     ] = None,
+    series: Annotated[
+        bool,
+        Option(
+            "--series", help="Demand that it is right on a pandas Series.", rich_help_panel=_HOW
+        ),
+    ] = False,
     takes: Annotated[str, o.text("pvalues (default) or scores.", _ANY, "WHAT")] = "pvalues",
     nulls: Annotated[
         str | None, o.text("uniform leaves out conservative ones.", _ANY, "KIND")
@@ -97,14 +114,14 @@ def audit(
     min_size: Annotated[int, o.text("The smallest family.", _ANY, "INTEGER")] = 1,
     dependence: Annotated[str, o.text("none (default), positive or any.", _ANY, "KIND")] = "none",
     scale: Annotated[
-        str | None, o.text("It takes p, ln, log10, neglog10, z or z-upper.", _WHO, "NAME")
+        str | None, o.text("It takes p, ln, log10, neglog10, z or z-upper.", _CALL, "NAME")
     ] = None,
     larger_is_novel: Annotated[
         bool | None,
         Option(
             "--larger-is-novel/--smaller-is-novel",
             help="The direction of its scores.",
-            rich_help_panel=_WHO,
+            rich_help_panel=_CALL,
             show_default=False,
         ),
     ] = None,
@@ -168,6 +185,7 @@ def audit(
         fdr=fdr,
         max_size=max_size,
         nan=nan,
+        series=series,
         takes=takes,
         nulls=nulls,
         ties=ties,

@@ -21,6 +21,7 @@ def junit(reports: list[Report], strict: bool) -> str:
         counts = {
             "tests": len(report.findings) + short or 1,
             "failures": sum(each.fails(strict) for each in report.findings) + short,
+            "errors": 0,
             "skipped": sum(each.known for each in report.findings),
         }
         suite = ElementTree.SubElement(

@@ -88,7 +88,7 @@ def run_audit(source: Source, options: Options, reporting: Reporting) -> None:
             check_target(target, [*source.files, *filter(None, [reporting.known])])
     known = None if reporting.known is None else read_known(reporting.known)
     with workers(log=True) as pool:
-        found = list(_reports(source, replace(options, progress=pool.progress)))
+        found = list(_reports(source, replace(options, progress=pool.progress, known=known or ())))
     reports = [each if known is None else each.knowing(known) for each in found]
     if not reports:
         raise InputError(

@@ -10,8 +10,9 @@ _USUAL_UP_TO = 6000
 class Pace:
     """The least time that the subject took at its largest sizes so far."""
 
-    def __init__(self, timeout: float, insist: bool) -> None:
-        self.timeout, self.insist = timeout, insist
+    def __init__(self, timeout: float, insist: bool, power: int = 3) -> None:
+        """Until its growth can be measured, time is taken to grow with this `power` of the size."""
+        self.timeout, self.insist, self.power = timeout, insist, power
         self.times = {1: 0.0}
 
     def record(self, size: int, seconds: float) -> None:
@@ -24,7 +25,7 @@ class Pace:
         if size <= max(SMALL, last):
             return True
         if size <= _USUAL_UP_TO:
-            return took * (size / last) ** 3 <= self.timeout / 2
+            return bool(took * (size / last) ** self.power <= self.timeout / 2)
         earlier = max((x for x in self.times if 2 * x <= last), default=1)
         growth = log(max(took, 1e-9) / max(self.times[earlier], 1e-9)) / log(max(2, last / earlier))
         # Time that grows with the square of the size may be memory that does.

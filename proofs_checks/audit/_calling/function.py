@@ -22,6 +22,7 @@ from minstorey.proofs_checks.audit._calling.subjects import (
     Query,
     SnippetPlan,
     Subject,
+    in_short,
 )
 from minstorey.reference.errors import InputError
 
@@ -76,6 +77,7 @@ class FunctionSubject(Subject):
     def survey(self, request: Query, seconds: float) -> Parts | None:
         def look() -> Parts | None:
             result = self._result(request)
+            self.returned = in_short(result)
             if isinstance(result, str):
                 raise MisbehaviourError("wrong-type", "returned text")
             return None if result is NotImplemented else parts(result)

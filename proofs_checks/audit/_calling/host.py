@@ -57,7 +57,14 @@ def main(target: str) -> None:
             reply = {"misbehaviour": [error.kind, str(error)]}
         print(
             mark,
-            json.dumps(reply | {"noise": subject.noise, "modified": subject.modified}),
+            json.dumps(
+                reply
+                | {
+                    "noise": subject.noise,
+                    "modified": subject.modified,
+                    "returned": subject.returned,
+                }
+            ),
             file=replies,
         )
 

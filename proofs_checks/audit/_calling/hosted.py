@@ -55,6 +55,7 @@ class HostedSubject(CommandSubject):
         job: tuple[CallStyle, Any, str, Any] = self.call, self.reading, name, arguments
         reply = json.loads(self.exchange(base64.b64encode(pickle.dumps(job)).decode(), seconds))
         self.noise, self.modified = self.noise or reply["noise"], reply["modified"]
+        self.returned = reply["returned"]
         if "misbehaviour" in reply:
             raise MisbehaviourError(*reply["misbehaviour"])
         return reply["result"]

@@ -24,12 +24,6 @@ _ROLES = {
     "test": r".*(test|new|query|eval).*",
 }
 _PERHAPS_ALPHA = re.compile(r"target|thresh(old)?|cutoff|conf(idence)?(level)?")
-_HANDLES_NAN = re.compile(
-    r"\b(is_?nan|nan_?to_num|isfinite|nan(min|max|sum|_?policy)|(is|not|drop|fill)_?(na|null)s?|masked_invalid)\b"
-)
-_MISSING = re.compile(r"\b(nans?|missing)\b", re.IGNORECASE)
-_DISCLAIMS = re.compile(r"\b(no|not|never|without|must|assum\w+|undefined)\b|n't", re.IGNORECASE)
-_SERIES = re.compile(r"series|pandas|\bpd\.|\.i?loc\b|array.?like", re.IGNORECASE)
 _NEVER_ALPHA = re.compile(r"method|kind|type|mode|weights?|axis|labels?|names?|groups?|rng|seed")
 
 
@@ -58,7 +52,8 @@ class Parameter(NamedTuple):
     @property
     def could_be_alpha(self) -> bool:
         """Whether nothing speaks against a second parameter being the level."""
-        taken = _NEVER_ALPHA.search(self.letters) or any(map(self.plays, list(_ROLES)[1:-2]))
+        others = _ROLES.keys() - {"alpha", "calibration", "test"}  # Those two match too many names.
+        taken = _NEVER_ALPHA.search(self.letters) or any(map(self.plays, others))
         proportion = isinstance(self.default, float) and 0 < self.default < 1
         return self.positional and not taken and (self.required or proportion)
 
@@ -67,35 +62,12 @@ def is_usual(name: str, role: str) -> bool:
     return role in _ROLES and bool(re.fullmatch(_ROLES[role], name.replace("_", "").lower()))
 
 
-def _text_of(function: Callable[..., Any]) -> str:
-    text = f'"""{function.__doc__}"""' + f" {getattr(function, '__annotations__', '')}"
-    try:
-        return text + inspect.getsource(function)
-    except (OSError, TypeError, SyntaxError):
-        return text
-
-
-def _speaks_of_nan(text: str) -> bool:
-    """Whether code handles missing values, or a sentence names them and is no disclaimer."""
-    prose = " ".join(re.findall(r'(?s)""".*?"""|#[^\n]*', text)).replace("#", ".")
-    sentences = re.split(r'\.\s|"""', prose)
-    return bool(_HANDLES_NAN.search(text)) or any(
-        _MISSING.search(each) and not _DISCLAIMS.search(each) for each in sentences
-    )
-
-
 class Signature(NamedTuple):
-    """The named parameters, and whether there are `*args` and `**params` besides.
-
-    `for_series` says whether its source or its documentation speaks of pandas or array-likes, and
-    `for_nan` whether it speaks of missing values.
-    """
+    """The named parameters, and whether there are `*args` and `**params` besides."""
 
     parameters: list[Parameter]
     more: bool
     open: bool
-    for_series: bool = False
-    for_nan: bool = False
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "Signature":
@@ -119,8 +91,6 @@ class Signature(NamedTuple):
             parameters,
             inspect.Parameter.VAR_POSITIONAL in kinds,
             inspect.Parameter.VAR_KEYWORD in kinds,
-            bool(_SERIES.search(_text_of(function))),
-            _speaks_of_nan(_text_of(function)),
         )
 
     def find(self, name: str) -> Parameter | None:

@@ -1,6 +1,5 @@
 """Python that calls a function as the audit did."""
 
-from importlib.util import find_spec
 from itertools import groupby
 
 from minstorey.proofs_checks.audit._calling.call import DATA
@@ -48,17 +47,14 @@ def python_snippet(subject: Subject, load: list[str], wanted: SnippetPlan) -> st
         show = f"print({', '.join(names)})"
         lines += [show, expression(subject, request, {x: x for x in names}), f"{show}  # Changed."]
     else:
-        lines += _printing(subject, expression(subject, request, spelt), wanted.place)
+        lines += _printing(subject, request, expression(subject, request, spelt), wanted.place)
     return "\n".join([*_imports(load, "".join(lines)), *lines])
 
 
-def _printing(subject: Subject, answer: str, place: int | None) -> list[str]:
+def _printing(subject: Subject, request: Query, answer: str, place: int | None) -> list[str]:
     """Python that prints an answer in full, which numpy and pandas would abbreviate."""
     reading, exactly = subject.reading, ""
-    labelled = subject.call.container == "series" or (
-        subject.signature and subject.signature.for_series
-    )
-    labelled = labelled and find_spec("pandas") is not None
+    labelled = subject.call.container == "series" or "index" in request
     if reading.kind in ("adjusted", "pvalues"):
         exactly = 'with np.printoptions(floatmode="unique")'
         exactly += ', pd.option_context("display.precision", 17): ' if labelled else ": "

@@ -55,6 +55,7 @@ class Subject(ABC):
         call: How it is called.
         reading: How its results are read.
         noise: The first stray thing that it printed.
+        returned: Its last result in a survey, in short.
         modified: Whether its last call changed the input.
         took: The seconds that its last answer took; `spent` is their total, without our own time.
         history: The first questions that it was asked in this way.
@@ -70,6 +71,7 @@ class Subject(ABC):
         self.signature: Signature | None = None
         self.call, self.reading, self.noise = CallStyle(), Reading(), ""
         self.last_request: Query = {}
+        self.returned = ""
         self.modified, self.took, self.spent = False, 0.0, 0.0
         self.history: list[Question] = []
 
@@ -103,6 +105,7 @@ class Subject(ABC):
     def survey(self, request: Query, seconds: float) -> Parts | None:
         """Every list of numbers in its result."""
         numbers = self.reply(request, seconds)
+        self.returned = "no answer" if numbers is None else in_short(numbers.tolist())
         return None if numbers is None else [([], numbers)]
 
     @property
@@ -185,6 +188,15 @@ class Subject(ABC):
                     raise
                 batch.failures, batch.reason = batch.failures + 1, batch.reason or str(error)
         return batch
+
+
+def in_short(result: object) -> str:
+    """A result for a message, on one line."""
+    try:
+        text = " ".join(repr(result).split())
+    except Exception:  # This runs the subject's own code.
+        text = f"a {type(result).__name__}"
+    return text if len(text) <= 300 else f"{text[:300]} ..."
 
 
 def requests_of(common: Query, inputs: Mapping[str, Answer]) -> Iterable[Query]:

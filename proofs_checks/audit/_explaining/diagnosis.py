@@ -11,7 +11,13 @@ from minstorey.proofs_checks.audit._explaining import constants, facts, fingerpr
 from minstorey.proofs_checks.audit._explaining.explainer import Explainer, Explanation
 from minstorey.proofs_checks.audit._explaining.facts import Fact, Fault, Flaw, Witness, of_variant
 from minstorey.proofs_checks.audit._explaining.models import PLAIN, Model, models
-from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE
+from minstorey.proofs_checks.audit._explaining.ranges import (
+    DISTINCT_CALIBRATION,
+    EVERYWHERE,
+    UNTIED,
+    Range,
+)
+from minstorey.proofs_checks.audit._explaining.statements import HANDFUL
 from minstorey.proofs_checks.audit._explaining.witness import (
     Still,
     repeatable_witness,
@@ -43,11 +49,26 @@ def _differs(response: Response) -> bool:
     return response.outcome == "differs"
 
 
+def _range_to_show(explanations: list[Explanation], left_over: bool) -> Range:
+    """Where the witness must lie: in the range of the last model that the finding speaks of.
+
+    Named variants get findings and witnesses of their own, so this one shows what they leave.
+    """
+    if not explanations:
+        return EVERYWHERE
+    first, *others = explanations
+    if others and others[0].within == EVERYWHERE:
+        return first.within.rest()
+    named = all(each.name for each in first.model.variants)
+    return first.within.rest() if left_over and (others or named) else first.within
+
+
 class Diagnosis:
     """`fixed` gives questions that no seed or budget changes, for fingerprints.
 
     Attributes:
         smoothing_untested: Whether p-values look smoothed, but their law could not be tested.
+        explanations: The models for its wrong answers; None if named variants leave none.
     """
 
     def __init__(
@@ -55,6 +76,7 @@ class Diagnosis:
     ) -> None:
         self.responses, self._fixed, self.explainer = responses, fixed, Explainer(responses)
         self.smoothing_untested = False
+        self.explanations: list[Explanation] | None = None
 
     def faults(self) -> list[Fault]:
         """Every fault that the subject's answers show."""
@@ -88,7 +110,11 @@ class Diagnosis:
                 return self._of_wrong_answers([found])
         if self.responses.method == "conformal":
             for model in explainer.fitting(models(_SMOOTHED), SINGLE, EVERYWHERE):
-                return self._of_smoothing(model)
+                law = smoothing.law_of(self.responses, model.steps)
+                if law != "nowhere":
+                    return self._of_smoothing(model, law)
+            if fault := self._of_faulty_smoothing():
+                return [fault]
         return self._of_wrong_answers(explainer.in_part())
 
     def _of_variants(self, found: Explanation) -> list[Fault]:
@@ -111,13 +137,15 @@ class Diagnosis:
         return of_variant(
             variant,
             found.tested,
+            self.explainer.tie_rule(found) if variant.steps.ties_in_any_order else None,
             witness=simplest_witness(self.responses, those, needs_it),
             direction=direction(those),
             formerly=["no-running-minimum -", "no-running-minimum"] if loose else [],
         )
 
-    def _of_smoothing(self, model: Model) -> list[Fault]:
-        law = smoothing.law_of(self.responses, model.steps)
+    def _of_smoothing(
+        self, model: Model, law: smoothing.NotUniform | smoothing.Where | None
+    ) -> list[Fault]:
         if isinstance(law, smoothing.NotUniform):
             wrong = self.responses.having("differs")
             fault = Fault(
@@ -136,9 +164,39 @@ class Diagnosis:
         found = self._of_variants(Explanation(model, SINGLE, EVERYWHERE, None))
         return [replace(each, direction=None) for each in found]
 
+    def _of_faulty_smoothing(self) -> Fault | None:
+        """For random p-values that are mostly valid smoothed ones: the fault in the others."""
+        responses, model = self.responses, next(models(_SMOOTHED))
+
+        def invalid(each: Response) -> bool:
+            return _differs(each) and each.rules_out(model.steps, SINGLE)
+
+        wrong = responses.having("differs")
+        those = list(filter(invalid, wrong))
+        valid = [each for each in wrong if not invalid(each)]
+        if not those or len(valid) < HANDFUL:
+            return None
+        if symptoms.broken_law(responses, valid) is not Flaw.UNREPEATABLE:
+            return None
+        found = self.explainer.first([model], SINGLE, DISTINCT_CALIBRATION)
+        self.explanations = [found] if found else []
+        answered = len(responses.having("differs", "rounding", "exact"))
+        those = list(filter(invalid, responses.having("differs")))
+        return Fault(
+            cause="wrong-answer",
+            verdict="wrong",
+            facts=[
+                Flaw.OUTSIDE_ITS_RANKS,
+                found and found.tested,
+                facts.WrongAnswers(len(those), answered, None),
+            ],
+            witness=simplest_witness(responses, those, invalid),
+            fingerprint=fingerprint.digest("unrepeatable"),
+        )
+
     def _of_wrong_answers(self, explanations: list[Explanation]) -> list[Fault]:
         """One fault for all the wrong answers, after those for variants that hold in a range."""
-        responses = self.responses
+        responses, self.explanations = self.responses, explanations
         whole = bool(explanations) and explanations[0].within == EVERYWHERE
         law = None if whole else symptoms.broken_law(responses, responses.having("differs"))
         onset = symptoms.Onset()
@@ -150,17 +208,24 @@ class Diagnosis:
         if not explanations:
             reasons += [law, symptoms.wrong_entries(responses), symptoms.critical_values(responses)]
 
-        # The input shown is one that the first explanation leaves over, if there is any.
         wrong = responses.having("differs")
-        rest = explanations[0].within.rest() if explanations else EVERYWHERE
-        left_over = any(rest.has(each.question) for each in wrong)
-        within = rest if left_over else EVERYWHERE
-        shown = repeatable_witness(
-            responses,
-            [each for each in wrong if within.has(each.question)],
-            lambda each: _differs(each) and within.has(each.question),
-            None if whole else onset.there,
+        left_over = []
+        if explanations and not everywhere:
+            left_over = [x for x in wrong if not explanations[0].within.has(x.question)]
+        if left_over and len(explanations) == 1:
+            reasons.append(facts.Unexplained(explanations[0].within.rest(), len(left_over)))
+        within = _range_to_show(explanations, bool(left_over))
+        ties_unknown = any(each.model.steps.ties_unknown for each in explanations)
+        untied = ties_unknown and any(
+            within.has(x.question) and UNTIED.has(x.question) for x in wrong
         )
+
+        def suits(each: Response) -> bool:
+            inside = within.has(each.question) and (not untied or UNTIED.has(each.question))
+            return _differs(each) and inside
+
+        there = onset.there if not whole and onset.there and suits(onset.there) else None
+        shown = repeatable_witness(responses, list(filter(suits, wrong)), suits, there)
         by_hand = symptoms.by_hand(responses, shown.response)
 
         if shown.needs_earlier_calls or law is Flaw.UNREPEATABLE:
@@ -181,7 +246,7 @@ class Diagnosis:
             fingerprint=marks[0],
             formerly=formerly,
         )
-        if not (explanations and left_over):
+        if not (explanations and any(not explanations[0].within.has(x.question) for x in wrong)):
             return [fault]
         # These used to be part of that finding, so an entry for it covers them too.
         former = ["wrong-answer", f"wrong-answer {marks[0]}", *formerly]
@@ -191,7 +256,7 @@ class Diagnosis:
     def _fingerprints(self, onset: symptoms.Onset, whole: bool) -> list[str]:
         """That of the wrong answers, and then any under which an earlier release listed them."""
         mark = fingerprint.of_onset(onset.measured, self.responses.method)
-        marks = [None, mark] if whole and mark else [mark]
+        marks = dict.fromkeys([None, mark] if whole else [mark, None])
         return [fingerprint.of_outcome("differs", self._on_fixed, each) for each in marks]
 
     def _former_names(self) -> list[str]:

@@ -1,18 +1,26 @@
 """The search for models that account for a subject's wrong answers: everywhere, or in a range."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations, islice, product
 from typing import NamedTuple
 
 from minstorey.proofs_checks.audit._asking.questions import DOUBLE, SINGLE
 from minstorey.proofs_checks.audit._explaining import measuring, ranges
-from minstorey.proofs_checks.audit._explaining.mistakes import OTHER_LAMBDAS, beyond_size, mistakes
+from minstorey.proofs_checks.audit._explaining.mistakes import (
+    OTHER_LAMBDAS,
+    TIE_RULES,
+    beyond_size,
+    mistakes,
+)
 from minstorey.proofs_checks.audit._explaining.models import PLAIN, Model, models, named_models
 from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE, Range
 from minstorey.proofs_checks.audit._explaining.statements import BehavesLike, Tested, tested
 from minstorey.proofs_checks.audit._judging.responses import SMALL, Response, Responses
 from minstorey.proofs_checks.audit.catalogue import Variant, catalogued
+
+_FOR_A_SECOND_MISTAKE = 4  # Among thousands of pairs, one fits an odd answer or two by chance.
 
 
 class Explanation(NamedTuple):
@@ -65,7 +73,8 @@ class Explainer:
         for model in islice(self.fitting(candidates, near, within), 12):
             if not model.variants:
                 return Explanation(model, near, within, None)
-            if passed := tested(self.responses, BehavesLike(within, model, near)):
+            passed = tested(self.responses, BehavesLike(within, model, near))
+            if passed and (passed.support >= _FOR_A_SECOND_MISTAKE or not _is_speculative(model)):
                 return Explanation(model, near, within, passed)
         return None
 
@@ -102,6 +111,17 @@ class Explainer:
         singles = (each for each in self._others if len(each.variants) == 1)
         return self.first(self._others) or self.first(singles, SINGLE)
 
+    def tie_rule(self, found: Explanation) -> str | None:
+        """The rank that tied p-values get, if a model leaves that open and only one rule fits."""
+        steps, fitting = found.model.steps, []
+        if not steps.ties_in_any_order or steps.ranks is not None:
+            return None
+        for name, rule in TIE_RULES.items():
+            ruled = Model(found.model.variants, replace(steps, ranks=rule.ranks))
+            if any(self.fitting([ruled], found.near, found.within)):
+                fitting.append(name)
+        return fitting[0] if len(fitting) == 1 else None
+
     def in_part(self) -> list[Explanation]:
         """A model for a range of the inputs and, if one is found, another for the rest."""
         wrong = self.responses.having("differs")
@@ -115,11 +135,12 @@ class Explainer:
         def share(within: Range) -> float:
             return sum(within.has(each.question) for each in wrong) / len(wrong)
 
-        by_size = []
+        more = []
         if sized:
-            by_size = [ranges.sizes(1, x) for x in (SMALL, 12, 5)] + [*map(ranges.sizes, (3, 10))]
+            more = [ranges.sizes(1, x) for x in (SMALL, 12, 5)] + [*map(ranges.sizes, (3, 10))]
+            more.append(ranges.NONE_REJECTED)  # Code often takes a shortcut there.
         candidates = sorted([*self.named, *self._others], key=lambda each: len(each.variants))
-        for within in sorted([*self._ranges, *by_size], key=share, reverse=True):
+        for within in sorted([*self._ranges, *more], key=share, reverse=True):
             if share(within) > 0.15 and (found := self.first(candidates, DOUBLE, within)):
                 found = self._widened(found)
                 return [found, *self._beside(found.model, found.within.rest())]
@@ -157,6 +178,10 @@ class Explainer:
             or self.first(candidates, SINGLE, within)
         )
         return [found] if found else []
+
+
+def _is_speculative(model: Model) -> bool:
+    return len(model.variants) > 1 and not all(each.name for each in model.variants)
 
 
 def _on_estimate(model: Model) -> bool:

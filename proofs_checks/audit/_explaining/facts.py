@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from minstorey.proofs_checks.audit._asking.questions import Answer
 from minstorey.proofs_checks.audit._explaining.measuring import CriticalValue
+from minstorey.proofs_checks.audit._explaining.ranges import Range
 from minstorey.proofs_checks.audit._explaining.statements import Tested
 from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
 from minstorey.proofs_checks.audit._judging.smoothing import NotUniform
@@ -22,14 +23,26 @@ class Flaw(Enum):
     DEPENDS_ON_ORDER = auto()
     NOT_MONOTONE = auto()
     SPLITS_TIES = auto()
+    OUTSIDE_ITS_RANKS = auto()
     SMALL_CONSTANT = auto()
 
 
 class HasVariant(NamedTuple):
-    """It follows a variant of the catalogue; as part of a tested model, if there is one."""
+    """It follows a variant of the catalogue; as part of a tested model, if there is one.
+
+    `ties` is the rank that it was seen to give tied p-values, where the variant leaves that open.
+    """
 
     variant: Variant
     model: Tested | None = None
+    ties: str | None = None
+
+
+class Unexplained(NamedTuple):
+    """So many wrong answers lie in a range for which no model was found."""
+
+    within: Range
+    answers: int
 
 
 class WrongAnswers(NamedTuple):
@@ -88,6 +101,7 @@ Fact = (
     Tested
     | Flaw
     | HasVariant
+    | Unexplained
     | WrongAnswers
     | Misbehaves
     | LowPrecision
@@ -125,12 +139,14 @@ class Fault:
     formerly: Sequence[str] = ()
 
 
-def of_variant(variant: Variant, model: Tested | None = None, **more: Any) -> Fault:
+def of_variant(
+    variant: Variant, model: Tested | None = None, ties: str | None = None, **more: Any
+) -> Fault:
     """The fault for a variant of the catalogue."""
     return Fault(
         cause=variant.name,
         verdict="convention",
-        facts=[HasVariant(variant, model)],
+        facts=[HasVariant(variant, model, ties)],
         keeps_guarantee=variant.keeps_guarantee,
         **more,
     )

@@ -6,8 +6,15 @@ from itertools import islice
 import numpy as np
 
 from minstorey.proofs_checks.audit._explaining import constants, fingerprint, notes
+from minstorey.proofs_checks.audit._explaining.confirmation import Likeness, likeness
 from minstorey.proofs_checks.audit._explaining.diagnosis import Diagnosis
-from minstorey.proofs_checks.audit._explaining.facts import Fault, Tolerated, Witness, of_variant
+from minstorey.proofs_checks.audit._explaining.facts import (
+    Fact,
+    Fault,
+    Tolerated,
+    Witness,
+    of_variant,
+)
 from minstorey.proofs_checks.audit._explaining.witness import simplest_witness, witness_of_form
 from minstorey.proofs_checks.audit._explaining.wording import Wording
 from minstorey.proofs_checks.audit._judging import forms_of_input
@@ -30,6 +37,7 @@ class Explained:
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     shortfall: str = ""
+    likeness: Likeness = Likeness.THE_METHOD
 
 
 def explain_offline(responses: Responses) -> Explained:
@@ -49,6 +57,7 @@ def explain(judged: Judged, plan: Plan) -> Explained:
         told.notes.append(f"It skipped {judged.skipped} case(s).")
     diagnosis = Diagnosis(responses, judged.fixed.for_fingerprints)
     faults = diagnosis.faults()
+    told.likeness = likeness(responses, diagnosis.explanations)
     if judged.stop is not None:
         told.shortfall = notes.of_stop(judged.stop)
     elif diagnosis.smoothing_untested:
@@ -79,7 +88,11 @@ def of_reversal(responses: Responses, reversal: Reversal) -> Finding:
 
 def _worded(responses: Responses, faults: list[Fault], nan: str | None = None) -> list[Finding]:
     wording = Wording(
-        method=responses.method, returns=responses.returns, asks=responses.asks, nan=nan
+        method=responses.method,
+        returns=responses.returns,
+        asks=responses.asks,
+        nan=nan,
+        all_explained=all(each.cause != "wrong-answer" for each in faults),
     )
     return list(map(wording.finding, faults))
 
@@ -104,22 +117,20 @@ def _of_forms(responses: Responses, plan: Plan, told: list[str]) -> list[Fault]:
         outcome = check(responses)
         if isinstance(outcome, Handled):
             told.append(notes.of_form(outcome))
-        elif outcome is not None and _takes_only_arrays(responses, outcome):
-            told.append(notes.ARRAYS_ONLY)
+        elif outcome is not None and _is_newer_than_the_known(outcome, plan):
+            told.append(notes.WRONG_ON_A_SERIES)
         elif outcome is not None:
             faults.append(_of_form(responses, plan, outcome))
     return faults
 
 
-def _takes_only_arrays(responses: Responses, outcome: Mishandled) -> bool:
-    assert responses.subject is not None
-    signature = responses.subject.signature
-    claimed = (signature and signature.for_series) or outcome.call.container == "series"
-    return outcome.form == "series" and not claimed
+def _is_newer_than_the_known(outcome: Mishandled, plan: Plan) -> bool:
+    """Earlier releases seldom listed a fault on a Series, and their lists must keep passing."""
+    listed = any("/wrong-with-series" in each for each in plan.known)
+    return outcome.form == "series" and bool(plan.known) and not (plan.series or listed)
 
 
 def _of_form(responses: Responses, plan: Plan, outcome: Mishandled) -> Fault:
-    assert responses.subject is not None
     witness, way = witness_of_form(responses, outcome), _direction(outcome, responses.asks)
     fault = Fault(
         cause=f"wrong-with-{outcome.form}",
@@ -129,11 +140,12 @@ def _of_form(responses: Responses, plan: Plan, outcome: Mishandled) -> Fault:
         direction=way,
         fingerprint=fingerprint.digest(witness.input, way),
     )
-    signature = responses.subject.signature
-    if outcome.form != "nan" or plan.nan or plan.strict or (signature and signature.for_nan):
+    # A function with an axis claims to take a matrix. Nothing but an option claims the others.
+    demanded = {"axis": True, "nan": plan.nan or plan.strict, "series": plan.series}
+    if demanded[outcome.form]:
         return fault
-    facts = [outcome, Tolerated(outcome.form)]
-    return replace(fault, verdict="exact", keeps_guarantee=True, facts=facts)  # type: ignore[arg-type]
+    facts: list[Fact | None] = [outcome, Tolerated(outcome.form)]
+    return replace(fault, verdict="exact", keeps_guarantee=True, facts=facts)
 
 
 def _direction(outcome: Mishandled, asks: str) -> Direction | None:

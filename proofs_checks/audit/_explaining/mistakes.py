@@ -1,5 +1,6 @@
 """Variants outside the catalogue. They explain a `wrong-answer`, and have no name of their own."""
 
+from bisect import bisect_left
 from functools import cache, partial
 from typing import Any
 
@@ -77,6 +78,13 @@ def _ratio(formula: str, ratio: Any) -> tuple[str, Steps]:
     return f"uses {formula} where αk/m is right", Steps(ratio=ratio)
 
 
+_AVERAGE_RANKS = Steps(ranks=lambda p, _: (p.searchsorted(p) + 1 + p.searchsorted(p, "right")) / 2)
+TIE_RULES = {
+    "average": _AVERAGE_RANKS,
+    "lowest": Steps(ranks=lambda p, _: p.searchsorted(p) + 1),
+    "highest": Steps(ranks=lambda p, _: p.searchsorted(p, "right")),
+}
+"""The one rank that code may give to all of some tied p-values."""
 _OF_ANY_STEP_UP: _Table = dict(
     [
         _ratio("αk (no division by m)", lambda m, k: 1 / k),
@@ -93,9 +101,7 @@ _OF_ANY_STEP_UP: _Table = dict(
     "gives tied p-values dense ranks, so that ties count once": Steps(
         ranks=lambda p, _: np.unique(p, return_inverse=True)[1] + 1
     ),
-    "gives tied p-values their average rank": Steps(
-        ranks=lambda p, _: (p.searchsorted(p) + 1 + p.searchsorted(p, "right")) / 2
-    ),
+    "gives tied p-values their average rank": _AVERAGE_RANKS,
     "takes the indices that sort the p-values (argsort) for their ranks": Steps(
         ranks=lambda p, order: order[order] + 1, ties_unknown=True
     ),
@@ -118,6 +124,9 @@ _OF_ANY_STEP_UP: _Table = dict(
     "assumes sorted input, and ranks the p-values by their places": Steps(
         order=lambda p: np.arange(p.size)
     ),
+    "sorts the p-values in descending order, and takes no running minimum": Steps(
+        order=lambda p: np.argsort(p)[::-1], minimum=lambda x, _: x, ties_unknown=True
+    ),
     "sorts the p-values in descending order, and goes on as if they ascended": Steps(
         order=lambda p: np.argsort(p)[::-1]
     ),
@@ -125,6 +134,9 @@ _OF_ANY_STEP_UP: _Table = dict(
         place=lambda x, order: x[order], ties_unknown=True
     ),
     "returns its results in descending order of the p-values": Steps(place=lambda x, _: x[::-1]),
+    "returns its results in reverse, with that of the last of the input first": Steps(
+        place=lambda x, order: x[np.argsort(order)][::-1]
+    ),
     "puts its results back in reverse, with that of the largest p-value for the smallest": Steps(
         place=lambda x, order: x[::-1][np.argsort(order)], ties_unknown=True
     ),
@@ -173,6 +185,9 @@ _OF_REJECTIONS: _Table = {
     ),
     "rejects up to the first rank that passes, not up to the last": _selects(
         lambda x, alone: _first(alone.argmax() + alone.any(), x)
+    ),
+    "seeks the last rank that passes by bisection, though one can pass after one that fails": (
+        _selects(lambda x, alone: _first(bisect_left(alone, True, key=np.logical_not), x))
     ),
     "rejects only the last rank that passes": _selects(lambda x, _: x & ~_first(x.sum() - 1, x)),
     "works at the level 1 − alpha": Steps(alpha=lambda alpha: 1 - alpha),

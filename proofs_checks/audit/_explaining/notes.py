@@ -1,5 +1,6 @@
 """The notes of a report: what was assumed of a subject, and what was left untested."""
 
+from minstorey.proofs_checks.audit._calling.reading import Reading
 from minstorey.proofs_checks.audit._explaining.wording import NAN_HANDLINGS
 from minstorey.proofs_checks.audit._judging.forms_of_input import Handled
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
@@ -9,9 +10,9 @@ SMOOTHING_UNTESTED = (
     "Its p-values lie in the range of smoothed ones, but whether they are uniform there was not "
     "tested. That needs a live subject, and enough budget."
 )
-ARRAYS_ONLY = (
-    "On a pandas Series with a shuffled index it is wrong, and raises no error. It does not claim "
-    "to take one, so this is no finding; np.asarray(p) would mend it."
+WRONG_ON_A_SERIES = (
+    "On a pandas Series with a shuffled index it is wrong, and np.asarray(p) would mend that. Your "
+    "known failures may be older than this check, so it is a finding only under series (--series)."
 )
 _LIMITS = {
     Limit.SLOW: ("It is slow", "raise the timeout and give max_size (--max-size)"),
@@ -51,3 +52,18 @@ def of_stop(stop: Stop) -> str:
         f"{why}, so the audit stopped before a case of size {stop.size:,}. To go on, {remedy}; or "
         "ask for less with a smaller max_size."
     )
+
+
+def of_audited(part: Reading) -> str:
+    return f"{_named(part)} was audited too."
+
+
+def of_unaudited(part: Reading) -> str:
+    return (
+        f"{_named(part)} was not audited. If that is what it is, audit it with "
+        f"returns={part.kind!r} (--returns {part.kind}), or return it alone."
+    )
+
+
+def _named(part: Reading) -> str:
+    return f"Its {part.text('result')}, which looks like {part.words},"

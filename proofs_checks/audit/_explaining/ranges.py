@@ -73,6 +73,9 @@ NONE_REJECTED = _of_case("none rejected", lambda x: x.count == 0)
 ONE_REJECTED = _of_case("one rejected", lambda x: x.count == 1)
 ALL_REJECTED = _of_case("all rejected", lambda x: x.count == x.size)
 UNTIED = _of_values("untied", lambda p: len(set(p)) == len(p))
+DISTINCT_CALIBRATION = Range(
+    "distinct calibration", lambda x: len(set(known := x.request["calibration"])) == len(known)
+)
 _OF_PVALUES = [
     _of_values("several", lambda p: len(p) > 1),
     _of_values("no 0", lambda p: 0 not in p),

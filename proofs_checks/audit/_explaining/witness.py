@@ -75,11 +75,21 @@ def witness_of_form(responses: Responses, outcome: Mishandled) -> Witness:
 def shrink(responses: Responses, candidates: Sequence[Response], still: Still) -> Response:
     """The simplest input found that still shows the fault.
 
-    If some candidate rejects too much, so does the result.
+    If some candidate is clearly wrong, so is the result; and likewise if one rejects too much.
     """
-    harmful, subject = [each for each in candidates if 1 in each.harms], responses.subject
+    clear = any(each.clear_harms for each in candidates)
+
+    def harms(each: Response) -> set[int]:
+        return each.clear_harms if clear else each.harms
+
+    wanted = {1} & {harm for each in candidates for harm in harms(each)}
+
+    def as_bad(each: Response) -> bool:
+        return wanted <= harms(each) and (bool(harms(each)) or not clear)
+
+    subject = responses.subject
     best = min(
-        harmful or candidates,
+        filter(as_bad, candidates),
         key=lambda each: (each.question.size, not each.question.recipe, each.question.simplicity),
     )
     if subject is None:
@@ -94,7 +104,7 @@ def shrink(responses: Responses, candidates: Sequence[Response], still: Still) -
             if question is not None and question.simplicity < best.question.simplicity:
                 calls += 1 + question.size // 500
                 found = responses.put(question)
-                if found and responses.alive and still(found) and (1 in found.harms or not harmful):
+                if found and responses.alive and still(found) and as_bad(found):
                     best, improved = found, True
                     break
     return best

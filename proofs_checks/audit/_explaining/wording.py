@@ -27,6 +27,7 @@ _RANGES = {
     "one rejected": ("rank 1 alone should be rejected", "none or several should be"),
     "all rejected": ("everything should be rejected", "something should be kept"),
     "untied": ("there are no ties", "there are ties"),
+    "distinct calibration": ("no calibration scores are tied", "some calibration scores are tied"),
     "several": ("there are several p-values", "there is a single p-value"),
     "no 0": ("no p-value is 0", "a p-value is exactly 0"),
     "no 1": ("no p-value is 1", "a p-value is exactly 1"),
@@ -52,6 +53,10 @@ _FLAWS = {
         "permuting the input does not permute the output: its answer depends on the order"
     ),
     Flaw.SPLITS_TIES: "it gives tied inputs different answers",
+    Flaw.OUTSIDE_ITS_RANKS: (
+        "its p-values are random, as smoothed ones are, but some do not lie between the two ranks "
+        "that enclose the score"
+    ),
     Flaw.SMALL_CONSTANT: "it behaves like code whose constant is well below the true one",
 }
 _NOT_MONOTONE = {
@@ -85,23 +90,26 @@ class Wording:
 
     Attributes:
         returns: The kind of result that was read; `asks` is the kind that it was compared as.
+        all_explained: Whether named variants account for every answer.
         nan: The way of handling NaN that was demanded, if any.
     """
 
     method: str
     returns: str
     asks: str
+    all_explained: bool
     nan: str | None = None
 
     def finding(self, fault: Fault) -> Finding:
         first, *others = (self._fact(each) for each in fault.facts if each is not None)
         sentences = [first, *(each[0].upper() + each[1:] for each in others)]
+        unsure = fault.verdict == "convention" and fault.keeps_guarantee and not self.all_explained
         return Finding(
             id=f"{self.method}/{self.returns}/{fault.cause}",
             cause=fault.cause,
             verdict=fault.verdict,
             message=" ".join(f"{each.rstrip('.')}." for each in sentences),
-            keeps_guarantee=fault.keeps_guarantee,
+            keeps_guarantee=None if unsure else fault.keeps_guarantee,
             input=fault.witness.input,
             expected=fault.witness.expected,
             actual=fault.witness.actual,
@@ -117,9 +125,12 @@ class Wording:
                 return _qualified(fact, self._statement(fact.statement))
             case Flaw():
                 return _NOT_MONOTONE[self.asks] if fact is Flaw.NOT_MONOTONE else _FLAWS[fact]
-            case facts.HasVariant(variant, model):
-                words = f"it behaves like code that {variant.words}"
-                return f"{_qualified(model, words) if model else words}. {variant.fate}"
+            case facts.HasVariant():
+                return self._variant(fact)
+            case facts.Unexplained(within, answers):
+                return (
+                    f"{_range(within)}, {answers} answer(s) are wrong in a way that was not found"
+                )
             case facts.WrongAnswers(wrong, answered, direction):
                 count = f"{wrong} of {answered} answers are wrong by more than rounding"
                 return f"{_DIRECTIONS[direction]}: {count}"
@@ -150,11 +161,25 @@ class Wording:
                 return _not_uniform(fact)
             case Mishandled():
                 return self._mishandled(fact)
-            case facts.Tolerated():
-                return (
-                    "it does not claim to take NaN, so this fails it only under nan (--nan) or "
-                    "strict"
+            case facts.Tolerated(form):
+                remedy = (
+                    "converting it with np.asarray(p) would mend that. " if form == "series" else ""
                 )
+                return f"{remedy}This fails it only under {form} (--{form}) or strict"
+
+    def _variant(self, fact: facts.HasVariant) -> str:
+        words = f"it behaves like code that {fact.variant.words}"
+        if fact.variant.name == "fixed-parameters" and not self.all_explained:
+            words = f"it accepts {fact.variant.detail}, but its answers do not change with that"
+        if fact.model is not None:
+            words = _qualified(fact.model, words)
+        if fact.ties in ("average", "lowest"):  # The highest rank is the right one.
+            words += (
+                f". It also gives tied p-values their {fact.ties} rank, where the highest is right"
+            )
+        if fact.variant.keeps_guarantee and not self.all_explained:
+            return f"{words}. Its other wrong answers leave open whether it controls the FDR"
+        return f"{words}. {fact.variant.fate_in(self.method)}"
 
     def _statement(self, statement: Statement) -> str:
         within = statement.within

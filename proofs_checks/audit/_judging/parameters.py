@@ -33,6 +33,7 @@ class Parameters:
     Attributes:
         fixed: Parameters that do not vary: a number, a function of m, or None for our default.
         ignored: Those among them that the subject accepts, and ignores.
+        level_agrees: Whether a subject that takes no level is right at the one assumed.
         constants: For a subject with its own constant, each one measured.
     """
 
@@ -63,6 +64,7 @@ class Parameters:
             dict.fromkeys({*self.method.parameters, *self.fixed} - set(self.assumed), 0),
         )
         self.fixed |= dict.fromkeys([*self.assumed, *self.withheld & set(self.method.parameters)])
+        self.level_agrees = False
         self.ignored: list[str] = []
         self.constants: dict[str, Measured | None] = {}
 
@@ -154,7 +156,8 @@ class Parameters:
             if not required and k not in self.fixed
         ]
         if self.assumes_a_level:
-            self.alpha = self._own_alpha()
+            own = self._own_alpha()
+            self.alpha, self.level_agrees = own or self.alpha, own is not None
         if not optional and not self.assumed:
             return
         asked = self._probes(seed)
@@ -168,15 +171,15 @@ class Parameters:
                 self.fixed |= guess
                 return
 
-    def _own_alpha(self) -> float:
-        """The usual level at which it agrees most with the definition."""
+    def _own_alpha(self) -> float | None:
+        """The usual level at which it agrees with the definition, if there is one."""
 
         def agreement(alpha: float) -> float:
             cases = probes.general(self.method.name, "alpha", 30, self.ns, self.adapt, alpha)
             asked = [(case, self._ask(case)) for case in cases if not self.own_constant]
             return round(self._agreement([(c, a) for c, a in asked if a is not None], {}), 1)
 
-        return next((x for x in (0.05, 0.1, 0.01, 0.2, 0.25) if agreement(x) == 1), 0.05)
+        return next((x for x in (0.05, 0.1, 0.01, 0.2, 0.25) if agreement(x) == 1), None)
 
     def _ask(self, case: Case) -> Answer | None:
         try:

@@ -21,6 +21,7 @@ from minstorey.reference.methods import METHODS
 _SECONDS_PER_CASE = 0.15  # The budget of cases is also one of the subject's own time.
 _ALWAYS_FITS_IN_MEMORY = 6000
 _FOR_FINGERPRINTS = 150
+_FOR_PACING = 1100  # The first size at which calibration and test scores are timed apart.
 
 
 class Limit(Enum):
@@ -110,6 +111,8 @@ class Questions:
 
     def _large(self) -> Iterator[Question]:
         parameters, method, m = self.parameters, self.plan.method, self.plan.max_size or 0
+        if method == "conformal" and (m or _FOR_PACING) >= _FOR_PACING:
+            yield from self.responses.of_size(_FOR_PACING)
         for size in probes.sizes(self.plan.max_size):
             yield from self.responses.of_size(size)
         if parameters is not None and not parameters.takes_any_case and m > sampling.SMALL:
@@ -140,17 +143,23 @@ def _ask_all(
     """Record the responses. Returns how many cases were skipped, and where it stopped short."""
     insist = plan.max_size is not None or plan.strict
     deadline = subject.spent + plan.budget * _SECONDS_PER_CASE + subject.timeout
-    pace, skipped = Pace(subject.timeout, insist), list[int]()
+    pace, pace_of_tests = Pace(subject.timeout, insist), Pace(subject.timeout, insist, power=1)
+    skipped, stop = list[int](), None
     for question, early in questions.in_order():
-        size = question.size
+        size, tests = question.size, len(question.request.get("test", ()))
         if plan.max_size is not None and len(question.request.get("p", ())) > plan.max_size:
             continue
-        if not pace.allows(size):
+        # Code may be quick on a large calibration set, and still slow for each test score.
+        if not pace_of_tests.allows(tests):
+            stop = stop or Stop(Limit.SLOW, size)
+            continue
+        if not pace.allows(size - tests):
             return len(skipped), Stop(Limit.SLOW, size)
         if subject.spent > deadline and not (insist and size > sampling.SMALL):
             return len(skipped), Stop(Limit.TIME, size)
         response = responses.put(question)
-        pace.record(size, subject.took)
+        pace.record(size - tests, subject.took)
+        pace_of_tests.record(tests, subject.took)
         if not responses.alive:
             break
         if response is None:
@@ -162,4 +171,4 @@ def _ask_all(
     largest = max((each.question.size for each in responses.recorded), default=0)
     if plan.max_size and largest < plan.max_size <= max(skipped, default=0):
         return len(skipped), Stop(Limit.SKIPS, largest)
-    return len(skipped), None
+    return len(skipped), stop

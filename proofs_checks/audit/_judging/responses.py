@@ -1,6 +1,6 @@
 """The questions put to a subject, and what came of each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking import probes, sampling
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Match, Question
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Match, Question, beyond
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
@@ -20,6 +20,7 @@ from minstorey.reference.errors import InputError
 
 SMALL = sampling.SMALL
 MODIFIES = "modifies-input"
+_CLEARLY = 1e-6
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,14 @@ class Response:
         if self.answer is None or self.outcome != "differs":
             return set()
         return {int(x) for x in np.unique(self.question.harm(self.answer)) if x}
+
+    @cached_property
+    def clear_harms(self) -> set[int]:
+        """The same, for entries that are off by more than lost digits could explain."""
+        if self.answer is None or not self.harms:
+            return set()
+        far = beyond(self.answer, [self.question.expected], _CLEARLY) != 0
+        return {int(x) for x in np.unique(self.question.harm(self.answer)[far]) if x}
 
     def shows(self, kind: str) -> bool:
         """Whether this response shows an outcome.
@@ -70,8 +79,10 @@ def graded(question: Question, answer: Answer, modified: bool = False) -> Respon
     return Response(question, question.grade(answer), answer, modified=modified)
 
 
-def direction(responses: Iterable[Response]) -> Direction | None:
-    harms = {harm for each in responses for harm in each.harms}
+def direction(responses: Sequence[Response]) -> Direction | None:
+    """Which way these answers err. Lost digits count only if nothing is worse."""
+    harms = {harm for each in responses for harm in each.clear_harms}
+    harms = harms or {harm for each in responses for harm in each.harms}
     if len(harms) == 1:
         return "liberal" if 1 in harms else "conservative"
     return "both" if harms else None

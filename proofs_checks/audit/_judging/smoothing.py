@@ -23,7 +23,7 @@ class NotUniform(NamedTuple):
     lowest: float
 
 
-Where = Literal["everywhere", "tied", "untied"]
+Where = Literal["everywhere", "tied", "untied", "nowhere"]
 
 
 def law_of(responses: Responses, steps: Steps) -> NotUniform | Where | None:
@@ -40,13 +40,13 @@ def law_of(responses: Responses, steps: Steps) -> NotUniform | Where | None:
         places = np.sort(np.concatenate(calls))
         if not places.size:
             return None
-        varies.append(places[0] < 1 - 1e-3)
+        varies.append(places[0] < 0.9)  # Values that are just a little too small are not drawn.
         excess = np.arange(1, places.size + 1) / places.size - places
         if excess.max() > sqrt(-log(_FAILURE) / (2 * places.size)):
             i = int(excess.argmax())
             return NotUniform(tied, excess[i] + places[i], places[i])
     if not varies[0]:
-        return "tied"
+        return "tied" if any(varies) else "nowhere"
     return "everywhere" if any(varies[1:]) else "untied"
 
 

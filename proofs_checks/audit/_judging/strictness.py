@@ -6,18 +6,22 @@ from itertools import islice
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking import probes
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, MethodQuestion
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, MethodQuestion, Question
 from minstorey.proofs_checks.audit._judging.responses import Response, Responses
 
 
 def strictly_below(responses: Responses, near: float) -> list[Response]:
-    """The cases that show a plain <: it misses every value on the line, but none just under."""
+    """The cases that show a plain <: it misses values on the line, but none just under.
+
+    It must miss them all, or else some for which floats make no error.
+    """
     parameters = responses.parameters
     if responses.asks != "rejected" or (responses.subject and responses.subject.converts):
         return []
     if parameters is None or not responses.can_ask:
         return _among_those_asked(responses)
     by_stage: dict[bool, list[Response | None]] = {True: [], False: []}
+    missed_without_rounding = []
     for case, i in islice(
         probes.on_the_line(parameters.method.name, parameters.adapt, parameters.alpha), 60
     ):
@@ -31,7 +35,19 @@ def strictly_below(responses: Responses, near: float) -> list[Response]:
         if on and below and on.answer is not None and below.answer is not None and below.answer[i]:
             second = responses.method == "bky" and 0 < case.decision.pi0 < 1 and i > 0
             by_stage[second].append(None if on.answer[i] else on)
-    return [each for some in by_stage.values() if all(some) for each in some if each]
+            if not on.answer[i] and _cannot_round(on.question):
+                missed_without_rounding.append(on)
+    always = [each for some in by_stage.values() if all(some) for each in some if each]
+    return always or missed_without_rounding
+
+
+def _cannot_round(question: Question) -> bool:
+    """Whether α, m, the rank and the scale are powers of 2, so that every formula is exact."""
+    assert isinstance(question, MethodQuestion)
+    case, decision = question.case, question.case.decision
+    whole = [decision.m, decision.n_rejected]
+    whole += [*decision.scale.as_integer_ratio(), *decision.alpha.as_integer_ratio()]
+    return case.method != "bky" and all(x.bit_count() == 1 for x in whole)
 
 
 def _among_those_asked(responses: Responses) -> list[Response]:

@@ -122,7 +122,7 @@ def ims_at_kappa_hat(p: Floats, k: int, given: Given, steps: Steps, tolerance: f
         own = np.min(shares / (ends - kappa), where=ends >= kappa + epsilon, initial=np.inf)
         return _clipped(_floored(min(own, later), given, steps), steps)
 
-    low, high = float(p[k - 1]), 1.0
+    low, high = float(p[k - 1]), max(float(p[k - 1]), 1 - given["epsilon"])
     for _ in range(60):
         middle = (low + high) / 2
         within = middle * at(middle) <= budget * (1 + tolerance)

@@ -89,31 +89,27 @@ def _bounds(search: Search, figures: dict[str, Any]) -> list[str]:
     ]
     figures |= {
         "confidence": 1 - evidence.DOUBT,
+        "other_settings": len(cells) - count,
+        "bounds_in_other_settings": sorted(others),
         "could_miss_elsewhere": max(ratios) - 1,
         "global_null": [
             {"m": arm.scenario.m, "alpha": alpha, "draws": arm.draws, "at_most": ratio}
             for ratio, (alpha, arm) in zip(ratios, cells[:count], strict=False)
         ],
     }
-    missed = "It could have missed an excess below those bounds, and any excess elsewhere."
-    parts = []
+    ruled_out = []
     if "could_miss" in figures:
-        parts.append(f"{_up(1 + figures['could_miss'])} there")
+        ruled_out.append(f"above {_up(1 + figures['could_miss'])} alpha there")
     if covered:
-        parts.append(
-            f"{_up(max(covered))} in {len(covered)} of {count} settings of m and alpha under the "
-            "global null"
+        ruled_out.append(
+            f"above {_up(max(covered))} alpha in {len(covered)} of {count} settings where every "
+            "hypothesis is null"
         )
-    if others:
-        parts.append(
-            f"{_up(max(others))} in {len(others)} of {len(cells) - count} other settings (in half "
-            f"of them, {_up(sorted(others)[len(others) // 2])})"
-        )
-    if not parts:
-        return [missed]
+    if not ruled_out:
+        return ["It could have missed an excess of any size."]
     return [
-        f"With {1 - evidence.DOUBT:.0%} confidence for all at once, FDR/alpha is at most "
-        f"{'; '.join(parts)}. {missed}"
+        f"With {1 - evidence.DOUBT:.0%} confidence, the search rules out an FDR "
+        f"{', and '.join(ruled_out)}. It could have missed an excess that is smaller, or elsewhere."
     ]
 
 

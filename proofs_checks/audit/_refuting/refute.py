@@ -18,6 +18,7 @@ from minstorey.proofs_checks.audit._refuting.rule import Rejector
 from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 from minstorey.proofs_checks.audit._refuting.search import EVERYDAY_M, Search, Violation
 from minstorey.proofs_checks.audit._refuting.space import LEVELS, Space
+from minstorey.proofs_checks.audit._understanding import usage
 from minstorey.proofs_checks.audit._understanding.result import Understanding
 from minstorey.proofs_checks.audit.report import Finding, Report
 from minstorey.proofs_checks.cases import Case
@@ -62,7 +63,7 @@ def refute(
     search = Search(rule, space.grid(), others, space.to_enumerate(), plan.seed, calls, seconds)
     found = search.run()
     if rule.failures == rule.calls:
-        raise InputError(f"{subject.name} answered none of {rule.calls:,} inputs: it {rule.reason}")
+        raise usage.no_answers(subject, plan, known, rule.reason)
 
     told = coverage.of(search, found is not None)
     shortfall, conclusive = told.shortfall, told.conclusive and not (told.shortfall and plan.strict)

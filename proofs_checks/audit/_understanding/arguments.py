@@ -4,12 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from minstorey.proofs_checks.audit._calling.call import PARAMETERS, CallStyle
 from minstorey.proofs_checks.audit._calling.signature import Signature, is_usual
 from minstorey.proofs_checks.audit._calling.subjects import Query, Subject
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._understanding import behaviour
 from minstorey.proofs_checks.audit._understanding.easy_inputs import easy_inputs
+from minstorey.proofs_checks.audit._understanding.readings import Seen
 from minstorey.proofs_checks.audit._understanding.trials import Tester
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
@@ -120,7 +123,7 @@ def settle_level(subject: Subject, example: Query) -> bool:
     testable = reading.asks == "rejected" and "test" not in example and "n" not in example
     if not testable or signature is None or signature.more:
         return True
-    if behaviour.follows_the_level(subject, example):
+    if behaviour.follows_the_level(subject, example) is not False:
         return True
     without = replace(call, positional=[x for x in call.positional if x != "alpha"])
     taken = [*call.keywords, *call.named.values()]
@@ -130,7 +133,7 @@ def settle_level(subject: Subject, example: Query) -> bool:
         names += ["q", "level", "fdr"]
     for name in names:
         subject.use(replace(without, named=call.named | {"alpha": name}), reading)
-        if behaviour.follows_the_level(subject, example, surely=True):
+        if behaviour.follows_the_level(subject, example):
             return True
     named = {role: name for role, name in call.named.items() if role != "alpha"}
     subject.use(replace(without, named=named, level=None), reading)
@@ -140,18 +143,37 @@ def settle_level(subject: Subject, example: Query) -> bool:
 def takes_n_for_m(subject: Subject, method: str, params: Mapping[str, Any]) -> bool:
     """Whether the subject's `n` is R's number of tests; if so, it is passed as that from now on.
 
-    A large n then loses obvious discoveries.
+    On easy inputs a larger calibration set changes next to nothing, but for a subject's own
+    constant. More tests change some part of the result a great deal.
     """
     call, reading = subject.call, subject.reading
-    if call.named.get("n", "n") != "n" or reading.kind == "pi0" or method in ("ms", "ims"):
+    if call.named.get("n", "n") != "n" or method in ("ms", "ims"):
         return False
-    inputs = easy_inputs(method, "pvalues", params, conformal=True)[:2]
-    tester = Tester(subject, inputs, method, reading.kind)
-    as_ours = tester.tried(call)
-    doubtful = bool(as_ours.seen) and as_ours.agreement < 1
-    if doubtful and tester.tried(_with_m_for_n(call)).agreement > as_ours.agreement:
+    inputs = easy_inputs(method, "pvalues", params, conformal=True)
+    larger = [
+        each._replace(request={**each.request, "n": 99_999}, question=None) for each in inputs
+    ]
+    trials = [Tester(subject, each, method, None).tried(call) for each in (inputs, larger)]
+    changes = any(map(_differ_greatly, trials[0].seen, trials[1].seen))
+    # Or else both lose the signals, which it finds when it is given m.
+    tester = Tester(subject, inputs[:2], method, reading.kind)
+    as_ours, as_m = tester.tried(call), tester.tried(_with_m_for_n(call))
+    if as_m.seen and (changes or (as_ours.seen and as_m.agreement > as_ours.agreement)):
         return True
     subject.use(call, reading)
+    return False
+
+
+def _differ_greatly(one: Seen, other: Seen) -> bool:
+    """Whether some part differs by more than a tenth, other than n itself or a step of its grid."""
+    for path, part in one.parts:
+        same = other.part(path)
+        if same is None or same.size != part.size:
+            return True
+        n = one.input.request["n"]
+        close = np.isclose(part.astype(float), same.astype(float), 0.1, 0, True)
+        if not (close | np.isin(part, (n, n + 1, 1 / n, 1 / (n + 1)))).all():
+            return True
     return False
 
 

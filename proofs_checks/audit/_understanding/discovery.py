@@ -13,15 +13,18 @@ from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.reading import MEANINGS, Reading
 from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._plan import Plan
-from minstorey.proofs_checks.audit._understanding import arguments, behaviour, conventions, usage
+from minstorey.proofs_checks.audit._understanding import (
+    arguments,
+    behaviour,
+    conventions,
+    grounds,
+    usage,
+)
 from minstorey.proofs_checks.audit._understanding.easy_inputs import easy_inputs
-from minstorey.proofs_checks.audit._understanding.readings import adjusted_beside, candidates
-from minstorey.proofs_checks.audit._understanding.result import Reversal, Understanding
+from minstorey.proofs_checks.audit._understanding.readings import candidates
+from minstorey.proofs_checks.audit._understanding.result import Grounds, Reversal, Understanding
 from minstorey.proofs_checks.audit._understanding.trials import Tester, Trial
 from minstorey.reference.errors import InputError
-from minstorey.reference.methods import METHODS
-
-_WRONG_CALL = ("TypeError", "AttributeError", "KeyError", "IndexError")
 
 
 def understand(subject: Subject, plan: Plan) -> Understanding:
@@ -30,9 +33,9 @@ def understand(subject: Subject, plan: Plan) -> Understanding:
     subject.use(call, Reading(plan.usual_kind))
     calls = list(arguments.ways_to_call(subject.signature, call, plan))
     if not calls:
-        raise usage.no_way(subject, plan.inputs, f"nothing fills its parameter {call.unmet[0]!r}")
+        raise usage.no_way(subject, plan, f"nothing fills its parameter {call.unmet[0]!r}")
     if plan.inputs == "sizes" or (subject.signature is None and plan.returns == "pi0"):
-        return Understanding(params=params)
+        return Understanding(params=params, grounds=Grounds.STATED)
 
     inputs = easy_inputs(plan.method, plan.inputs, params, "n" in call.required)
     tester = Tester(subject, inputs, plan.method, plan.usual_kind if plan.returns else None)
@@ -41,6 +44,7 @@ def understand(subject: Subject, plan: Plan) -> Understanding:
     if chosen is None or chosen.best is None:
         return _without_a_reading(tester, plan, literal, params)
     subject.use(chosen.call, chosen.best.reading)
+    chosen = grounds.nearest_to_the_method(tester, chosen)
     return _settled(tester, plan, chosen, params)
 
 
@@ -65,29 +69,37 @@ def _chosen_trial(
         return conventions.retry_with_other_conventions(tester, plan, literal, calls)
     except MisbehaviourError:  # It ended or hung on an input that it may never have been meant for.
         why = f"it {literal.error}" if literal.error else usage.SENSELESS
-        raise usage.no_way(tester.subject, plan.inputs, why) from None
+        raise usage.no_way(tester.subject, plan, why) from None
 
 
 def _settled(tester: Tester, plan: Plan, chosen: Trial, params: dict[str, Any]) -> Understanding:
-    """With the reading chosen, settle the level and n."""
-    subject, example, reading = tester.subject, tester.example, tester.subject.reading
-    notes, level, second = [], None, None
-    if plan.returns is None and plan.method in METHODS:
-        second = adjusted_beside(chosen.seen, reading)
+    """With the reading chosen: settle the level and n, and see how sure it all is."""
+    assert chosen.best is not None
+    subject, example, reading = tester.subject, tester.example, chosen.best.reading
+    subject.use(chosen.call, reading)
+    notes, level = [], None
     if "alpha" in arguments.settings_of(plan) and "alpha" not in params:
         if not arguments.settle_level(subject, example):
             notes.append("No parameter of it acts as the level, so it was sent none.")
         decides = reading.asks == "rejected" and plan.inputs == "pvalues"
         if decides and not subject.call.accepts("alpha"):
             level = behaviour.own_level(subject, example)
-    names_n = chosen.call.names("n") and plan.inputs == "pvalues"
-    if names_n and arguments.takes_n_for_m(subject, plan.method, params):
+    unclear_n = chosen.call.names("n") and plan.inputs == "pvalues" and not plan.conformal
+    if unclear_n and arguments.takes_n_for_m(subject, plan.method, params):
         notes.append("Its n was taken for the number of tests.")
     if subject.converts and plan.method != "any":
         notes.append("Converting rounds, so its numbers were compared to 9 digits.")
+
+    others = grounds.other_parts(tester, chosen)
+    rival = grounds.rival_of(tester, plan, chosen.best, others)
+    also = grounds.parts_to_audit(plan, reading, others)
     return Understanding(
         params=params,
-        second=second,
+        grounds=grounds.grounds_of(tester, plan, chosen, rival),
+        seen=usage.what_was_seen(subject, chosen, example),
+        rival=rival,
+        also=also,
+        unaudited=[x.reading for x in others if x.reading not in [part.reading for part in also]],
         reversal=_reversal(plan, chosen.call, reading),
         level=level,
         notes=[usage.how_it_was_called(subject, example), *notes],
@@ -108,34 +120,40 @@ def _reversal(plan: Plan, call: CallStyle, reading: Reading) -> Reversal | None:
 def _without_a_reading(
     tester: Tester, plan: Plan, literal: Trial, params: dict[str, Any]
 ) -> Understanding:
-    """Raise a usage error, unless no wrapper could help."""
+    """Raise a usage error, unless the subject may yet answer other inputs in the usual way."""
     subject = tester.subject
+    seen = usage.what_was_seen(subject, literal, tester.example)
     if literal.best is not None:
         subject.use(literal.call, literal.best.reading)
-        if plan.method == "any" and behaviour.rejects_nothing(subject, tester.example):
-            return Understanding(params=params)  # That is sound, however it was meant to be called.
-        raise usage.no_way(subject, plan.inputs, usage.SENSELESS)
-    if subject.signature is not None:
-        _refuse_a_function(tester, plan, literal)
-    subject.use(literal.call, Reading(plan.usual_kind))
-    return Understanding(params=params)
-
-
-def _refuse_a_function(tester: Tester, plan: Plan, trial: Trial) -> None:
-    subject = tester.subject
-    if not trial.seen:
-        if trial.error and any(kind in str(trial.error)[:24] for kind in _WRONG_CALL):
-            raise usage.no_way(subject, plan.inputs, f"it {trial.error}")
-        return
-    for reading, agreement, _ in candidates(trial.seen, plan.method, False):
-        if agreement == 1:
-            raise InputError(
-                f"{subject.name} returns {MEANINGS[reading.kind]}, not "
-                f"{MEANINGS[plan.usual_kind]}; leave out returns (--returns)"
+        why = usage.SENSELESS
+        if all(part.size == 0 for each in literal.seen for _, part in each.parts):
+            why = (
+                "it returns nothing to judge. It must return its decisions, and not only print them"
             )
+        elif behaviour.rejects_nothing(subject, tester.example):
+            why = usage.NEVER_REJECTS
+        raise usage.no_way(subject, plan, why, seen)
+    if subject.signature is not None and literal.seen:
+        for reading, agreement, _ in candidates(literal.seen, plan.method, False):
+            if agreement == 1:
+                raise InputError(
+                    f"{subject.name} returns {MEANINGS[reading.kind]}, not "
+                    f"{MEANINGS[plan.usual_kind]}; leave out returns (--returns)"
+                )
+        if not _is_a_faulty_answer(literal, plan):
+            why = "no part of what it returns has the form of an answer"
+            raise usage.no_way(subject, plan, why, seen)
+    subject.use(literal.call, Reading(plan.usual_kind))
+    stated = plan.returns is not None or subject.signature is None
+    return Understanding(
+        params=params, grounds=Grounds.STATED if stated else Grounds.GUESSED, seen=seen
+    )
+
+
+def _is_a_faulty_answer(trial: Trial, plan: Plan) -> bool:
+    """Whether each result is one list of numbers, which no wrapper would pick anything out of."""
     whole = [part for each in trial.seen for path, part in each.parts if not path]
+    if len(whole) < len(trial.seen):
+        return False
     faulty = all(x.size == 0 or x.dtype == bool or (x != x).any() for x in whole)
-    expected = faulty or plan.returns is not None or plan.inputs == "scores"
-    if len(whole) < len(trial.seen) or not expected:
-        why = "no part of what it returns has the form of an answer"
-        raise usage.no_way(subject, plan.inputs, why)
+    return faulty or plan.returns is not None or plan.inputs == "scores"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.proofs_checks.audit._asking.questions import MethodQuestion, Question
+from minstorey.proofs_checks.audit._asking.questions import MethodQuestion, Question, ScoresQuestion
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.reading import Reading
 from minstorey.proofs_checks.audit._calling.subjects import Parts
@@ -41,8 +41,13 @@ class Candidate(NamedTuple):
     distance: float
 
 
-def candidates(seen: list[Seen], method: str, from_one: bool, scale: str = "p") -> list[Candidate]:
-    """Every reading that fits all that was seen, the likeliest first. Numbers are on `scale`."""
+def candidates(
+    seen: list[Seen], method: str, from_one: bool, scale: str = "p", stated: str | None = None
+) -> list[Candidate]:
+    """Every reading that fits all that was seen, the likeliest first.
+
+    Numbers are on `scale`. A reading of the `stated` kind counts however badly it fits.
+    """
     fullest = max((each.parts for each in seen), key=len, default=[])
     paths = [path for path, _ in fullest if all(_is_usable(each, path) for each in seen)]
     found = []
@@ -51,14 +56,14 @@ def candidates(seen: list[Seen], method: str, from_one: bool, scale: str = "p") 
         if kind is None or (scale != "p" and kind not in ("adjusted", "threshold")):
             continue
         for reading in _readings(seen, Reading(kind, path, scale=scale), paths, method, from_one):
-            if candidate := judged(seen, reading):
+            candidate = judged(seen, reading)
+            if candidate and (kind == stated or not _is_far_fetched(seen, candidate)):
                 found.append(candidate)
 
     def rank(candidate: Candidate) -> tuple[int, bool, float, float]:
         reading = candidate.reading
         # A column of the p-values themselves is the answer only if there is no other.
-        echo = reading.kind == "adjusted" and _is_key(seen, reading.path, False)
-        place = len(_PREFERRED) if echo else _PREFERRED.index(reading.kind)
+        place = len(_PREFERRED) if is_echo(seen, reading) else _PREFERRED.index(reading.kind)
         reordered_in_vain = bool(reading.key or reading.order) and candidate.agreement < 1
         return place, reordered_in_vain, -candidate.agreement, candidate.distance
 
@@ -87,14 +92,20 @@ def _readings(
     return readings
 
 
-def adjusted_beside(seen: list[Seen], first: Reading) -> Reading | None:
-    """Adjusted p-values that come with rejections, and say the same."""
-    if first.kept or first.asks != "rejected":
-        return None
-    for reading, agreement, _ in candidates(seen, "bh", False):
-        if reading.kind == "adjusted" and reading.path != first.path:
-            return reading if agreement == 1 and not _is_key(seen, reading.path, False) else None
-    return None
+def is_echo(seen: list[Seen], reading: Reading) -> bool:
+    """Whether a part is just the raw p-values: those given, or the conformal ones of the scores."""
+    if reading.kind != "adjusted":
+        return False
+    if "p" in seen[0].input.request:
+        return _is_key(seen, reading.path, False)
+    for each in seen:
+        request, part = each.input.request, each.part(reading.path)
+        raw = ScoresQuestion(tuple(request["calibration"]), tuple(request["test"])).expected
+        # Other conventions, and smoothing, move a conformal p-value by about one rank.
+        ranks = 1.5 / len(request["calibration"])
+        if part is None or part.size != raw.size or not np.allclose(part, raw, 0, ranks):
+            return False
+    return True
 
 
 def _is_usable(seen: Seen, path: _Path) -> bool:
@@ -171,12 +182,14 @@ def judged(seen: list[Seen], reading: Reading) -> Candidate | None:
             distances.append(_distance(answer, each.input.question, reading.kind))
             answer = answer <= request.get("alpha", 0.1)
         agreed.append(reading.kind == "pi0" or np.array_equal(answer, each.input.signals))
-    agreement = float(np.mean(agreed))
-    # Almost any number can be read as these, and a threshold on scores the wrong way up.
-    on_scores = reading.kind == "threshold" and "test" in seen[0].input.request
-    if agreement < 0.5 and (reading.kind in ("count", "values") or on_scores):
-        return None
-    return Candidate(reading, agreement, float(np.mean(distances or [0])))
+    return Candidate(reading, float(np.mean(agreed)), float(np.mean(distances or [0])))
+
+
+def _is_far_fetched(seen: list[Seen], candidate: Candidate) -> bool:
+    """Almost any number can be read as these, and a threshold on scores the wrong way up."""
+    kind = candidate.reading.kind
+    on_scores = kind == "threshold" and "test" in seen[0].input.request
+    return candidate.agreement < 0.5 and (kind in ("count", "values") or on_scores)
 
 
 def _distance(answer: _Floats, question: Question | None, kind: str) -> float:

@@ -14,12 +14,16 @@ _CLOSE = 0.02
 
 
 class Trial(NamedTuple):
-    """What was seen under a call, its best reading if there is any, and its first failure."""
+    """What was seen under a call, its best reading if there is any, and its first failure.
+
+    `first` says what came of the first input.
+    """
 
     call: CallStyle
     seen: list[Seen]
     best: Candidate | None
     error: MisbehaviourError | None
+    first: str = ""
 
     @property
     def agreement(self) -> float:
@@ -51,7 +55,7 @@ class Tester:
 
     def tried(self, call: CallStyle, scale: str = "p") -> Trial:
         """Make the call on each input, and read the numbers in its results on `scale`."""
-        subject, seen, error = self.subject, [], None
+        subject, seen, error, told = self.subject, [], None, []
         subject.use(call, subject.reading)
         for easy in self.inputs:
             if easy.question is not None:
@@ -62,26 +66,31 @@ class Tester:
                 if fault.fatal:
                     raise
                 error = error or fault
+                told.append(str(fault))
             else:
+                told.append(f"returned {subject.returned}")
                 if parts is not None:
                     seen.append(Seen(easy, parts))
         for best in self.candidates(seen, scale):
             if self.returns in (None, best.reading.kind):
                 # A way of calling that often fails is worse than one that does not.
                 agreement = best.agreement * len(seen) / len(self.inputs)
-                return Trial(call, seen, best._replace(agreement=agreement), error)
-        return Trial(call, seen, None, error)
+                return Trial(call, seen, best._replace(agreement=agreement), error, told[0])
+        return Trial(call, seen, None, error, told[0])
 
     def candidates(self, seen: list[Seen], scale: str = "p") -> list[Candidate]:
         """A program may count indices from 1, and so may any subject of a search."""
         from_one = self.subject.signature is None or self.method == "any"
-        return candidates(seen, self.method, from_one, scale)
+        return candidates(seen, self.method, from_one, scale, self.returns)
 
     def makes_sense(self, trial: Trial) -> bool:
-        """Whether, called and read in this way, the subject acts like an FDR procedure at all."""
+        """Whether, called and read in this way, the subject acts like an FDR procedure at all.
+
+        One that does not answer is given the benefit of the doubt, and is never confirmed by it.
+        """
         if trial.best is None:
             return False
         self.subject.use(trial.call, trial.best.reading)
         if trial.best.reading.kind == "pi0":
             return True
-        return behaviour.follows_the_evidence(self.subject, self.example)
+        return behaviour.follows_the_evidence(self.subject, self.example) is not False

@@ -1,14 +1,23 @@
 """What the user is told about a call: how it was made, or why there is no way to make it."""
 
+import numpy as np
+
 from minstorey.proofs_checks.audit._calling.scales import INPUT_SCALES, LEVELS
 from minstorey.proofs_checks.audit._calling.snippets import expression
 from minstorey.proofs_checks.audit._calling.subjects import Query, Subject
+from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._understanding.arguments import INPUTS
+from minstorey.proofs_checks.audit._understanding.result import Understanding
+from minstorey.proofs_checks.audit._understanding.trials import Trial
 from minstorey.reference.errors import InputError
 
 SENSELESS = (
     "it does not reject more among clear signals than among clear nulls, whether it is given "
     "p-values, logarithms or z-scores, or scores in either direction"
+)
+NEVER_REJECTS = (
+    "it rejects nothing, even among p-values of 1e-7. It may expect something else, such as "
+    "e-values or statistics"
 )
 _CONTAINERS = {"list": "lists", "series": "pandas Series", "dict": "a dict of p-values"}
 _WRAPPERS = {
@@ -18,12 +27,70 @@ _WRAPPERS = {
 }
 
 
-def no_way(subject: Subject, takes: str, why: str) -> InputError:
-    """The error for a subject that cannot be called, with a wrapper to complete."""
+def what_was_seen(subject: Subject, trial: Trial, request: Query) -> str:
+    """The first call on an easy input, and what came of it."""
+    if subject.signature is None:
+        return f"Sent {len(request.get('p', request.get('test', ())))} values, it {trial.first}"
+    spelt = {"calibration": "np.arange(199.0)"} if "calibration" in request else {}
+    short = {k: np.round(x, 6).tolist() if k == "p" else x for k, x in request.items()}
+    return f"Called as {trial.call.text(subject.call_name, short, spelt)}, it {trial.first}"
+
+
+def no_way(subject: Subject, plan: Plan, why: str, seen: str = "") -> InputError:
+    """The error for a subject that cannot be called."""
+    option = "Fix its other arguments with params (--param NAME=VALUE)"
+    return _asking(subject, plan, f"no way of calling {subject.name} fits: {why}", seen, option)
+
+
+def no_answers(subject: Subject, plan: Plan, understood: Understanding, first: str) -> InputError:
+    """The error for a subject that answered no case."""
+    seen = understood.seen or f"In the first it {first}"
+    return no_way(subject, plan, "it answered none of the cases", seen)
+
+
+def unconfirmed(subject: Subject, plan: Plan, understood: Understanding) -> InputError:
+    """The error for a subject that would fail under a reading that is only a guess."""
+    reading, rival = subject.reading, understood.rival
+    why = "it does not answer easy inputs as an FDR procedure does"
+    option = f"If that reading is right, state it with {_stating(subject)}"
+    if rival is not None:
+        why = f"{rival.text('result')} could as well be its answer, as {rival.words}"
+        if rival.kind == reading.kind:
+            option = "Return only the part that you mean"
+        else:
+            option += f", or the other with --returns {rival.kind}"
+    taking = "" if subject.call.scale == "p" else f" from {INPUT_SCALES[subject.call.scale].words}"
+    problem = (
+        f"it is not known what {subject.name} takes and returns. With {reading.text('result')} "
+        f"read as {reading.words}{taking} it would fail, but that is a guess: {why}"
+    )
+    return _asking(subject, plan, problem, understood.seen, option)
+
+
+def unknown_level(subject: Subject, understood: Understanding) -> InputError:
+    """The error for a subject that takes no level, and would fail at the one that we assumed."""
+    example = understood.level or 0.05
     return InputError(
-        f"no way of calling {subject.name} fits: {why}. Fix its other arguments with params "
-        f"(--param NAME=VALUE), or complete this wrapper and audit that:\n\n"
-        f"{_wrapper(subject, takes)}"
+        f"the level of {subject.name} is not known: it takes none, and is right at no usual one. "
+        f"{understood.seen}. State the level that it aims at, as in params={{'alpha': {example}}} "
+        f"(--param alpha={example})"
+    )
+
+
+def _stating(subject: Subject) -> str:
+    stated = {"returns": "kept" if subject.reading.kept else subject.reading.kind}
+    if subject.call.scale != "p":
+        stated["scale"] = subject.call.scale
+    keywords = ", ".join(f"{name}={value!r}" for name, value in stated.items())
+    return f"{keywords} ({' '.join(f'--{name} {value}' for name, value in stated.items())})"
+
+
+def _asking(subject: Subject, plan: Plan, problem: str, seen: str, option: str) -> InputError:
+    text = ". ".join(each.rstrip(".") for each in (problem, seen, option) if each)
+    if subject.signature is None:
+        return InputError(f"{text}; or mend its adapter")
+    return InputError(
+        f"{text}; or complete this wrapper and audit that:\n\n{_wrapper(subject, plan.inputs)}"
     )
 
 

@@ -151,7 +151,8 @@ def test_nan_that_spoils_the_other_answers_fails():
     def subject(p):
         return adjusted(np.nan_to_num(p))  # NaN becomes the smallest p-value of all.
 
-    finding = audit(subject, budget=20, max_size=50).findings[-1]
+    finding = audit(subject, budget=20, max_size=50, nan="any").findings[-1]
+    assert finding.fails()
     assert (finding.cause, finding.direction) == ("wrong-with-nan", "liberal")
     assert "np.nan" in finding.snippet
     assert audit(subject, budget=20, max_size=50, nan="skip").passed()
@@ -164,8 +165,12 @@ def test_an_axis_and_an_index_are_tried():
     def by_label(p: pd.Series, alpha):
         return bh(np.array([p[i] for i in range(len(p))]), alpha)
 
-    for subject, cause in [(pooled, "wrong-with-axis"), (by_label, "wrong-with-series")]:
-        assert audit(subject, budget=20, max_size=50).findings[-1].cause == cause
-    silent = audit(adjusted, budget=20, max_size=50)
-    assert silent.passed() and "shuffled index it is wrong" in str(silent)
+    assert audit(pooled, budget=20, max_size=50).findings[-1].cause == "wrong-with-axis"
+    for subject in (by_label, adjusted):
+        report = audit(subject, budget=20, max_size=50)
+        assert report.passed() and report.findings[-1].cause == "wrong-with-series"
+        assert not report.passed(strict=True)
+        listed = audit(subject, budget=20, max_size=50, known=[report.findings[0].entry])
+        assert listed.passed(strict=True) and "shuffled index it is wrong" in str(listed)
+        assert not audit(subject, budget=20, max_size=50, series=True).passed()
     assert "right on a 2-D array" in str(audit(false_discovery_control, budget=20, max_size=50))

@@ -70,7 +70,7 @@ def test_an_exact_figure_is_right_and_never_given_for_a_random_subject():
 
 
 def test_no_fdr_is_shown_where_nothing_was_rejected():
-    report = audit(lambda p, alpha: p < 0, "any", budget=10)
+    report = audit(lambda p, alpha: (p < 0.001) & (len(p) == 40), "any", budget=10)
     assert report.verdict == "inconclusive"
     assert "no FDR is shown" in str(report) and "highest_ratio" not in report.search
 

@@ -97,7 +97,7 @@ def test_a_snippet_shows_rounding_and_a_changed_input():
     assert list(shown_by(finding, awkward.overwrites_and_errs)[-1]) != finding.input["p"]
 
 
-def test_nan_fails_only_those_who_speak_of_it():
+def test_nan_fails_only_on_demand():
     def documented(p, alpha):
         """Missing values are ignored."""
         return awkward.textbook(p, alpha)
@@ -106,7 +106,7 @@ def test_nan_fails_only_those_who_speak_of_it():
     assert report.passed() and not report.passed(strict=True)
     assert "nan" in str(report.findings[-1]).lower() and "None" not in str(report.findings[-1])
     assert not audit(awkward.textbook, nan="any", **QUICK).passed()
-    assert not audit(documented, **QUICK).passed()
+    assert audit(documented, **QUICK).passed()
 
 
 @pytest.mark.parametrize(

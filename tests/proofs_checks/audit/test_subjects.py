@@ -28,12 +28,20 @@ IN_PYTHON = {
     "raises": "return 1 / 0 if len(p) > 2 else right(p, alpha)",
     "hangs": "while True: pass",
     "exits": "sys.exit(3)",
-    "wrong-length": "return right(p, alpha)[1:]",
-    "nan": "return p * np.nan",
-    "wrong-type": "return 'yes'",
+    "wrong-length": "return right(p, alpha)[len(p) > 12 :]",
+    "nan": "return p * np.nan if len(p) > 50 else right(p, alpha)",
+    "wrong-type": "return 'yes' if len(p) > 50 else right(p, alpha)",
     "modifies-input": "answer = right(p, alpha); p.sort(); return answer",
     "noise": "print('id=1 answer=\\x1b[2J'); return right(p, alpha)",
 }
+UNCORRECTED = """
+import sys
+for line in sys.stdin:
+    fields = dict(each.split("=") for each in line.split())
+    flags = [str(int(float(x) < float(fields["alpha"]))) for x in fields["p"].split(",")]
+    reply = {!r} if len(flags) == 3 else "answer=" + ",".join(flags)
+    print("id=" + fields["id"], reply, flush=True)
+"""
 
 
 def written(tmp_path, body):
@@ -103,14 +111,8 @@ def test_a_hosted_function_misbehaves(tmp_path, kind, body, monkeypatch):
         ("exits", "raise SystemExit('no licence')"),
         ("hangs", "import time; time.sleep(60)"),
         ("hangs", "while True: print('x' * 1000, end='')"),
-        (
-            "wrong-type",
-            "import sys\nfor line in sys.stdin: print(line.split()[0], 'answer=yes', flush=True)",
-        ),
-        (
-            "raises",
-            "import sys\nfor line in sys.stdin: print(line.split()[0], 'error=no', flush=True)",
-        ),
+        ("wrong-type", UNCORRECTED.format("answer=yes")),
+        ("raises", UNCORRECTED.format("error=no")),
     ],
 )
 def test_a_program_misbehaves(kind, code):
@@ -125,7 +127,21 @@ def test_a_program_misbehaves(kind, code):
         "--timeout",
         0.5 if kind == "hangs" else 10,
     )
-    assert (run.status, run.json["verdict"], run.json["findings"][0]["cause"]) == (1, "wrong", kind)
+    assert (
+        run.status,
+        run.json["verdict"],
+        run.json["findings"][kind in ("wrong-type", "raises")]["cause"],
+    ) == (
+        1,
+        "wrong",
+        kind,
+    )
+
+
+def test_a_program_that_never_answers_gets_no_verdict():
+    code = "import sys\nfor line in sys.stdin: print(line.split()[0], 'error=no', flush=True)"
+    run = cli("audit", "--command", shlex.join([sys.executable, "-c", code]), "--budget", 10)
+    assert run.status == 2 and "answered none" in run.err and "reported the error: no" in run.err
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -213,6 +229,7 @@ def test_reports_and_known_failures(tmp_path):
         ElementTree.parse(junit).find(".//testcase[@name='bh/rejected/left-sorted']/failure")
         is not None
     )
+    assert ElementTree.parse(junit).find("testsuite").get("errors") == "0"
     assert python("-c", run.json["findings"][0]["snippet"]).status == 0
     saved.write_text(run.out)
     shown = cli("audit", "--show", saved)

@@ -1,0 +1,50 @@
+"""Whether a subject's answers confirm the reading under which they were judged."""
+
+from enum import IntEnum
+
+from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
+from minstorey.proofs_checks.audit._explaining.explainer import Explanation
+from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE
+from minstorey.proofs_checks.audit._explaining.statements import HANDFUL
+from minstorey.proofs_checks.audit._judging.responses import Response, Responses
+
+# A model that changes one of these steps may be another usual procedure, such as Bonferroni's.
+_ANOTHER_PROCEDURE = {"ratio", "harmonic", "alpha"}
+
+
+class Likeness(IntEnum):
+    """How like the method a subject's answers are. Each level implies those before it."""
+
+    NO_ANSWERS = 0
+    UNLIKE = 1
+    IN_PART = 2
+    """Most of its telling answers are right, or some model fits them in a range."""
+    BUT_FOR_A_MISTAKE = 3
+    """A model of a mistake in this method fits them all."""
+    THE_METHOD = 4
+    """The reference, with or without named variants, fits them all."""
+
+
+def likeness(responses: Responses, explanations: list[Explanation] | None) -> Likeness:
+    """`explanations` are those of its wrong answers; None if named variants leave none."""
+    answered = responses.having("exact", "rounding", "differs")
+    if not answered:
+        return Likeness.NO_ANSWERS
+    if explanations is None:
+        return Likeness.THE_METHOD
+    shown = [each for each in explanations if each.tested and each.tested.support >= HANDFUL]
+    for each in shown:
+        if each.within == EVERYWHERE and not each.model.steps.changes().keys() & _ANOTHER_PROCEDURE:
+            return Likeness.BUT_FOR_A_MISTAKE
+    telling = list(filter(_is_telling, answered))
+    right = sum(each.outcome != "differs" for each in telling)
+    mostly_right = right >= max(HANDFUL, len(telling) / 2)
+    return Likeness.IN_PART if shown or mostly_right else Likeness.UNLIKE
+
+
+def _is_telling(response: Response) -> bool:
+    """Any function can hit on rejecting everything, or nothing."""
+    question = response.question
+    if isinstance(question, MethodQuestion) and question.returns == "rejected":
+        return 0 < question.count < question.size
+    return True
