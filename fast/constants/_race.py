@@ -42,12 +42,14 @@ class Problem:
         least: floor·m, which is below m.
         draw: Given s, a count and the number of the batch: that many fresh draws of V.
         reach: The range of V at s.
+        first: The least s.
     """
 
     m: int
     least: float
     draw: Callable[[int, int, int], Floats]
     reach: Callable[[int], Reach]
+    first: int = 1
 
 
 @dataclass
@@ -168,7 +170,7 @@ class Race:
         bets = -math.log(failure) + math.log(2 * _STAKES + 1) + 1e-3  # The excess covers rounding.
         self._goal, self._lower_goal = bets + math.log(_DEPTH), bets + math.log(problem.m)
         # Up to `least`, the floor alone keeps the mean within 1.
-        self._blocks = [self._fresh(math.floor(problem.least) + 1, problem.m)]
+        self._blocks = [self._fresh(max(problem.first, math.floor(problem.least) + 1), problem.m)]
         self.upper = self._blocks[0].upper
 
     @property

@@ -1,7 +1,7 @@
 """An upper bound on a sharp C or D: proven for C where that is quick, and otherwise simulated."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from minstorey.fast._kernels.compile import Floats
@@ -21,6 +21,27 @@ _WORK = 250_000_000  # Corners. The default parameters never need so many.
 _DECIMALS = 10**4
 # A simulated default leaves 1e-12 of its 1e-9 unused, so the lesser of the two keeps that figure.
 _FAILURE = 5e-13
+
+
+@dataclass
+class Draws:
+    """Draws of T / s for a race, and the work that they have taken. A stride only raises them."""
+
+    name: str
+    epsilon: Fraction
+    n: int | None
+    workers: Workers
+    stride_slack: float
+    work: int = 0
+
+    def problem(self, m: int, least: float, first: int = 1) -> Problem:
+        return Problem(m, least, self._draw, lambda _: Reach(1.0, 1.0, 0.0), first)  # T ≤ s.
+
+    def _draw(self, s: int, count: int, batch: int) -> Floats:
+        law = Statistic(self.name == "d", s, self.epsilon, self.n)
+        stride = stride_for(law, self.stride_slack)
+        self.work += count * (corners(law, stride) + 4)
+        return seeded_draws(law, stride, count, 2 + batch, self.workers) / s
 
 
 def sharp_bound(
@@ -45,17 +66,9 @@ def sharp_bound(
 def _simulated(
     default: Constant, m: int, epsilon: Fraction, least: float, n: int | None, workers: Workers
 ) -> Constant:
-    work, most = 0, float(default.value)
-
-    def draw(s: int, count: int, batch: int) -> Floats:
-        nonlocal work
-        law = Statistic(default.name == "d", s, epsilon, n)
-        stride = stride_for(law, _STRIDE_SLACK)
-        work += count * (corners(law, stride) + 4)
-        return seeded_draws(law, stride, count, 2 + batch, workers) / s
-
-    race = Race(Problem(m, least, draw, lambda _: Reach(1.0, 1.0, 0.0)), _FAILURE)  # T ≤ s.
-    while min(race.upper, most) > race.likely * (1 + _TOLERANCE) and work < _WORK:
+    draws, most = Draws(default.name, epsilon, n, workers, _STRIDE_SLACK), float(default.value)
+    race = Race(draws.problem(m, least), _FAILURE)
+    while min(race.upper, most) > race.likely * (1 + _TOLERANCE) and draws.work < _WORK:
         race.step(_TOLERANCE)
     how = f"{race.draws:,} seeded draws, with the floor; largest near s = {race.s:,}"
     return Constant(default.name, _rounded_up(min(race.upper, m)), "confidence", how)

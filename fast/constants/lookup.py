@@ -1,6 +1,6 @@
 """A constant or a factor on request: from the table or the cache, exactly, or as an upper bound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -24,6 +24,7 @@ from minstorey.reference.types import Constant
 __all__ = ["constant", "factor"]
 
 _QUICK = Fraction(1, 30)
+_LARGEST_SHARP = 3000  # Beyond this the usual floor gains about 1% at most.
 _LOCAL = Workers()
 # Part of each bound's key. Raise it with any change that can move a bound.
 _ROUTE, _CONFORMAL_C_ROUTE, _SHARP_ROUTE = 2, 3, 1
@@ -79,6 +80,8 @@ def sharp_factor(
     """The least C or D that keeps E min(T / C, s / (floor·m)) within 1, or a bound above it."""
     if name == "c-printed":
         raise InputError("c-printed has no sharp value, since it carries no guarantee; ask for c")
+    if m > _LARGEST_SHARP and not exact:
+        return replace(factor(name, m, epsilon, floor, n, exact, workers), sharp=True)
     every = sizes(m, floor)
 
     def compute() -> Constant:
@@ -101,6 +104,16 @@ def sharp_factor(
     routes = f"{_ROUTE},{_CONFORMAL_C_ROUTE},{_SHARP_ROUTE}"
     key = f"{_key(name, every, epsilon, n, exact)} sharp floor={least} route={routes}"
     return replace(_stored(key, compute), sharp=True)
+
+
+def shared_by(
+    name: str, m: int, epsilon: Fraction, floor: Fraction, n: int | None, sharp: bool
+) -> Hashable:
+    """What decides the factor, so that sizes for which this is equal have the same one."""
+    every = sizes(m, floor)
+    if (sharp and m <= _LARGEST_SHARP) or len(every) == 1 or _wants_exact(name, every, n, None):
+        return m
+    return rung(Statistic(name == "d", every[0], epsilon, n), m)
 
 
 def _wants_exact(name: str, every: range, n: int | None, exact: bool | None) -> bool:

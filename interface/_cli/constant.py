@@ -1,7 +1,7 @@
 """The command `constant`."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -11,6 +11,9 @@ from minstorey._cli.terminal import note, print_json, print_table
 from minstorey.reference.display import fraction_text
 from minstorey.reference.errors import InputError
 from minstorey.reference.types import Constant
+
+if TYPE_CHECKING:
+    from minstorey._run.constant_table import Table
 
 _KINDS = {
     "exact": "exact",
@@ -50,11 +53,23 @@ def constant(
     sharp: Annotated[
         bool, Option("--sharp", help="With --m: the least factor that is safe with the floor.")
     ] = False,
+    table: Annotated[
+        str | None,
+        o.text("Write C or D for every m, up to --m or 10^7: .csv, .json or -.", None, "FILE"),
+    ] = None,
 ) -> None:
     """Compute a normalising constant, and say how far it can be trusted."""
     from minstorey.fast.numbers import to_count
     from minstorey.reference.parameters import default_epsilon
 
+    if table is not None:
+        if s is not None or exact is not None:
+            raise InputError(
+                "--table writes the factors that we use; leave out --s, --exact and --bound"
+            )
+        asked_for = _table_for(name, m=m, epsilon=epsilon, floor=floor, n=n, sharp=sharp)
+        _write_table(asked_for, table, json or table.lower().endswith(".json"), jobs, scheduler)
+        return
     if (s is None) == (m is None) or (s is not None and floor is not None):
         raise InputError(
             "give either --s, for one constant, or --m and perhaps --floor, for a factor"
@@ -87,3 +102,38 @@ def constant(
         print_table([*rows, ("kind", _KINDS[k.kind]), ("how", k.how)])
     if name == "c-printed":
         note("c-printed carries no guarantee: with it, the FDR of ms can exceed alpha", "warning")
+
+
+def _table_for(
+    name: str, *, m: int | None, epsilon: str | None, floor: str | None, n: int | None, sharp: bool
+) -> "Table":
+    from minstorey._run.constant_table import LARGEST, Table
+    from minstorey.fast.numbers import to_count, to_fraction
+    from minstorey.reference.parameters import check_proportion
+
+    if name not in ("c", "d"):
+        raise InputError(f"there is no table of {name!r}; ask for c (for ms) or d (for ims)")
+    return Table(
+        name=name,
+        epsilon=None
+        if epsilon is None
+        else check_proportion("epsilon", to_fraction("epsilon", epsilon)),
+        floor=check_proportion("floor", to_fraction("floor", floor or "1/2")),
+        n=None if n is None else to_count("n", n),
+        sharp=sharp,
+        largest=LARGEST if m is None else to_count("m", m),
+    )
+
+
+def _write_table(
+    table: "Table", file: str, json: bool, jobs: int | None, scheduler: str | None
+) -> None:
+    from minstorey._files.targets import check_target, write_text
+    from minstorey._run.progress import workers
+
+    if not (json or file == "-" or file.lower().endswith(".csv")):
+        raise InputError(f"cannot tell the format of {file}; end its name in .csv or .json")
+    check_target(file, [])
+    with workers(jobs, scheduler, log=True) as pool:
+        rows = table.rows(pool)
+    write_text(file, table.as_json(rows) if json else table.as_csv(rows))

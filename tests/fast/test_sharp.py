@@ -10,7 +10,7 @@ from support import ROOT, cli
 
 import minstorey
 from minstorey import InputError, factor
-from minstorey.fast.constants import _sharp, _sharp_c, cache
+from minstorey.fast.constants import _near, _sharp, _sharp_c, cache, lookup
 from minstorey.fast.constants._race import Problem, Race, Reach, rounded_down
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.sharp import least_factor
@@ -163,3 +163,43 @@ def test_the_commands():
     assert cli("constant", "c", "--s", 20, "--sharp").status == 2
     run = cli("fdr", ROOT / "examples" / "expression.csv", "--constant", "sharp")
     assert run.status == 0 and "(sharp, bound)" in run.out
+
+
+@pytest.mark.parametrize("share", [0.96, 0.9999, 1.03])
+@pytest.mark.parametrize(("name", "m", "n"), [("c", 12, 9), ("d", 10, 9)])
+def test_bounds_near_a_value_hold_and_place_it(name, m, n, share, monkeypatch):
+    truth = float(factor(name, m, "1/4", n=n, exact=True, sharp=True).value)
+    monkeypatch.setattr(lookup, "_wants_exact", lambda *_: False)
+    monkeypatch.setattr(_near, "_WORK", 600_000)
+    lower, upper = _near.sharp_near.__wrapped__(name, m, F(1, 4), F(1, 2), n, truth * share)
+    assert lower <= truth <= upper
+    assert (truth * share < lower, truth * share >= upper) == (share < 0.99, share > 1)
+
+
+def test_bounds_near_one_constant():
+    truth = float(minstorey.constant("c", 50, "1/5", exact=True).value)
+    lower, upper = _near.constant_near("c", 50, F(1, 5), None, 0.95 * truth)
+    assert 0.95 * truth < lower < truth <= upper < 1.01 * truth
+    assert _near.constant_near("c", 50, F(1, 5), None, 2.0) == (1, upper)
+    assert _near.constant_near("c", 2, F(1, 2), None, 1.5) == (2, 2)
+    assert _near.sharp_near("c", 2, F(1, 2), F(1, 2), None, 1.5) == (2, 2)
+
+
+@pytest.mark.parametrize(("sharp", "shared"), [(False, [0, 1, 1]), (True, [0, 0, 1])])
+def test_which_sizes_share_a_factor(sharp, shared):
+    def key(m):
+        return lookup.shared_by("c", m, F(1, 5), F(1, 2), None, sharp)
+
+    assert [key(m) == key(m + 1) for m in (3, 2999, 3001)] == shared
+    assert factor("c", 3001, "1/5", sharp=sharp).value == factor("c", 3002, "1/5").value
+
+
+def test_the_values_do_not_move():
+    """Users' results depend on them, so a change must also raise the route in the cache's key."""
+    asked = [("c", 50, "1/5", None), ("c", 60, "1/5", 99), ("d", 20, "0.4729", None)]
+    found = [factor(name, m, e, n=n, sharp=True) for name, m, e, n in asked]
+    assert [(str(float(k.value)), k.how) for k in found] == [
+        ("1.4146", "a proven bound, with the floor; largest near s = 37"),
+        ("1.4192", "a proven bound, with the floor; largest near s = 46"),
+        ("2.0837", "216,959 seeded draws, with the floor; largest near s = 13"),
+    ]
