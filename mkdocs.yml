@@ -21,7 +21,7 @@ validation:
 nav:
   - index.md
   - Analysing data: [methods.md, python.md, files.md, guide-genes.md, guide-novelty.md]
-  - Auditing code: [audit.md, guide-table.md, guide-fdr.md, audit-results.md]
+  - Auditing code: [audit.md, guide-port.md, guide-table.md, guide-fdr.md, audit-results.md]
   - Checking the paper: [verify.md, guide-estimate.md, proofs.md, claims.md, errata.md, experiments.md]
   - How it works: [constants.md, constants-table.md, exactness.md, performance.md, architecture.md]
   - api.md

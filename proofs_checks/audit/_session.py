@@ -78,7 +78,7 @@ def _compare(subject: Subject, plan: Plan, report: Report, understood: Understan
         report,
         findings=told.findings,
         cases=len(responses.recorded),
-        largest=max(answered, default=0),
+        largest=max([*answered, told.largest]),
         notes=told.notes,
         shortfall=told.shortfall,
         conclusive=not (told.shortfall and demanded),

@@ -274,7 +274,7 @@ _VARIANTS = [
     ),
     Variant(
         "estimated-constant",
-        "has a constant within 3% of the truth but sometimes below it, as a Monte-Carlo mean is",
+        "has a constant that strays around the true one, as a Monte-Carlo mean does",
         False,
         "the guarantee needs an upper bound",
         excess="about 0.01015 at alpha = 1/100 for MS on two uniform nulls, with C 2% too small",

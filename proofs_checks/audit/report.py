@@ -274,6 +274,11 @@ class Report:
         reach = f"up to {size} = {self.largest:,}"
         if any(each.cause.startswith("wrong-with-") for each in self.findings):
             reach += "; but it mishandles NaN or a Series"
+        causes = [each.cause for each in self.findings]
+        if "constant-not-known" in causes:
+            reach += "; but whether its constant is large enough is not known"
+        if "constant-too-small" in causes:
+            return "has a constant that is too small for the guarantee"
         if any(each.cause == "fdr-above-alpha" for each in self.findings):
             return "does not control the FDR: it can be above alpha"
         if self.verdict == "convention" and self.keeps_guarantee is False:

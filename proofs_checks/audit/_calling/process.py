@@ -1,6 +1,7 @@
 """A subject in a process of its own, behind the line protocol of docs/audit.md."""
 
 import contextlib
+import math
 import os
 import queue
 import re
@@ -10,8 +11,9 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping, Sequence
-from typing import IO
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import IO, Any
 
 import numpy as np
 
@@ -30,16 +32,29 @@ from minstorey.proofs_checks.audit._calling.subjects import (
 from minstorey.reference.errors import InputError
 
 _LONGEST_LINE = 1 << 22
+_REREAD_UP_TO = 6000  # Larger questions have no close calls.
 _WORDS = {"true": 1.0, "false": 0.0, "na": float("nan"), "null": float("nan")}
 
 
-def encode(request: Query) -> str:
+def encode(request: Query, spell: Callable[[Any], str] = str) -> str:
     """`key=value` fields with spaces between them, and commas within a list."""
     fields = {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in request.items()}
     return " ".join(
-        f"{key}={','.join(map(str, value)) if isinstance(value, list) else value}"
+        f"{key}={','.join(map(spell, value)) if isinstance(value, list) else spell(value)}"
         for key, value in fields.items()
     )
+
+
+def spelt_for_any_parser(value: object) -> str:
+    """With 17 digits, if its shortest decimal lies nearly half way to the next float.
+
+    R rounds twice as it reads a number, and so takes such a decimal for that other float.
+    """
+    if isinstance(value, float) and math.isfinite(value):
+        off = abs(Fraction(repr(value)) - Fraction(value)) / Fraction(math.ulp(value))
+        if off > Fraction(12, 25):
+            return f"{value:.17g}"
+    return str(value)
 
 
 def decode(reply: str) -> Answer | None:
@@ -99,6 +114,7 @@ class CommandSubject(Subject):
         self._lines: queue.Queue[bytes] = queue.Queue(64)
         self._last_words, self._closed, self._sent = b"", False, 0
         self._received, self._longest = 0, _LONGEST_LINE
+        self._spell: Callable[[Any], str] = str
         # Threads, so that a full pipe in any direction cannot outlast the time limit.
         jobs = [
             (self._write, self._process.stdin),
@@ -176,12 +192,27 @@ class CommandSubject(Subject):
         )
 
     def _fields(self, request: Query) -> str:
-        return encode(
-            {**self.call.converted(request), "returns": self.reading.kind, **self.call.keywords}
-        )
+        fields = {**self.call.converted(request), "returns": self.reading.kind}
+        return encode(fields | self.call.keywords, self._spell)
 
     def reply(self, request: Query, seconds: float) -> Answer | None:
         return decode(self.exchange(self._fields(request), seconds))
+
+    def ask(self, question: Question) -> Answer | None:
+        """A program that is wrong is asked again, if it may have misread a number."""
+        answer = super().ask(question)
+        if answer is None or self.signature is not None or question.size > _REREAD_UP_TO:
+            return answer
+        if question.grade(answer) != "differs":
+            return answer
+        if encode(question.request, spelt_for_any_parser) == encode(question.request):
+            return answer
+        self._spell = spelt_for_any_parser
+        try:
+            again = super().ask(question)
+        finally:
+            self._spell = str
+        return answer if again is None or question.grade(again) == "differs" else again
 
     def many(self, common: Query, inputs: Mapping[str, Answer]) -> Batch:
         self._send([self._fields(request) for request in requests_of(common, inputs)])

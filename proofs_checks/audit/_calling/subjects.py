@@ -58,6 +58,7 @@ class Subject(ABC):
         returned: Its last result in a survey, in short.
         modified: Whether its last call changed the input.
         took: The seconds that its last answer took; `spent` is their total, without our own time.
+        slowest: The most that one answer took, since this was last set to 0.
         history: The first questions that it was asked in this way.
     """
 
@@ -71,7 +72,7 @@ class Subject(ABC):
         self.signature: Signature | None = None
         self.call, self.reading, self.noise = CallStyle(), Reading(), ""
         self.last_request: Query = {}
-        self.returned = ""
+        self.returned, self.slowest = "", 0.0
         self.modified, self.took, self.spent = False, 0.0, 0.0
         self.history: list[Question] = []
 
@@ -136,7 +137,7 @@ class Subject(ABC):
             numbers = self.reply(request, self.seconds_for(request))
         finally:
             self.took = self.clock() - start
-            self.spent += self.took
+            self.spent, self.slowest = self.spent + self.took, max(self.slowest, self.took)
         return None if numbers is None else self.reading.interpret(numbers, request)
 
     def ask(self, question: Question) -> Answer | None:

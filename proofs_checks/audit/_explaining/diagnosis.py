@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import DOUBLE, SINGLE, Match, Question
-from minstorey.proofs_checks.audit._explaining import constants, facts, fingerprint, symptoms
+from minstorey.proofs_checks.audit._explaining import facts, fingerprint, symptoms
 from minstorey.proofs_checks.audit._explaining.explainer import Explainer, Explanation
 from minstorey.proofs_checks.audit._explaining.facts import Fact, Fault, Flaw, Witness, of_variant
 from minstorey.proofs_checks.audit._explaining.models import PLAIN, Model, models
@@ -82,7 +82,7 @@ class Diagnosis:
         """Every fault that the subject's answers show."""
         responses = self.responses
         if responses.returns == "constant":
-            found = constants.of_answers(responses)
+            found = []  # Constants are judged all together, against bounds.
         elif responses.having("differs"):
             found = self._of_differences()
         else:

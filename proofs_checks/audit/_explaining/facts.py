@@ -9,6 +9,7 @@ from minstorey.proofs_checks.audit._asking.questions import Answer
 from minstorey.proofs_checks.audit._explaining.measuring import CriticalValue
 from minstorey.proofs_checks.audit._explaining.ranges import Range
 from minstorey.proofs_checks.audit._explaining.statements import Tested
+from minstorey.proofs_checks.audit._judging.constants import Judgement
 from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
 from minstorey.proofs_checks.audit._judging.smoothing import NotUniform
 from minstorey.proofs_checks.audit.catalogue import Variant
@@ -16,7 +17,7 @@ from minstorey.proofs_checks.audit.report import Direction, Verdict
 
 
 class Flaw(Enum):
-    """A law of right answers that the subject's own answers break, or a constant that is off."""
+    """A law of right answers that the subject's own answers break."""
 
     UNREPEATABLE = auto()
     KEEPS_STATE = auto()
@@ -24,7 +25,6 @@ class Flaw(Enum):
     NOT_MONOTONE = auto()
     SPLITS_TIES = auto()
     OUTSIDE_ITS_RANKS = auto()
-    SMALL_CONSTANT = auto()
 
 
 class HasVariant(NamedTuple):
@@ -91,6 +91,13 @@ class StepUpByHand(NamedTuple):
     habit: Tested | None
 
 
+class Margin(NamedTuple):
+    """Its constants look simulated, and times this `factor` would all have been the paper's."""
+
+    factor: float
+    steady: bool
+
+
 class Tolerated(NamedTuple):
     """A form of input is mishandled, but nobody asked for it to be handled."""
 
@@ -112,6 +119,8 @@ Fact = (
     | NotUniform
     | Mishandled
     | Tolerated
+    | Judgement
+    | Margin
 )
 
 

@@ -1,5 +1,6 @@
 """Stage 3 as a whole: from what was judged to the findings and notes of a report."""
 
+import math
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -17,7 +18,7 @@ from minstorey.proofs_checks.audit._explaining.facts import (
 )
 from minstorey.proofs_checks.audit._explaining.witness import simplest_witness, witness_of_form
 from minstorey.proofs_checks.audit._explaining.wording import Wording
-from minstorey.proofs_checks.audit._judging import forms_of_input
+from minstorey.proofs_checks.audit._judging import defaults, forms_of_input
 from minstorey.proofs_checks.audit._judging.forms_of_input import Handled, Mishandled
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._judging.questioning import Judged
@@ -27,6 +28,7 @@ from minstorey.proofs_checks.audit._understanding.result import Reversal
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE
 from minstorey.proofs_checks.audit.report import Direction, Finding
 
+_CALIBRATION_SCORES = 99
 _IGNORED_BY = {"no-floor": "floor", "no-cap": "kappa"}
 
 
@@ -38,12 +40,16 @@ class Explained:
     notes: list[str] = field(default_factory=list)
     shortfall: str = ""
     likeness: Likeness = Likeness.THE_METHOD
+    largest: int = 0  # A size that was reached beside the recorded questions.
 
 
 def explain_offline(responses: Responses) -> Explained:
     """For answers in a file, to which no question can be added."""
     diagnosis = Diagnosis(responses)
-    findings = _worded(responses, diagnosis.faults())
+    faults = diagnosis.faults()
+    if responses.returns == "constant":
+        faults[:0] = constants.faults(responses, constants.in_answers(responses))[0]
+    findings = _worded(responses, faults)
     return Explained(findings, [], notes.SMOOTHING_UNTESTED if diagnosis.smoothing_untested else "")
 
 
@@ -63,9 +69,13 @@ def explain(judged: Judged, plan: Plan) -> Explained:
     elif diagnosis.smoothing_untested:
         told.shortfall = notes.SMOOTHING_UNTESTED
     if parameters is not None:
-        faults += _of_parameters(parameters, faults)
-        if all(each.verdict != "wrong" and each.keeps_guarantee for each in faults):
+        faults += _of_ignored(parameters, faults)
+        if _all_harmless(faults):
             faults += _of_forms(responses, plan, told.notes)
+            told.notes += notes.of_defaults(defaults.other_defaults(responses))
+        faults += _of_own_factor(responses, parameters, plan, faults, told)
+    elif plan.inputs == "sizes":
+        faults[:0] = _of_returned_constants(judged, plan, told)
     told.findings = _worded(responses, faults, plan.nan)
     return told
 
@@ -97,13 +107,50 @@ def _worded(responses: Responses, faults: list[Fault], nan: str | None = None) -
     return list(map(wording.finding, faults))
 
 
-def _of_parameters(parameters: Parameters, others: list[Fault]) -> list[Fault]:
-    """The faults in its own constant, and in the parameters that it ignores."""
-    measured = sorted(filter(None, parameters.constants.values()), key=lambda x: x.input["m"])
-    faults = constants.of_measured(measured)
+def _all_harmless(faults: list[Fault]) -> bool:
+    return all(each.verdict != "wrong" and each.keeps_guarantee for each in faults)
+
+
+def _of_ignored(parameters: Parameters, others: list[Fault]) -> list[Fault]:
     accounted_for = {"constant", *(_IGNORED_BY.get(each.cause) for each in others)}
     if ignored := [name for name in parameters.ignored if name not in accounted_for]:
-        faults.append(of_variant(replace(CATALOGUE["fixed-parameters"], detail=", ".join(ignored))))
+        return [of_variant(replace(CATALOGUE["fixed-parameters"], detail=", ".join(ignored)))]
+    return []
+
+
+def _of_own_factor(
+    responses: Responses, parameters: Parameters, plan: Plan, others: list[Fault], told: Explained
+) -> list[Fault]:
+    """The fault in the C or D that it uses when it is given none."""
+    if not parameters.may_compute_a_constant:
+        return []
+    survey = defaults.Survey([], None)
+    # A mistake in the estimate would pass for a constant, and a grid of λ needs a smaller one.
+    in_answers = [each for each in others if not each.cause.startswith("wrong-with-")]
+    if _all_harmless(in_answers) and all(each.cause != "lambda-grid" for each in others):
+        survey = defaults.own_factors(responses, plan.max_size)
+    measured = [*filter(None, parameters.constants.values()), *survey.measured]
+    faults, judgement = constants.faults(responses, measured)
+    told.notes += notes.of_survey(survey, judgement, "m")
+    return faults
+
+
+def _of_returned_constants(judged: Judged, plan: Plan, told: Explained) -> list[Fault]:
+    responses, ns = judged.responses, list[int | None]()
+    if judged.fixed.independent:
+        ns.append(None)
+    if judged.fixed.conformal:
+        ns.append(_CALIBRATION_SCORES)
+    measured, survey = constants.in_answers(responses), defaults.Survey([], None)
+    if not measured:
+        return []
+    if (plan.max_size or math.inf) > max(each.setting.size for each in measured):
+        survey = defaults.own_constants(responses, plan.max_size, ns)
+    faults, judgement = constants.faults(responses, [*measured, *survey.measured])
+    told.notes += notes.of_survey(survey, judgement, "s")
+    told.largest = max((each.setting.size for each in survey.measured), default=0)
+    if plan.max_size is not None and survey.untested is not None:
+        told.shortfall = f"It gave no constant in time at s = {survey.untested:,}; lower max_size."
     return faults
 
 

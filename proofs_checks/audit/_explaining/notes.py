@@ -1,7 +1,9 @@
 """The notes of a report: what was assumed of a subject, and what was left untested."""
 
 from minstorey.proofs_checks.audit._calling.reading import Reading
-from minstorey.proofs_checks.audit._explaining.wording import NAN_HANDLINGS
+from minstorey.proofs_checks.audit._explaining.wording import NAN_HANDLINGS, of_constant
+from minstorey.proofs_checks.audit._judging.constants import Judgement, Safety
+from minstorey.proofs_checks.audit._judging.defaults import Default, Survey
 from minstorey.proofs_checks.audit._judging.forms_of_input import Handled
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._judging.questioning import Limit, Stop
@@ -67,3 +69,32 @@ def of_unaudited(part: Reading) -> str:
 
 def _named(part: Reading) -> str:
     return f"Its {part.text('result')}, which looks like {part.words},"
+
+
+def of_defaults(defaults: list[Default]) -> list[str]:
+    acting = [
+        f"{x.name} acts as {'ours' if x.value is None else x.value}" for x in defaults if x.known
+    ]
+    notes = [f"Left at its default, {', and '.join(acting)}."] if acting else []
+    if unknown := [each.name for each in defaults if not each.known]:
+        notes.append(
+            f"Its default for {' and '.join(unknown)} could not be told, and was not tested."
+        )
+    return notes
+
+
+def of_survey(survey: Survey, judgement: Judgement | None, size: str) -> list[str]:
+    """`size` is the letter for it: m or s."""
+    if judgement is None:
+        return ["Its own constant was not tested, since it could not be read off its answers."]
+    notes = []
+    if judgement.safety is Safety.PAPERS and survey.measured:
+        largest = max(each.setting.size for each in survey.measured)
+        notes.append(
+            f"Its constant is at least the paper's at each size tried, up to {size} = {largest:,}."
+        )
+    elif judgement.safety is Safety.SHARP:
+        notes.append(f"Its constant is safe at each size tried; {of_constant(judgement)}.")
+    if survey.untested is not None:
+        notes.append(f"Its constant was not tested from {size} = {survey.untested:,} on.")
+    return notes

@@ -9,6 +9,7 @@ from minstorey.proofs_checks.audit._explaining import facts, ranges, statements
 from minstorey.proofs_checks.audit._explaining.facts import Fact, Fault, Flaw
 from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE, UNTIED, Range
 from minstorey.proofs_checks.audit._explaining.statements import HANDFUL, Statement, Tested
+from minstorey.proofs_checks.audit._judging.constants import Judgement, Safety
 from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
 from minstorey.proofs_checks.audit._judging.smoothing import NotUniform
 from minstorey.proofs_checks.audit.report import Finding
@@ -57,7 +58,6 @@ _FLAWS = {
         "its p-values are random, as smoothed ones are, but some do not lie between the two ranks "
         "that enclose the score"
     ),
-    Flaw.SMALL_CONSTANT: "it behaves like code whose constant is well below the true one",
 }
 _NOT_MONOTONE = {
     "adjusted": "its adjusted values are not monotone in the p-values",
@@ -157,6 +157,17 @@ class Wording:
                 return _level_by_hand(fact)
             case facts.StepUpByHand():
                 return self._step_up_by_hand(fact)
+            case Judgement():
+                return of_constant(fact)
+            case facts.Margin(factor, steady):
+                again = (
+                    "" if steady else ", and since it draws afresh it needs a wider margin still"
+                )
+                return (
+                    "it behaves like a Monte-Carlo mean, which is too small about half of the "
+                    f"time. A margin of {np.ceil(1000 * (factor - 1)) / 10:g}% would have made "
+                    f"every value seen safe{again}; or take ours from `minstorey constant --table`"
+                )
             case NotUniform():
                 return _not_uniform(fact)
             case Mishandled():
@@ -235,6 +246,30 @@ class Wording:
             "with NaN among the p-values, its other answers are wrong whether NaN is omitted, "
             "counted in m or spread to all (the first is shown as expected)"
         )
+
+
+def of_constant(judgement: Judgement) -> str:
+    """How the worst of a subject's constants stands."""
+    safety, shown, (lower, upper) = judgement
+    of_a_factor = shown.setting.floor is not None
+    size = "m" if of_a_factor else "s"
+    start = f"at {size} = {shown.setting.size:,} its constant is {shown.value:.5g}"
+    needed = "the least safe one" if of_a_factor else "the true one"
+    if safety is Safety.SHARP:
+        return (
+            f"{start}. That is below our value of the paper's, {float(shown.ours.value):.5g}, but "
+            f"still safe: with the floor's help, {upper:.5g} is enough"
+        )
+    if safety is Safety.NOT_KNOWN:
+        return (
+            f"{start}, and {needed} lies between {lower:.5g} and {upper:.5g}. So it is not known "
+            "whether that is enough, which fails it only under strict"
+        )
+    bound = f"{lower:.5g}" if lower == upper else f"at least {lower:.5g}"
+    if shown.bound_is_only_sufficient:
+        return f"{start}, and so has no proof: that needs {bound}. It may still control the FDR"
+    loss = ". So its FDR is above alpha at some level" if of_a_factor else ""
+    return f"{start}, which is too small: {needed} is {bound}{loss}"
 
 
 def _qualified(tested: Tested, words: str) -> str:

@@ -20,7 +20,7 @@ from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS, check_names
 
 _PROBES = 60
-_USUAL = {
+USUAL_VALUES = {
     "lam": [k / 20 for k in range(1, 20)],
     "epsilon": [0.2, 0.1, 0.25, 0.5, 0.05],
     "floor": [0.5, 0.2, 0.1, 0.25],
@@ -76,6 +76,12 @@ class Parameters:
     @property
     def own_constant(self) -> bool:
         return self.fixed.get("constant", 0) is None
+
+    @property
+    def may_compute_a_constant(self) -> bool:
+        """Whether it does, or could be called without one: the user has not fixed it either."""
+        optional = "constant" not in (*self.subject.call.required, *self.fixed)
+        return self.method.factor is not None and (self.own_constant or optional)
 
     @property
     def takes_any_case(self) -> bool:
@@ -163,10 +169,10 @@ class Parameters:
         asked = self._probes(seed)
         self.ignored = [name for name in optional if self._ignores(name, asked)]
         self.fixed |= dict.fromkeys(self.ignored)
-        unknown = [name for name in (*self.assumed, *self.ignored) if name in _USUAL]
+        unknown = [name for name in (*self.assumed, *self.ignored) if name in USUAL_VALUES]
         if self.own_constant or not unknown or self._agreement(asked, {}) > 0.9:
             return
-        for values in product(*(_USUAL[name] for name in unknown)):
+        for values in product(*(USUAL_VALUES[name] for name in unknown)):
             if self._agreement(asked, guess := dict(zip(unknown, values, strict=True))) > 0.97:
                 self.fixed |= guess
                 return

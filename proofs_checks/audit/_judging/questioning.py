@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from enum import Enum, auto
-from itertools import islice
+from itertools import islice, product
 from random import Random
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._judging.responses import Responses
 from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.cases import Case
 from minstorey.proofs_checks.trouble import draw_case
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
@@ -106,8 +107,24 @@ class Questions:
         if parameters is not None and parameters.takes_any_case:
             near = probes.near_the_line(plan.method, parameters.adapt, parameters.alpha)
             yield from parameters.questions(near)
+        if parameters is not None and plan.method == "ms" and None in parameters.ns:
+            yield from self._beside_zeros(parameters)
         if plan.seed:
             yield from self._small(plan.seed, plan.budget // 2)
+
+    def _beside_zeros(self, parameters: Parameters) -> Iterator[Question]:
+        """Cases of MS in which λ = 0 decides, so that the paper's finite form shows.
+
+        One p-value lies just under the line, and all others are 0 or 1.
+        """
+        levels = [parameters.alpha] if parameters.alpha else [0.9, 0.5]
+        for alpha, m, share in product(levels, (3, 5, 8, 20, sampling.SMALL), (0.35, 0.5, 0.7)):
+            zeros, params = int(share * m), {"epsilon": 0.25, "floor": 0.25, "constant": 1.0625}
+            case = Case("ms", (0.0,) * zeros + (1.0,) * (m - zeros), alpha, params)
+            for question in parameters.questions([case]):
+                line = alpha * (zeros + 1) / (m * float(question.case.decision.pi0))
+                if line < 1:
+                    yield question.with_values([*case.p[:-1], float(f"{0.9993 * line:.5g}")])
 
     def _large(self) -> Iterator[Question]:
         parameters, method, m = self.parameters, self.plan.method, self.plan.max_size or 0
@@ -147,7 +164,10 @@ def _ask_all(
     skipped, stop = list[int](), None
     for question, early in questions.in_order():
         size, tests = question.size, len(question.request.get("test", ()))
-        if plan.max_size is not None and len(question.request.get("p", ())) > plan.max_size:
+        m = question.request.get("s", len(question.request.get("p", ())))
+        if plan.max_size is not None and m > max(
+            plan.max_size, 2 if "s" in question.request else 0
+        ):
             continue
         # Code may be quick on a large calibration set, and still slow for each test score.
         if not pace_of_tests.allows(tests):
