@@ -170,7 +170,7 @@ def test_the_commands():
 def test_bounds_near_a_value_hold_and_place_it(name, m, n, share, monkeypatch):
     truth = float(factor(name, m, "1/4", n=n, exact=True, sharp=True).value)
     monkeypatch.setattr(lookup, "_wants_exact", lambda *_: False)
-    monkeypatch.setattr(_near, "_WORK", 600_000)
+    monkeypatch.setattr(_near, "_WORK", 3_000_000)
     lower, upper = _near.sharp_near.__wrapped__(name, m, F(1, 4), F(1, 2), n, truth * share)
     assert lower <= truth <= upper
     assert (truth * share < lower, truth * share >= upper) == (share < 0.99, share > 1)
