@@ -14,6 +14,7 @@ from minstorey.reference.types import Constant
 _WORK = 15_000_000  # Corners, which take about a second.
 _LARGEST = 200_000
 _TOLERANCE = 0.005
+_ROUGHLY = 0.04  # With a finer tolerance, a race would settle on one s before it has seen the rest.
 
 
 class Interval(NamedTuple):
@@ -59,7 +60,7 @@ def sharp_near(
     draws = Draws(name, epsilon, n, Workers(), stride_slack=0)
     race = Race(draws.problem(m, least), FAILURE)
     while draws.work < _WORK and race.lower() <= value < race.upper:
-        race.step(max(_TOLERANCE, value / race.estimate - 1))
+        race.step(_ROUGHLY)
         if race.estimate > value:
             race.draw_for_the_leader()
     return Interval(max(1.0, race.lower()), min(known.upper, race.upper))
