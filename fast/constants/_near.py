@@ -14,7 +14,7 @@ from minstorey.reference.types import Constant
 _WORK = 15_000_000  # Corners, which take about a second.
 _LARGEST = 200_000
 _TOLERANCE = 0.005
-_ROUGHLY = 0.04  # With a finer tolerance, a race would settle on one s before it has seen the rest.
+_ROUGHLY = 0.04
 
 
 class Interval(NamedTuple):
@@ -58,9 +58,13 @@ def sharp_near(
     if not known.lower <= value < known.upper or m > _LARGEST:
         return known
     draws = Draws(name, epsilon, n, Workers(), stride_slack=0)
-    race = Race(draws.problem(m, least), FAILURE)
+    race, for_the_leader = Race(draws.problem(m, least), FAILURE), 0
     while draws.work < _WORK and race.lower() <= value < race.upper:
-        race.step(_ROUGHLY)
-        if race.estimate > value:
+        # Half of the work goes on looking for a worse s than the leader's.
+        if race.estimate > value and 2 * for_the_leader < draws.work:
+            for_the_leader -= draws.work
             race.draw_for_the_leader()
+            for_the_leader += draws.work
+        else:
+            race.step(_ROUGHLY)
     return Interval(max(1.0, race.lower()), min(known.upper, race.upper))
