@@ -86,7 +86,7 @@ class Certificate(Findings):
         settled = Procedure(_CERTIFIED, self.m, self.n, {"pi0": pi0}, self.factor)
         concerns = doubts.cut_short(data) + doubts.zeros_on_a_grid(data)
         for concern in concerns:
-            warnings.warn(concern.text, AssumptionWarning, stacklevel=2)
+            warnings.warn(str(concern.text), AssumptionWarning, stacklevel=2)
         engine = "fast" if data.rationals is None else "reference"
         request = replace(request, method=_CERTIFIED, settled=settled)
         result = _SafeResult(request, data, engine, concerns)

@@ -91,7 +91,7 @@ def fdr(
     concerns += doubts.zeros_on_a_grid(data) + doubts.small_constant(request)
     result = Result(request, data, engine, concerns)
     for concern in concerns:
-        warnings.warn(concern.text, AssumptionWarning, stacklevel=2)
+        warnings.warn(str(concern.text), AssumptionWarning, stacklevel=2)
     return result
 
 

@@ -98,7 +98,7 @@ def test_no_certificate_passes_a_wrong_answer_of_ims():
 def check_decision(case, procedure, d):
     flags = reference.rejected(case.fractions, d)
     numbers = float(d.pi0), float(d.kappa), float(d.threshold), sum(flags)
-    claimed = answer.Answer(d, *numbers, flags, case.adjusted())
+    claimed = answer.Claimed(d, *numbers, flags, case.adjusted())
     answer.check_answer(case.fractions, 0, d.alpha, procedure, claimed)
 
 
