@@ -167,6 +167,7 @@ def test_the_commands():
 
 @pytest.mark.parametrize("share", [0.96, 0.9999, 1.03])
 @pytest.mark.parametrize(("name", "m", "n"), [("c", 12, 9), ("d", 10, 9)])
+@pytest.mark.long
 def test_bounds_near_a_value_hold_and_place_it(name, m, n, share, monkeypatch):
     truth = float(factor(name, m, "1/4", n=n, exact=True, sharp=True).value)
     monkeypatch.setattr(lookup, "_wants_exact", lambda *_: False)
@@ -176,6 +177,7 @@ def test_bounds_near_a_value_hold_and_place_it(name, m, n, share, monkeypatch):
     assert (truth * share < lower, truth * share >= upper) == (share < 0.99, share > 1)
 
 
+@pytest.mark.long
 def test_bounds_near_one_constant():
     truth = float(minstorey.constant("c", 50, "1/5", exact=True).value)
     lower, upper = _near.constant_near("c", 50, F(1, 5), None, 0.95 * truth)

@@ -91,6 +91,7 @@ def test_a_counterexample_is_true():
     assert truth > example.alpha and example.fdr == pytest.approx(float(truth), rel=0.08)
 
 
+@pytest.mark.long
 def test_simulated_conformal_ranks_have_the_right_law():
     m, n = 14, 19
     counts = np.arange(m)  # Of the n + 2 ranks, 11 are at least 1/2.
@@ -109,6 +110,7 @@ def test_a_tight_estimate_is_undecided_and_a_generous_one_controls():
     assert 0.5 <= certify(lambda p: 2.0, 300).factor.value < 0.515
 
 
+@pytest.mark.long
 def test_an_estimate_that_jumps_at_zero_is_not_accused():
     report = certify(lambda p: max(1, np.count_nonzero(p)) / p.size, 3)
     assert report.lower < 2 <= report.factor.value

@@ -31,6 +31,7 @@ def check(rows, sizes, ours):
 
 
 @pytest.mark.parametrize("name", "cd")
+@pytest.mark.long(but=["c"])
 def test_the_default_tables_cover_every_m(name, tmp_path):
     assert cli("constant", name, "--table", tmp_path / "t.csv").status == 0
     stated, rows = read((tmp_path / "t.csv").read_text())

@@ -62,6 +62,7 @@ def test_where_it_would_guess_it_asks(subject, options, seen):
         audit(subject, **QUICK | options)
 
 
+@pytest.mark.long
 def test_what_was_asked_for_settles_it():
     assert audit(scrambled, returns="rejected", **QUICK).verdict == "wrong"
     options = {"takes": "scores", "budget": 20, "max_size": 50}
@@ -76,6 +77,7 @@ def test_a_level_that_is_not_known_is_asked_for():
     assert audit(lambda p: p <= 0.05 / len(p), **QUICK).verdict == "wrong"
 
 
+@pytest.mark.long
 def test_raw_pvalues_beside_the_rejections_are_no_answer():
     report = audit(misleading.selection_and_raw_pvalues, "any", takes="scores", budget=20)
     assert (report.verdict, report.returns) == ("not-refuted", "indices")
@@ -98,6 +100,7 @@ def test_a_count_beside_an_estimate_is_audited():
     assert (stated.returns, stated.verdict) == ("count", "wrong")
 
 
+@pytest.mark.long
 def test_an_n_that_counts_tests():
     def only_the_estimate(p, lam=0.5, n=None):
         return (1 + np.sum(p > lam)) / ((n or len(p)) * (1 - lam))

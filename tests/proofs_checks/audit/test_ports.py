@@ -45,6 +45,7 @@ def test_the_paper_as_printed_fails_whatever_the_seed(seed):
     assert causes(report) == {"printed-c", "skips-zero"} and not report.passed()
 
 
+@pytest.mark.long
 def test_a_constant_that_is_a_little_small_at_large_sizes():
     def own(m, epsilon, floor):
         return ours(m, epsilon, floor) * (0.975 if m > 500 else 1)
@@ -69,11 +70,13 @@ def test_the_same_without_a_parameter_for_it():
         (lambda m, *x: ours(m, *x) if m < 50 else 1 / 0, "not tested from m = 50 on"),
     ],
 )
+@pytest.mark.long
 def test_what_passes(own, words):
     report = audit(ms_with(own), "ms", **QUICK)
     assert report.passed() and not causes(report) and words in str(report), str(report)
 
 
+@pytest.mark.long
 def test_between_the_bounds_is_not_known():
     def own(m, epsilon, floor):
         return 1.178 if m == 200 else ours(m, epsilon, floor)
@@ -89,6 +92,7 @@ def test_a_mean_is_described_with_its_margin():
     assert "Monte-Carlo mean" in str(report) and "A margin of 1.1%" in str(report)
 
 
+@pytest.mark.long
 def test_a_small_conformal_constant_only_lacks_a_proof():
     def subject(p, alpha, epsilon=0.2, floor=0.5, constant=None, n=None):
         constant = constant or ours(len(p), epsilon, floor, n=n) * (0.85 if n else 1)
@@ -112,11 +116,13 @@ def test_a_default_of_none_is_measured_where_the_answers_show_it():
     ("epsilon", "words"),
     [(0.25, "epsilon acts as 0.25"), (None, "default for epsilon could not be told")],
 )
+@pytest.mark.long
 def test_another_default_never_fails_it(epsilon, words):
     report = audit(ms_with(ours, epsilon), "ms", budget=20, max_size=20)
     assert report.passed() and words in str(report), str(report)
 
 
+@pytest.mark.long
 def test_c_and_d_are_judged_as_far_as_is_asked():
     report = audit(ports.d_gives_up, "d", max_size=200)
     assert (report.verdict, report.largest, report.findings[0].input["s"]) == ("wrong", 200, 50)
@@ -167,6 +173,7 @@ def test_the_port_in_r_passes_with_the_exported_table(audit_in_r, method, name, 
     )
 
 
+@pytest.mark.long
 def test_a_number_that_r_misreads_fails_no_subject(audit_in_r, monkeypatch):
     """λ is such a number, and one p-value is the next float up: R would make the two equal."""
 

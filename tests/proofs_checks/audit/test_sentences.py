@@ -36,6 +36,7 @@ def test_a_figure_is_quoted_for_its_own_method_alone():
         (misleading.minimum_starts_at_an_index, "bh"),
     ],
 )
+@pytest.mark.long
 def test_no_guarantee_is_kept_beside_unexplained_answers(subject, method):
     report = audit(subject, method, **QUICK)
     assert report.verdict == "wrong" and "keeps the guarantee" not in said(report)
@@ -54,17 +55,20 @@ def test_no_guarantee_is_kept_beside_unexplained_answers(subject, method):
         (misleading.strict_with_fallback, "needs p < threshold", "ulps"),
     ],
 )
+@pytest.mark.long
 def test_the_mistake_is_named_and_no_other(subject, words, never):
     text = said(audit(subject, **QUICK))
     assert words in text and never not in text, text
 
 
+@pytest.mark.long
 def test_a_witness_lies_in_the_range_that_is_named():
     (finding,) = audit(misleading.no_estimate_below_100, "storey", **QUICK).findings
     assert "up to m = 99" in finding.message and "From m = 100 on" in finding.message
     assert len(finding.input["p"]) <= 99
 
 
+@pytest.mark.long
 def test_lost_digits_are_no_witness_of_a_real_difference():
     def subject(p):  # Too large above m = 3, and a few hundred ulps too small everywhere.
         return adjusted(p, len(p) + (len(p) > 3) * np.sin(len(p)) ** 2) * (1 - 1e-13)
@@ -99,6 +103,7 @@ def test_a_report_starts_with_its_conclusion():
     assert str(audit(awkward.textbook, **QUICK)).startswith("textbook is right on every case")
 
 
+@pytest.mark.long
 def test_rewording_changes_no_question(monkeypatch):
     def asked():
         inputs = []

@@ -212,9 +212,15 @@ def test_libraries_miss_only_boundaries(name):
     assert python("-c", run.json["findings"][0]["snippet"]).status == 0
 
 
-@pytest.mark.long
-def test_our_own_engine_is_exact():
-    run = cli("audit", "--strict", "--json", "--budget", 60)
+@pytest.mark.parametrize(
+    "most",
+    [
+        pytest.param(["--max-size", 50], marks=pytest.mark.long, id="small"),
+        pytest.param([], marks=pytest.mark.deep, id="any size"),
+    ],
+)
+def test_our_own_engine_is_exact(most):
+    run = cli("audit", "--strict", "--json", "--budget", 60, *most)
     assert (run.status, run.json["verdict"], len(run.json["reports"])) == (0, "exact", 30)
 
 
