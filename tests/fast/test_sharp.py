@@ -19,6 +19,12 @@ from minstorey.reference.min_storey import ms_infimum
 from minstorey.reference.parameters import default_epsilon
 
 
+@pytest.fixture(autouse=True)
+def empty_cache(tmp_path, monkeypatch):
+    """Each test computes its constants, whatever ran before it."""
+    monkeypatch.setenv("MINSTOREY_CACHE", str(tmp_path))
+
+
 def literal_mean(name, m, epsilon, floor, n, constant):
     """The largest mean of the floor-aware bound, from the reference's estimates."""
     means = []
@@ -93,8 +99,7 @@ def test_a_high_floor_helps_even_a_small_default():
     assert sharp.value < default.value < 1.09
 
 
-def test_the_cache_tells_floors_apart(tmp_path, monkeypatch):
-    monkeypatch.setenv("MINSTOREY_CACHE", str(tmp_path))
+def test_the_cache_tells_floors_apart(monkeypatch):
     lower, higher = (factor("c", 20, "1/5", floor, sharp=True) for floor in ("0.46", "1/2"))
     assert lower.value > higher.value
     monkeypatch.setattr(cache, "store", None)

@@ -4,7 +4,7 @@ mutmut cannot remove a margin, and picks tests by function, which is too slow he
 test once to learn its lines, and then forks for each mutant. Mutants of kernels run with the
 JIT off, and the others with it on. It fails if a mutant survives that
 `fast-equivalent.txt` does not list, or if a listed one is gone. Arguments, if any, are regular
-expressions that select mutants by name.
+expressions that select mutants by name. `MUTANT_JOBS` says how many run at once.
 """
 
 import ast
@@ -35,6 +35,11 @@ LEFT_OUT = {"_cluster"} | {
 }
 TOO_LONG = {"test_compiling", "test_exhaustive", "test_large"}
 TESTS = [path for path in sorted(ROOT.glob("tests/fast/test_*.py")) if path.stem not in TOO_LONG]
+# Nearly every test reaches these modules, so that each survivor would cost minutes.
+OWN_TESTS = {"_kernels.short_rows": "test_short_rows"} | {
+    f"constants.{name}": "test_sharp" for name in ("_near", "_race", "_sharp", "_sharp_c")
+}
+JOBS = int(os.environ.get("MUTANT_JOBS", os.cpu_count()))
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 KERNELS = {"kernel", "kernel_with", "leaf"}
 
@@ -44,6 +49,10 @@ def modules():
         name = ".".join(path.relative_to(ROOT / "fast").with_suffix("").parts)
         if name not in LEFT_OUT and path.stem != "__init__":
             yield name, import_module(f"minstorey.fast.{name}")
+
+
+def own_tests(module):
+    return OWN_TESTS.get(module.__name__.removeprefix("minstorey.fast."))
 
 
 def install(module, name, source):
@@ -126,9 +135,11 @@ class Runner:
                 self.kills[name][int(last[0])] += 1
 
         for label, module, name, lines, source in chosen:
-            if len(running) == os.cpu_count():
+            if len(running) == JOBS:
                 finish()
             tests = set().union(*(self.covering[module.__file__, line] for line in lines))
+            if own := own_tests(module):
+                tests = {i for i in tests if items[i].path.stem == own}
             order = sorted(
                 tests, key=lambda i: (self.seconds[i] + 0.02) / (1 + 9 * self.kills[name][i])
             )
@@ -162,9 +173,11 @@ class Runner:
                     if any(re.search(each, label) for each in sys.argv[1:] or [""]):
                         chosen.append((label, module, name, lines, source))
                         margins |= {label} if is_margin else set()
-        self.learn(session.items)
+        needed = {own_tests(module) for _, module, *_ in chosen}
+        items = [x for x in session.items if None in needed or x.path.stem in needed]
+        self.learn(items)
         gc.freeze()  # A child then copies few pages.
-        alive = set(self.run(session.items, chosen))
+        alive = set(self.run(items, chosen))
         lines = (HERE / "fast-equivalent.txt").read_text("utf-8").splitlines()
         listed = set(lines) & {each[0] for each in chosen}
         print(
