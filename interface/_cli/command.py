@@ -7,6 +7,9 @@ from typer.core import TyperCommand
 
 from minstorey.reference.errors import InputError
 
+_NUMBERS = (None, "NUMBER", "INTEGER", "N", "B", "A,B,...")
+"""What the help calls a number. Each option that takes text has a word of its own."""
+
 
 class Command(TyperCommand):
     """A command of ours."""
@@ -42,9 +45,26 @@ class Command(TyperCommand):
                 value = flag
             elif not joined:
                 value = next(words, "")
-            if not option.multiple and seen.setdefault(option.name, value) != value:
+            if not option.multiple and not _same(
+                option, seen.setdefault(option.name, value), value
+            ):
                 raise InputError(
                     f"{option.opts[0]} is given twice, as {seen[option.name]!r} and as "
                     f"{value!r}; keep one"
                 )
         return super().parse_args(ctx, args)
+
+
+def _same(option: Any, first: str, second: str) -> bool:
+    """Whether two spellings give an option one value. A file called 1.0 is not one called 1."""
+    if first == second:
+        return True
+    if getattr(option, "is_flag", False) or option.metavar not in _NUMBERS:
+        return False
+    from minstorey.fast.numbers import to_fraction
+
+    try:
+        values = [[to_fraction("", x) for x in each.split(",")] for each in (first, second)]
+    except InputError:
+        return False
+    return values[0] == values[1]

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import cli, python
+from support import ROOT, cli, python
 
 
 @pytest.fixture
@@ -171,3 +171,18 @@ def test_a_progress_bar_appears_on_a_terminal_after_a_second():
 def test_a_command_without_its_file_shows_its_usage():
     run = cli("fdr")
     assert (run.status, "Missing argument" in run.err) == (2, True), run.err
+
+
+@pytest.mark.parametrize(
+    ("option", "first", "second", "status"),
+    [
+        ("--alpha", ".1", "0.1", 0),
+        ("--alpha", "1/10", "1e-1", 0),
+        ("--tests", "5000", "05000", 0),
+        ("--alpha", ".1", "0.2", 2),
+        ("--sheet", "1", "1.0", 2),
+    ],
+)
+def test_an_option_may_come_twice_with_one_value(option, first, second, status):
+    run = cli("fdr", ROOT / "examples" / "expression.csv", option, first, option, second)
+    assert (run.status, "given twice" in run.err) == (status, bool(status))
