@@ -61,6 +61,7 @@ def multipletests(
     `method` is "fdr_bh", "fdr_by", "fdr_tsbky", "fdr_tsbh", or any of ours.
     The default differs from statsmodels', which does not control the FDR but the FWER.
     The two-stage methods have a guarantee only with `maxiter=1`, and "fdr_tsbky" alone.
+    `maxiter=True` is 1 and `False` is 0, as in statsmodels' code; its docs say otherwise.
 
     Examples:
         >>> minstorey.multipletests([0.01, 0.04, 0.9])[0]
@@ -76,6 +77,7 @@ def multipletests(
     level = check_proportion("alpha", to_fraction("alpha", alpha))
     if params.get("scale", "p") != "p" or params.get("groups") is not None:
         raise InputError("multipletests takes one family of plain p-values; use minstorey.fdr")
+    maxiter = int(maxiter) if isinstance(maxiter, bool | np.bool_) else maxiter
     if name == "tsbh" or (name == "bky" and maxiter != 1):
         inflation = 1 + level if name == "bky" else Fraction(1)
         result = _in_stages(pvals, level / inflation, maxiter, params)

@@ -55,3 +55,12 @@ def test_stages_from_an_iterator(method, maxiter):
 def test_nothing_and_one_number():
     assert np.isnan(minstorey.multipletests([])[2:]).all()
     assert minstorey.false_discovery_control(np.array(0.25)) == 0.25
+
+
+@pytest.mark.parametrize("method", ["fdr_tsbh", "fdr_tsbky"])
+@pytest.mark.parametrize("maxiter", [True, False])
+def test_a_truth_value_for_maxiter_means_what_it_does_in_statsmodels(method, maxiter):
+    p = np.random.default_rng(0).random(50) ** 5
+    ours = minstorey.multipletests(p, 0.05, method, maxiter)
+    theirs = multipletests(p, 0.05, method, maxiter)
+    assert np.array_equal(ours[0], theirs[0]) and np.allclose(ours[1], theirs[1], 1e-12, 0)
