@@ -2,6 +2,7 @@
 
 import logging
 import time
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -25,10 +26,15 @@ def run_on(
     log = logging.getLogger("distributed")
     level = log.level
     log.setLevel(logging.CRITICAL)  # It would print its own traceback for a lost connection.
+    raised = None
     try:
         futures = [client.submit(_call, function, _Whole(chunk), pure=False) for chunk in chunks]
         for future in futures:
-            yield _wait_for(future, client, address)
+            result = _wait_for(future, client, address)
+            if isinstance(result, _Raised):
+                raised = result.error
+                break
+            yield result
     except (OSError, CancelledError, KilledWorker) as error:
         raise InputError(
             f"the Dask cluster at {address!r} failed ({type(error).__name__}); start its scheduler "
@@ -38,6 +44,8 @@ def run_on(
         with suppress(OSError):
             client.close(timeout=2)
         log.setLevel(level)
+    if raised is not None:
+        raise raised
 
 
 class _Whole:
@@ -47,8 +55,19 @@ class _Whole:
         self.chunk = chunk
 
 
-def _call(function: Callable[..., _T], arguments: _Whole) -> _T:
-    return function(*arguments.chunk)
+class _Raised:
+    """A task's own error. It travels as a result, so that it is never taken for the cluster's."""
+
+    def __init__(self, error: Exception) -> None:
+        self.error = error
+
+
+def _call(function: Callable[..., _T], arguments: _Whole) -> _T | _Raised:
+    try:
+        return function(*arguments.chunk)
+    except Exception as error:
+        error.add_note(f"In a Dask worker:\n{traceback.format_exc()}")
+        return _Raised(error)
 
 
 def _wait_for(future: Any, client: Any, address: str) -> Any:
@@ -56,6 +75,8 @@ def _wait_for(future: Any, client: Any, address: str) -> Any:
     while True:
         with suppress(TimeoutError):
             return future.result(timeout=1)
+        if future.status == "error":  # It ended with a timeout of the cluster's own.
+            raise ConnectionError
         if client.status != "running":
             raise ConnectionError
         if client.nthreads():

@@ -99,6 +99,10 @@ def test_a_cluster_that_shrinks_and_dies(monkeypatch):
     with LocalCluster(n_workers=1, **options) as cluster:
         address = cluster.scheduler_address
         assert os.getpid() not in Workers(scheduler=address).map(os.getpid, [(), ()], "")
+        for error in (TimeoutError, FileNotFoundError, ValueError):
+            with pytest.raises(error, match="its own") as raised:
+                Workers(scheduler=address).map(exec, [(f"raise {error.__name__}('its own')",)], "")
+            assert type(raised.value) is error
         cluster.scale(0)
         monkeypatch.setattr(_cluster, "PATIENCE", 0.0)
         with pytest.raises(InputError, match="has had no worker"):
