@@ -1,5 +1,6 @@
 """Auditing a column of adjusted p-values, with no code to run."""
 
+import re
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -13,13 +14,15 @@ from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.grouping import read_groups
 from minstorey.fast.numbers import Number, to_fraction
 from minstorey.proofs_checks._logarithms import Scale, find_scale
+from minstorey.proofs_checks.audit._table.columns import Columns, Division
 from minstorey.proofs_checks.audit._table.families import Labels, renumbered
 from minstorey.proofs_checks.audit._table.judge import judge
 from minstorey.proofs_checks.audit._table.printed import Floats, Printed, printed
 from minstorey.proofs_checks.audit._table.report import TableReport
-from minstorey.proofs_checks.audit._table.search import Columns, Division
 from minstorey.reference.errors import InputError
 from minstorey.reference.parameters import check_proportion
+
+_BOUND = re.compile(r"\s*(?:<=?|≤)\s*(.+)")
 
 
 def audit_table(
@@ -28,7 +31,8 @@ def audit_table(
     """Say which adjustment turns `p` into `adjusted`, or which mistake does.
 
     Each number stands for all that round to its digits, so rounding is never a mistake. Pass text
-    to keep trailing zeros: "0.050" says more than 0.05.
+    to keep trailing zeros: "0.050" says more than 0.05. Text may be a bound, such as "<0.001".
+    The rows may be all the tests of a family, or some of them.
 
     Args:
         p: The p-values, with NaN or None where one is missing.
@@ -57,12 +61,13 @@ def audit_table(
     def labels_of(column: Any) -> Labels:
         return renumbered(read_groups(column, p, raw.value.shape)[0][rows])
 
-    division, candidates = Division((), np.zeros(rows.size, np.intp)), {}
+    division, candidates = Division((), np.zeros(rows.size, np.intp)), []
     if isinstance(groups, Mapping):
-        candidates = {str(name): labels_of(column) for name, column in groups.items()}
+        candidates = [(str(name), labels_of(column)) for name, column in groups.items()]
     elif groups is not None:
         division = Division(("groups",), labels_of(groups))
-    table = Columns(raw.take(rows), q.take(rows), division, lambda: candidates)
+    missing = raw.value.size - rows.size
+    table = Columns(raw.take(rows), q.take(rows), division, lambda: candidates, missing)
     return judge("adjusted", table, level, lambda row: f"index {rows[row]}", our_adjusted)
 
 
@@ -75,7 +80,11 @@ def _read(name: str, given: Any, scale: Scale | None, most: float) -> Printed:
     array = as_array(name, given)
     if array.ndim != 1:
         raise InputError(f"{name} has shape {array.shape}; give one column")
+    below = np.zeros(array.size, np.bool_)
     if array.dtype == object:
+        bounds = [_BOUND.match(x) if isinstance(x, str) and scale is None else None for x in array]
+        below = np.array([x is not None for x in bounds], np.bool_)
+        array = np.where(below, np.array([x and x[1] for x in bounds], object), array)
         values = np.array([np.nan if x is None else float(x) for x in rationals(name, array)])
         text = pl.Series(
             [None if is_missing(x) else str(x).strip() for x in array], dtype=pl.String
@@ -86,6 +95,7 @@ def _read(name: str, given: Any, scale: Scale | None, most: float) -> Printed:
     if isinstance(given, np.ma.MaskedArray):
         values = np.where(np.ma.getmaskarray(given), np.nan, values)
     found = printed(text, values, scale)
+    found.low[below] = 0
     if (bad := (found.value < 0) | (found.value > most) | np.isinf(found.value)).any():
         row = int(bad.argmax())
         raise InputError(

@@ -27,7 +27,13 @@ _TEXT = (pl.String, pl.Null, pl.Categorical, pl.Enum)
 
 def read_table(path: str, wanted: Wanted, options: ReadOptions) -> Table:
     """A file of any supported kind, told by its content."""
-    data, name = source.read_bytes(path), source.label(path)
+    notes: list[str] = []
+    table = _by_kind(source.read_bytes(path, notes=notes), source.label(path), wanted, options)
+    table.notes[:0] = notes
+    return table
+
+
+def _by_kind(data: bytes, name: str, wanted: Wanted, options: ReadOptions) -> Table:
     kind = next((kind for magic, kind in source.BINARY.items() if data.startswith(magic)), "text")
     if kind == "sheet":
         from minstorey._files.sheets import read_sheet
@@ -52,8 +58,14 @@ def read_columns(
 
     If `lenient`, a condition on a column that the file lacks is passed over.
     """
+    table = read_table(path, Wanted(what, next(iter(names), None)), options)
+    return _columns_in(table, what, names, options, lenient)
+
+
+def _columns_in(
+    table: Table, what: str, names: Sequence[str], options: ReadOptions, lenient: bool
+) -> list[Column]:
     wanted = [Wanted(what, name) for name in names] or [Wanted(what)]
-    table = read_table(path, wanted[0], options)
     if table.cells.is_empty():
         raise InputError(
             f"{table.name} has no rows of data: no line has a number in a regular column; "
@@ -87,6 +99,11 @@ def read_columns(
 def read_pvalues(path: str, options: ReadOptions) -> Column:
     """The p-values in a file, or their logarithms."""
     return read_columns(path, "p-values", [options.column] if options.column else [], options)[0]
+
+
+def pvalues_in(table: Table, name: str | None, options: ReadOptions) -> Column:
+    """One column of p-values in a table that has been read."""
+    return _columns_in(table, "p-values", [name] if name else [], options, False)[0]
 
 
 def read_scores(path: str, options: ReadOptions) -> Column:

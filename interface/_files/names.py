@@ -128,7 +128,12 @@ def lookalikes(header: Sequence[str]) -> list[int]:
 
 
 def listing(header: Sequence[str], columns: Sequence[int] | None = None) -> str:
-    """Columns by name and number, for a message."""
+    """Columns by name and number, for a message. Of many, those with telling names come first."""
     columns = range(len(header)) if columns is None else columns
+    if len(columns) > 30:
+        telling = {
+            i for i in columns if kind_of(header[i]) is not Kind.OTHER or is_score(header[i])
+        }
+        columns = sorted(columns, key=lambda i: i not in telling)
     shown = [f"{header[i][:60]!r} ({i + 1})" if header[i] else str(i + 1) for i in columns[:30]]
     return ", ".join(shown) + (", ..." if len(columns) > 30 else "")

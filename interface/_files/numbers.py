@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -63,6 +64,7 @@ class Column:
         place = self.table.name
         return [None if cell is None else _meaning(place, cell) for cell in self.text]
 
+    @cached_property
     def rounded_zeros(self) -> tuple[int, float]:
         """How many cells are like .000, in a column without exponents, and what they can hide."""
         zeros = self.text.filter(self.values == 0)
@@ -91,7 +93,7 @@ class Column:
             )
         long = self.text.filter((self.text.str.len_bytes() > 17) & pl.Series(self.values > 0))
         for cell in long[:_LONG_CELLS_CHECKED]:
-            if not _prints_a_float(cell):
+            if not prints_a_float(cell):
                 notes.append(
                     f"the fast engine rounded values such as {cell[:60]} to the nearest float; "
                     "--engine reference keeps every digit"
@@ -100,7 +102,7 @@ class Column:
         return notes
 
 
-def _prints_a_float(cell: str) -> bool:
+def prints_a_float(cell: str) -> bool:
     """Whether the digits are those that a program writes for the nearest float, at some length."""
     if "/" in cell:
         return False
@@ -111,7 +113,7 @@ def _prints_a_float(cell: str) -> bool:
 
 def _meaning(place: str, cell: str) -> Fraction:
     # 0.035000000000000003 is how %.17g writes the float 0.035, and means what that float does.
-    return to_fraction(place, float(cell) if _prints_a_float(cell) else cell)
+    return to_fraction(place, float(cell) if prints_a_float(cell) else cell)
 
 
 def parse(column: Column, decimal: str | None, of_p: bool) -> None:

@@ -52,22 +52,17 @@ def table_format(path: str) -> str:
     return suffix
 
 
-def write_table(
-    path: str, column: Column, added: dict[str, pl.Series], verbatim: bool
-) -> list[str]:
+def write_table(path: str, column: Column, added: list[pl.Series], verbatim: bool) -> list[str]:
     """Write in the format that the name's ending asks for, and return notes on what changed."""
     table, suffix = column.table, table_format(path)
     header = list(table.header) if any(table.header) else _default_header(column)
-    header += _unused(added, header)
-    cells = pl.DataFrame(
-        [each.alias(str(i)) for i, each in enumerate([*table.cells, *added.values()])]
-    )
+    header += _unused([each.name for each in added], header)
+    cells = pl.DataFrame([each.alias(str(i)) for i, each in enumerate([*table.cells, *added])])
     if suffix != ".parquet":
         cells = cells.cast({pl.Categorical: pl.String, pl.Enum: pl.String})
     if suffix in _WRITERS:
         with writing(path) as draft:
-            _WRITERS[suffix](draft, header, cells, column)
-        return []
+            return _WRITERS[suffix](draft, header, cells, column)
 
     notes = []
     cells = _times_as_text(cells)
@@ -157,16 +152,22 @@ def _write_delimited(
         out.write(encode(piece.write_csv(include_header=False, separator=delimiter)))
 
 
-def _write_parquet(draft: Path, header: list[str], cells: pl.DataFrame, column: Column) -> None:
+def _write_parquet(
+    draft: Path, header: list[str], cells: pl.DataFrame, column: Column
+) -> list[str]:
     names = _unused(name or f"column_{i + 1}" for i, name in enumerate(header))
     out = io.BytesIO()  # polars would report a full disk as a fault of its own.
     pl.DataFrame([each.alias(name) for each, name in zip(cells, names, strict=True)]).write_parquet(
         out
     )
     draft.write_bytes(out.getbuffer())
+    renamed = [
+        f"{old!r} to {new!r}" for old, new in zip(header, names, strict=True) if old and old != new
+    ]
+    return [f"renamed {', '.join(renamed)}, since Parquet needs distinct names"] if renamed else []
 
 
-def _write_html(draft: Path, header: list[str], cells: pl.DataFrame, column: Column) -> None:
+def _write_html(draft: Path, header: list[str], cells: pl.DataFrame, column: Column) -> list[str]:
     def row(tag: str, values: Sequence[object]) -> str:
         texts = ("" if value is None else html.escape(str(value)) for value in values)
         return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>\n"
@@ -176,6 +177,7 @@ def _write_html(draft: Path, header: list[str], cells: pl.DataFrame, column: Col
         out.write(row("th", header))
         out.writelines(row("td", values) for values in _times_as_text(cells).iter_rows())
         out.write("</table>\n")
+    return []
 
 
 _WRITERS = {".xlsx": write_sheet, ".parquet": _write_parquet, ".html": _write_html}

@@ -1,85 +1,73 @@
-"""A file's own column of adjusted p-values, and what it shows about the family."""
+"""A file's own column of adjusted p-values, read beside its p-values."""
 
-import shlex
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import polars as pl
 
-from minstorey._files.column import is_numeric
-from minstorey._files.names import Wanted, listing
 from minstorey._files.numbers import Column, parse
 from minstorey._files.options import ReadOptions
 from minstorey._files.selection import read_groups
-from minstorey._input.doubts import Doubt, NoGuarantee
-from minstorey._input.vocabulary import Kind, kind_of, letters
+from minstorey._input.vocabulary import letters
 from minstorey.proofs_checks._logarithms import SCALES
+from minstorey.proofs_checks.audit._table.columns import Columns, Division
 from minstorey.proofs_checks.audit._table.families import Labels, renumbered
-from minstorey.proofs_checks.audit._table.methods import ColumnFit
 from minstorey.proofs_checks.audit._table.printed import Printed, printed
-from minstorey.proofs_checks.audit._table.search import Columns, Division, right_explanations
-from minstorey.reference.errors import InputError
-
-_MOST_CHECKED = 3
 
 
-def _candidates(p: Column) -> list[int]:
-    names = enumerate(p.table.header)
-    return [
-        i
-        for i, x in names
-        if i != p.index and kind_of(x) is Kind.ADJUSTED and is_numeric(p.table, i)
-    ]
+def readings(p: Column, index: int, options: ReadOptions) -> list[Columns]:
+    """The rows that have a p-value, with the column `index` for their adjusted ones.
 
-
-def choose_adjusted(p: Column, name: str | None) -> int:
-    """The index of the column that the user gave, or of the only one with a telling name."""
-    table = p.table
-    if name is not None:
-        return Wanted("adjusted p-values", name, "--adjusted").given(table.header, table.name)
-    found = _candidates(p)
-    if len(found) != 1:
-        raise InputError(
-            f"{table.name}: cannot tell which column holds the adjusted p-values; choose with "
-            f"--adjusted from {listing(table.header, found or None)}"
-        )
-    return found[0]
-
-
-def read_adjusted(p: Column, index: int, options: ReadOptions) -> Columns:
-    """The rows that have a p-value, with the column `index` for their adjusted ones."""
+    There are two readings if the column could hold logarithms or not; the likelier is first.
+    """
     table, rows = p.table, ~np.isnan(p.values)
     text = table.text(index).set(pl.Series(~rows), None)
     q = Column(replace(table, notes=[]), index, text, rows)
-    if "log" in letters(q.name):
-        parse(q, options.decimal, False)
-        q.scale = "log10" if np.any(q.values < 0) else "neglog10"
-    else:
-        parse(q, options.decimal, True)
-        if (bad := (q.values < 0) | np.isinf(q.values)).any():
-            raise q.refuse(int(bad.argmax()), "is not an adjusted p-value; check --adjusted")
-
-    def labelled() -> dict[str, Labels]:
-        found = {}
-        for i, name in enumerate(table.header):
-            cells = table.cells.to_series(i)
-            if (
-                i in (p.index, index)
-                or cells.dtype.is_nested()
-                or cells.head(20_000).n_unique() > 15_000
-            ):
-                continue
-            labels = table.text(i).fill_null("").filter(rows).cast(pl.Categorical).to_physical()
-            if 1 < labels.n_unique() <= len(labels) / 2:
-                found[name.strip() or str(i + 1)] = renumbered(labels.to_numpy())
-        return found
-
+    parse(q, options.decimal, True)
     labels = np.zeros(int(rows.sum()), np.intp)
     if options.by:
         labels = renumbered(read_groups(table, options.by, rows)[0])
-    return Columns(
-        intervals(p).take(rows), intervals(q).take(rows), Division(options.by, labels), labelled
-    )
+    return [
+        Columns(
+            intervals(p).take(rows),
+            intervals(replace(q, scale=scale)).take(rows),
+            Division(options.by, labels),
+            cache(lambda: _label_columns(p, index)),
+            int(np.count_nonzero(p.chosen & ~rows)),
+        )
+        for scale in _scales(q, p.scale)
+    ]
+
+
+def _scales(q: Column, scale_of_p: str) -> list[str]:
+    """The scales that the adjusted values could be on. PLINK's names do not tell."""
+    named, negative = "log" in letters(q.name), bool(np.any(q.values < 0))
+    logarithm = "neglog10" if not negative else "ln" if scale_of_p == "ln" else "log10"
+    bad = (q.values < 0) | np.isinf(q.values)
+    if (not named and scale_of_p == "p") or q.bounded is not None:
+        if bad.any():
+            raise q.refuse(int(bad.argmax()), "is not an adjusted p-value; check --adjusted")
+        return ["p"]
+    if bad.any() or np.any(q.values > 1):
+        return [logarithm] if bad.any() else [logarithm, "p"]
+    return [logarithm, "p"] if named or not np.any(q.values > 0) else ["p", logarithm]
+
+
+def _label_columns(p: Column, adjusted: int) -> list[tuple[str, Labels]]:
+    """The columns whose values repeat, as they are and without their case."""
+    table, rows, found = p.table, ~np.isnan(p.values), []
+    for i, name in enumerate(table.header):
+        if i in (p.index, adjusted) or table.cells.dtypes[i].is_nested():
+            continue
+        labels = table.text(i).fill_null("").filter(rows)
+        if (count := labels.n_unique()) == 1 or count > len(labels) / 2:
+            continue
+        folded = labels.str.to_lowercase()
+        for each in [labels] if folded.n_unique() in (1, count) else [labels, folded]:
+            numbers = each.rank("dense").to_numpy().astype(np.intp) - 1
+            found.append((name.strip() or str(i + 1), numbers))
+    return found
 
 
 def intervals(column: Column) -> Printed:
@@ -90,36 +78,3 @@ def intervals(column: Column) -> Printed:
     if column.at_least is not None:
         found.low[:] = np.fmin(found.low, column.at_least)
     return found
-
-
-def family_hints(p: Column, options: ReadOptions, alpha: float) -> list[Doubt]:
-    """Notes, if the file's own adjusted values show another family than the one being judged."""
-    for index in _candidates(p)[:_MOST_CHECKED]:
-        try:
-            table = read_adjusted(p, index, options)
-        except InputError:
-            continue
-        rows, n = table.with_adjusted(), table.p.value.size
-        if not rows.p.value.size:
-            continue
-        found = right_explanations(table, alpha)
-        if not found:
-            fit = ColumnFit(rows.p, rows.q, rows.division.labels)
-            found = list(fit.as_q_values_of_more_tests()) if fit.can_test_a_number() else []
-        if not found:
-            continue
-        first, name = found[0], p.table.header[index].strip()
-        told = f"the file's own column {name!r} fits {first}"
-        if all(x.by != options.by for x in found):
-            remedy = " ".join(f"--by {shlex.quote(each)}" for each in first.by)
-            return [Doubt(f"{told}, but here they are pooled; to judge each apart, give {remedy}")]
-        if first.tests and all(x.tests and x.tests[0] > n for x in found) and not first.by:
-            if first.tests[0] <= np.count_nonzero(p.chosen) or options.where:
-                return []  # It counts rows that are here, and that the notes already speak of.
-            text = (
-                f"{told}, and not {n:,}. If these rows were picked from more tests, there is "
-                f"no guarantee: give --tests {first.tests[1] or 'N'}"
-            )
-            proviso = "these are all the tests made, which is in doubt: the file counts more"
-            return [Doubt(NoGuarantee(text), proviso)]
-    return []

@@ -62,10 +62,33 @@ def read_groups(
                 f"{table.where(int(blank.argmax()), index)}: the cell is empty, so the row is in "
                 f"no group; fill it in, or leave such rows out with --where '{name}!='"
             )
+        table.notes += case_notes(table, name, judged)
     rows = pl.DataFrame(columns).filter(judged)
     groups = rows.unique(maintain_order=True)
     numbered = rows.with_row_index("row").join(groups.with_row_index("group"), on=rows.columns)
     return numbered.sort("row")["group"].to_numpy().astype(np.intp), groups.rows()
+
+
+def case_notes(table: Table, name: str, judged: NDArray[np.bool_]) -> list[str]:
+    """A note if two labels in a column differ only in case."""
+    index = Wanted("groups", name, "--by").matches(table.header) or [int(name) - 1]
+    labels = table.text(index[0]).filter(judged).drop_nulls().unique(maintain_order=True)
+    folded = labels.str.to_lowercase()
+    if not (twins := folded.is_duplicated()).any():
+        return []
+    first, second = labels.filter(folded == folded.filter(twins)[0])[:2]
+    return [
+        f"the labels {first!r} and {second!r} in the column {name!r} differ only in case; --by "
+        "takes them for two groups, so spell them alike if they are one"
+    ]
+
+
+def group_name(labels: Sequence[str]) -> str:
+    """One name for a group's labels, which no other group has."""
+    if len(labels) == 1:
+        return labels[0]
+    quoted = ('"' + x.replace('"', '""') + '"' if re.search('[,"]', x) else x for x in labels)
+    return ", ".join(quoted)
 
 
 def mixed_rows(table: Table, judged: NDArray[np.bool_], options: ReadOptions) -> list[str]:

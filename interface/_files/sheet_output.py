@@ -2,20 +2,20 @@
 
 import gc
 import io
-import math
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import repeat
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from minstorey._files.cells import MISSING
-from minstorey._files.numbers import Column
-from minstorey._files.table import as_text, beyond_the_calendar
+from minstorey._files.numbers import Column, prints_a_float
+from minstorey._files.sheet_cells import FORMATS, AsText, held, values_of
 from minstorey.reference.errors import InputError
 
 _ROWS, _COLUMNS, _TEXT = 1_048_575, 16_384, 32_767
@@ -30,21 +30,20 @@ class _AllDigits(float):
         return float.__repr__(self)
 
 
-def write_sheet(draft: Path, header: list[str], cells: pl.DataFrame, column: Column) -> None:
+def write_sheet(draft: Path, header: list[str], cells: pl.DataFrame, column: Column) -> list[str]:
+    """Write the table, and return notes on the cells that became text."""
     from xlsxwriter.exceptions import FileCreateError
 
-    texts = [each.str.len_chars().max() or 0 for each in cells if each.dtype == pl.String]
-    if (
-        len(cells) > _ROWS
-        or len(header) > _COLUMNS
-        or max(map(int, map(str, texts)), default=0) > _TEXT
-    ):
-        raise InputError("the table is beyond what a spreadsheet holds; write .csv or .parquet")
+    if len(cells) > _ROWS or len(header) > _COLUMNS:
+        raise InputError(
+            f"the table is beyond what a spreadsheet holds ({_ROWS:,} rows of {_COLUMNS:,} cells); "
+            "write .csv or .parquet"
+        )
     out, failure = io.BytesIO(), None
     with _quiet_clean_up():
         try:
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-                _fill(out, header, _rows(cells, column), folder)
+                changed = _fill(out, header, _rows(cells, column), folder)
         except (OSError, FileCreateError) as error:
             failure = str(error)
     if failure is not None:
@@ -53,6 +52,11 @@ def write_sheet(draft: Path, header: list[str], cells: pl.DataFrame, column: Col
             "there, or name another in TMPDIR"
         )
     draft.write_bytes(out.getbuffer())
+    return [
+        f"wrote {count:,} cell(s) of the column {header[j] or j + 1!r} as text, since a "
+        "spreadsheet cannot hold their values; .parquet keeps every type"
+        for j, count in sorted(changed.items())
+    ]
 
 
 @contextmanager
@@ -79,50 +83,60 @@ def _rows(cells: pl.DataFrame, column: Column) -> Iterator[Iterable[object]]:
         yield [text if x is None else x for x, text in zip(values, spare, strict=True)]
 
 
-def _for_sheet(cells: pl.Series, index: int, column: Column) -> pl.Series:
+def _for_sheet(cells: pl.Series, index: int, column: Column) -> Iterable[Any]:
     """A column read from text becomes numbers as a whole, if nothing is lost by that."""
-    if cells.dtype in (pl.Date, pl.Datetime) and beyond_the_calendar(cells).any():
-        return as_text(cells)
     if cells.dtype != pl.String or column.table.unit == "row":
-        return as_text(cells) if cells.dtype == pl.Duration else cells
+        return values_of(cells)
     text = cells.str.strip_chars()
     text = text.set(text.str.to_lowercase().is_in(MISSING).fill_null(True), None)
     if column.decimal_comma:
         text = text.str.replace(",", ".", literal=True)
     numbers = text.cast(pl.Float64, strict=False)
     # A sheet holds neither 1e-400 nor infinity. Such cells stay text, and so does <.0001.
-    held = (numbers.abs() < 1e308) & (
+    kept = (numbers.abs() < 1e308) & (
         (numbers.abs() > 1e-307) | ~text.str.contains(r"^[^eE]*[1-9]")
     )
+    long = text.filter(kept & (text.str.len_bytes() > 15)).unique()
+    kept &= ~text.is_in([cell for cell in long if not prints_a_float(cell)])
     if index != column.index:
         plain = text.str.contains(_NUMBER) | text.str.contains(r"^(?i)[-+]?inf$")
-        spellings = text.filter(held).n_unique() - numbers.filter(held).n_unique()
+        spellings = text.filter(kept).n_unique() - numbers.filter(kept).n_unique()
         if not plain.all() or spellings:  # 1.1 and 1.10 are two names.
             return cells
-    return numbers.set(~held.fill_null(False), None)
+    return numbers.set(~kept.fill_null(False), None)
 
 
-def _fill(out: io.BytesIO, header: list[str], rows: Iterable[Iterable[Any]], folder: str) -> None:
+def _fill(
+    out: io.BytesIO, header: list[str], rows: Iterable[Iterable[Any]], folder: str
+) -> Counter[int]:
+    """Write the cells, and count for each column those that became text."""
     import xlsxwriter
 
-    options = {
-        "constant_memory": True,
-        "default_date_format": "yyyy-mm-dd hh:mm:ss",
-        "remove_timezone": True,
-        "tmpdir": folder,
-    }
-    book = xlsxwriter.Workbook(out, options)
-    sheet = book.add_worksheet()
-    for j, name in enumerate(header):
-        sheet.write_string(0, j, name)
-    for i, row in enumerate(rows, 1):
-        for j, value in enumerate(row):
-            if isinstance(value, bool) or hasattr(value, "isoformat"):
-                sheet.write(i, j, value)
-            elif (isinstance(value, float) and math.isfinite(value)) or (
-                isinstance(value, int) and abs(value) < 2**53
-            ):
+    book = xlsxwriter.Workbook(out, {"constant_memory": True, "tmpdir": folder})
+    formats = {kind: book.add_format({"num_format": text}) for kind, text in FORMATS.items()}
+    sheet, changed = book.add_worksheet(), Counter[int]()
+    for i, row in enumerate(chain([header], rows)):
+        for j, value in enumerate(map(held, row)):
+            if isinstance(value, float):
                 sheet.write_number(i, j, _AllDigits(value))
-            elif value is not None and value != "":
-                sheet.write_string(i, j, str(value))  # Never a formula or a link.
+            elif isinstance(value, bool):
+                sheet.write_boolean(i, j, value)
+            elif type(value) in formats:
+                sheet.write_datetime(i, j, value, formats[type(value)])
+            elif value:
+                _check_length(value, i, header[j][:60] or j + 1)
+                sheet.write_string(i, j, value)  # Never a formula or a link.
+                if isinstance(value, AsText):
+                    changed[j] += 1
     book.close()
+    return changed
+
+
+def _check_length(text: str, row: int, column: str | int) -> None:
+    """A spreadsheet counts in UTF-16, and would cut a longer text."""
+    if 2 * len(text) > _TEXT and (length := len(text.encode("utf-16-le")) // 2) > _TEXT:
+        place = f"data row {row}" if row else "the header"
+        raise InputError(
+            f"{place}, column {column!r}: {text[:20]!r}... has {length:,} characters, which is "
+            f"beyond what a spreadsheet holds ({_TEXT:,}); write .csv or .parquet"
+        )

@@ -1,37 +1,24 @@
 """A file's bytes, unpacked and within the size limits, and their text."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import re
 import sys
 import zipfile
 import zlib
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import BinaryIO, cast
 
+from minstorey._files import packed
+from minstorey._input.doubts import NoGuarantee
 from minstorey.reference.errors import InputError
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
 
 MAX_BYTES = 2 << 30
 MAX_ROWS = 50_000_000
 MAX_LINE = 1 << 20
 
-_PACKED: dict[bytes, Callable[[BinaryIO], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
-    b"\xfd7zXZ": lzma.open,
-    b"\x28\xb5\x2f\xfd": zstd.open,
-    b"\x50\x2a\x4d\x18": zstd.open,  # It may begin with a frame to skip.
-}
 BINARY = {
     b"PK\x03\x04": "sheet",
     b"\xd0\xcf\x11\xe0": "sheet",
@@ -106,31 +93,40 @@ def too_long(name: str, line: int) -> InputError:
     )
 
 
-def read_bytes(path: str, by_lines: bool = True) -> bytes:
-    """All of a file, or of standard input for "-". The limits on lines apply if `by_lines`."""
-    name = label(path)
+def read_bytes(path: str, by_lines: bool = True, notes: list[str] | None = None) -> bytes:
+    """All of a file, or of standard input for "-". The limits on lines apply if `by_lines`.
+
+    A doubt about whether the file is whole is added to `notes`.
+    """
+    name, notes = label(path), [] if notes is None else notes
     try:
         if path == "-":
-            return _unpack(sys.stdin.buffer, name, by_lines)
+            return _unpack(sys.stdin.buffer, name, by_lines, notes)
         if Path(path).is_file() and Path(path).stat().st_size > MAX_BYTES:
             raise too_large(name)
         with open(path, "rb") as stream:
-            return _unpack(stream, name, by_lines)
-    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zstd.ZstdError) as error:
+            return _unpack(stream, name, by_lines, notes)
+    except (*packed.ERRORS, zlib.error) as error:
         raise InputError(f"{name} is damaged or cut short ({error}); fetch it again") from None
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}; check the path") from None
 
 
-def _unpack(stream: BinaryIO, name: str, by_lines: bool) -> bytes:
+def _unpack(stream: BinaryIO, name: str, by_lines: bool, notes: list[str]) -> bytes:
     data = _limited(stream, name, by_lines)
     for _ in range(3):  # A download may be packed more than once.
-        opener = next((_PACKED[magic] for magic in _PACKED if data.startswith(magic)), None)
+        opener = next((x for magic, x in packed.OPENERS.items() if data.startswith(magic)), None)
+        if packed.lacks_its_closing_block(data):
+            text = (
+                f"{name} lacks the closing block that bgzip writes, so it may be cut short, and "
+                "rows may be missing; fetch it again, or check its number of rows"
+            )
+            notes.append(NoGuarantee(text))
         if opener is not None:
-            if is_json(opener(io.BytesIO(data)).read(4096)):
+            if is_json(opener(data).read(4096)):
                 # Its rows are long, so they are counted first, without being kept.
-                deque(_pieces(opener(io.BytesIO(data)), name, by_lines), 0)
-            data = _limited(opener(io.BytesIO(data)), name, by_lines)
+                deque(_pieces(opener(data), name, by_lines), 0)
+            data = _limited(opener(data), name, by_lines)
         elif (member := _only_member(data, name, by_lines)) is not None:
             data = member
     return data
@@ -168,7 +164,7 @@ def _pieces(stream: BinaryIO, name: str, by_lines: bool) -> Iterator[bytes]:
         if size == 0:
             _refuse_foreign(piece, name)
             counted, records = (
-                by_lines and not piece.startswith((*_PACKED, *BINARY)),
+                by_lines and not piece.startswith((*packed.OPENERS, *BINARY)),
                 is_json(piece),
             )
         if counted and records:  # A row is an object, or one value from each list.

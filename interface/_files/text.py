@@ -26,6 +26,7 @@ from minstorey.reference.errors import InputError
 _SAMPLE = 500
 _WIDEST_PATTERN = 300
 _BLANK = r"^[\s,;|]*$"
+_RULE = re.compile(r"\s*([-=_])\1{4,}\s*")
 _ANNOTATION = "#!{"  # Perseus describes its columns in such lines, under the header.
 
 
@@ -65,6 +66,7 @@ def _read(lines: pl.DataFrame, name: str, wanted: Wanted, options: ReadOptions) 
         again = body["text"].str.strip_chars_start("\ufeff") == sample["text"][shape.start - 1]
         if repeats := int(again.sum()):
             body = body.filter(~again)
+    body = _without_closing_rules(body)
     table = Table(name, shape.header, frame([], 0), body["number"], delimiter=shape.delimiter)
     if (regular := _read_regular(body, shape)) is not None:
         table.cells, table.places = regular
@@ -79,6 +81,14 @@ def _read(lines: pl.DataFrame, name: str, wanted: Wanted, options: ReadOptions) 
     table.skipped = filled.head(above).select("number", "text").rows()
     table.notes += margins.notes(name, "line", above + annotations, repeats, footnotes)
     return table
+
+
+def _without_closing_rules(body: pl.DataFrame) -> pl.DataFrame:
+    """Without the lines of dashes after the last row."""
+    end = len(body)
+    while end and _RULE.fullmatch(body["text"][end - 1]):
+        end -= 1
+    return body.head(end)
 
 
 def _lines(data: bytes, name: str) -> pl.DataFrame:

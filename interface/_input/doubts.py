@@ -12,6 +12,7 @@ from minstorey._input.request import Request
 from minstorey._input.vocabulary import Kind, kind_of
 from minstorey.fast._kernels.repeats import repeats
 from minstorey.fast.family import least_maximum, read_only
+from minstorey.proofs_checks._cut_off import looks_cut_off
 from minstorey.reference.display import number_text
 
 _Floats = NDArray[np.float64]
@@ -45,15 +46,12 @@ def small_constant(request: Request) -> list[Doubt]:
 
 
 def cut_short(data: CheckedInput) -> list[Doubt]:
-    """A warning if a family has no large p-value.
-
-    With even half of it null, that would happen once in a million.
-    """
+    """A warning if a family has no large p-value."""
     for block in data.blocks:
         rows, m = block.rows, block.rows.shape[1]
         if m < 10 or (len(rows) == 1 and _shows_a_large_one(rows[0])):
             continue
-        if (largest := least_maximum(rows)) <= min(0.5, 1e-12 ** (1 / m)):
+        if looks_cut_off(largest := least_maximum(rows), m):
             text = (
                 f"none of {m:,} p-values{' in one family' if data.outer_shape else ''} is above "
                 f"{largest:.3g}. If they were picked from more tests, there is no guarantee: give "

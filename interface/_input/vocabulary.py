@@ -13,7 +13,7 @@ _USUAL = re.compile(
 _OF_A_TOOL = re.compile(
     r"p(wald|lrt|score|linreg|boltlmm|boltlmminf|nom|twosided|2tailed|twotailed|fisher|meta)"
     r"|(wald|lrt|nom|fisher|meta)p|prob([tzf]|chi|chisq|chisquare)"
-    r"|(asymp|exact)?sig(nificance)?([12](tailed|sided))?|two(sided|tailed)p"
+    r"|(asymp|exact)?sig(nificance)?([12](tailed|sided))?|two(sided|tailed)p|unadj"
 )
 _TAIL = re.compile(r"p(rob|r)?\s*\(?\s*>\s*\|?([tzf]|chi\w*)\|?\)?")
 _P_WORD = re.compile(rf"\b({_P})\b|pval")
@@ -27,6 +27,9 @@ _OTHER_TEST = re.compile(r"hwe|hardy|\bhet(erogeneity)?\b|normality|shapiro|leve
 _LOGARITHM = re.compile(
     r"(neg|negative|minus|m|n)?(?P<log>log10|lg|ln|loge|log2|log)(of)?(?P<rest>.*)"
     rf"|(?P<first>{_P})(neg|m)?(?P<last>log10|ln|log)"
+)
+_GENERIC = re.compile(
+    rf"{_P}|q|q?val(ue)?s?|(un)?(adj|corr)\w*|p(adj|corr)\w*|raw|nom(inal)?|fdr|bh|log|ln"
 )
 _SCORES = re.compile(r"(anomaly|novelty|outlier|nonconformity|conformity)?scores?")
 
@@ -93,6 +96,18 @@ def is_permuted(name: str) -> bool:
     words = _words(name)
     about_p = _P_WORD.search(words) or words == "emp1"
     return bool(about_p and _PERMUTED.search(words)) and not re.search("fdr|qval|bh", words)
+
+
+def subject_of(name: str) -> set[str]:
+    """The words of a name that say what was tested, as "neg" does in "neg|fdr"."""
+    words = re.findall(r"\d+|[^\W\d]+", re.sub(r"(neg|m)?log ?10", " ", _words(name)))
+    return {word for word in words if not _GENERIC.fullmatch(word)}
+
+
+def says_only_adjusted(name: str) -> bool:
+    """Whether a name says that something is adjusted, but not what, as "adj_var" does."""
+    rest = re.sub(r"adj(usted)?|corr(ected)?", " ", _words(name))
+    return bool(subject_of(rest)) and not (_ADJUSTED.search(rest) or _P_WORD.search(rest))
 
 
 def is_score(name: str) -> bool:

@@ -12,8 +12,9 @@ from minstorey._api.conformal import conformal_pvalues
 from minstorey._cli.analyse.options import AnalysisOptions, PValueOptions, ScoreOptions
 from minstorey._files.numbers import Column
 from minstorey._files.options import ReadOptions
-from minstorey._files.own_adjusted import family_hints, intervals
-from minstorey._files.selection import read_groups
+from minstorey._files.own_adjusted import intervals
+from minstorey._files.own_family import family_hints
+from minstorey._files.selection import group_name, read_groups
 from minstorey._input.doubts import Doubt, invalid_zeros
 from minstorey._run.checking import check_conformal
 from minstorey.fast.conformal import snap
@@ -27,7 +28,7 @@ _N_IS_NOT_R = "--n counts calibration scores; the number of all tests, R's n, is
 class Part(NamedTuple):
     """What one call of `fdr` decides on: the p-values of some `rows` of the table."""
 
-    rows: NDArray[np.bool_]
+    rows: NDArray[np.intp]
     p: Any
     n: int | None
     groups: NDArray[np.intp] | None
@@ -64,9 +65,9 @@ def _whole(column: Column, p: Any, n: int | None, options: ReadOptions) -> Input
     """
     rows = ~np.isnan(column.values)
     if not options.by:
-        return Input(column, [Part(rows, p, n, None)], None)
+        return Input(column, [Part(np.flatnonzero(rows), p, n, None)], None)
     groups, labels = read_groups(column.table, options.by, rows)
-    return Input(column, [Part(rows, p, n, groups)], list(map(", ".join, labels)))
+    return Input(column, [Part(np.flatnonzero(rows), p, n, groups)], list(map(group_name, labels)))
 
 
 def of_pvalues(column: Column, given: AnalysisOptions, own: PValueOptions) -> Input:
@@ -90,8 +91,8 @@ def of_pvalues(column: Column, given: AnalysisOptions, own: PValueOptions) -> In
         else:
             notes += column.rounding_notes()
     found = _whole(column, p if rows.all() else p[rows], n, options)
-    if given.tests is None:
-        found.doubts = family_hints(column, options, float(to_fraction("alpha", given.alpha)))
+    alpha = float(to_fraction("alpha", given.alpha))
+    found.doubts = family_hints(column, options, alpha, given.tests)
     found.computed = draws is not None
     if column.scale == "p" and draws is None:
         found.doubts += _zeros_apart(column)
@@ -114,7 +115,7 @@ def _with_plus_one(column: Column, draws: int, n: int | None) -> NDArray[Any]:
 def _zeros_apart(column: Column) -> list[Doubt]:
     """A warning about zeros far below all other values. Underflow would leave tiny ones too."""
     zeros = column.values == 0
-    if not zeros.any() or column.rounded_zeros()[0]:
+    if not zeros.any() or column.rounded_zeros[0]:
         return []
     positive = column.values[column.values > 0]
     if positive.size < 20 or positive.min() < 1e-8:
@@ -127,7 +128,7 @@ def of_scores(known: Column, unknown: Column, given: AnalysisOptions, own: Score
 
     If the calibration file has the columns of `--by`, each group has its own calibration.
     """
-    usable, rows = ~np.isnan(known.values), ~np.isnan(unknown.values)
+    usable = ~np.isnan(known.values)
     direction, ties, seed = own.larger_is_novel, own.ties, own.seed
     options = given.reading
     notes = unknown.table.notes
@@ -136,7 +137,7 @@ def of_scores(known: Column, unknown: Column, given: AnalysisOptions, own: Score
     if missing := np.count_nonzero(known.chosen & ~usable):
         notes.append(f"left out {missing:,} missing calibration score(s)")
 
-    def part(calibration: NDArray[np.float64], rows: NDArray[np.bool_]) -> Part:
+    def part(calibration: NDArray[np.float64], rows: NDArray[np.intp]) -> Part:
         p = conformal_pvalues(calibration, unknown.values[rows], direction, ties, seed)
         if given.check:
             check_conformal(calibration, unknown.values[rows], p, direction, ties)
@@ -146,24 +147,28 @@ def of_scores(known: Column, unknown: Column, given: AnalysisOptions, own: Score
     shared = tuple(name for name in options.by if known.table.has_column(name))
     if shared:
         notes.append(f"each group has the calibration scores with its own {' and '.join(shared)}")
-        theirs, labels = read_groups(known.table, shared, usable)
-        ours, names = read_groups(unknown.table, options.by, rows)
+        calibration = _rows_by_label(known, shared)
         found.parts = []
-        for number, name in enumerate(names):
-            label = tuple(
-                x for x, column in zip(name, options.by, strict=False) if column in shared
-            )
-            if label not in labels:
+        for number, (name, members) in enumerate(_rows_by_label(unknown, options.by).items()):
+            label = tuple(x for x, column in zip(name, options.by, strict=True) if column in shared)
+            if label not in calibration:
                 raise InputError(
                     f"{known.table.name} has no calibration score for the group "
-                    f"{', '.join(label)!r}; add some, or leave that group out with --where"
+                    f"{group_name(label)!r}; add some, or leave that group out with --where"
                 )
-            members = rows.copy()
-            members[rows] = ours == number
-            alone = part(known.values[usable][theirs == labels.index(label)], members)
-            found.parts.append(alone._replace(groups=ours[ours == number]))
+            alone = part(known.values[calibration[label]], members)
+            found.parts.append(alone._replace(groups=np.full(members.size, number)))
     else:
-        found.parts = [part(known.values[usable], rows)._replace(groups=found.parts[0].groups)]
+        whole = found.parts[0]
+        found.parts = [part(known.values[usable], whole.rows)._replace(groups=whole.groups)]
     facts = {"calibration_column": known.name, "larger_is_novel": direction, "ties": ties}
     facts |= {"n_tied": sum(each.p.n_tied for each in found.parts), "seed": seed}
     return replace(found, facts=facts, computed=True, calibration=known)
+
+
+def _rows_by_label(column: Column, by: tuple[str, ...]) -> dict[tuple[str, ...], NDArray[np.intp]]:
+    """The rows that have a value, for each group in order of appearance."""
+    present = ~np.isnan(column.values)
+    groups, labels = read_groups(column.table, by, present)
+    rows = np.flatnonzero(present)[np.argsort(groups, kind="stable")]
+    return dict(zip(labels, np.split(rows, np.cumsum(np.bincount(groups))[:-1]), strict=True))

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import nullcontext, redirect_stdout
 from os.path import realpath
@@ -80,24 +81,24 @@ class Analysis:
     def _finish(self, columns: list[Input]) -> None:
         given, decided = self.given, list(map(self._decide, columns))
         documents = [each.document for each in decided]
+        titles = _titles([each.column for each in columns])
         if given.output is not None:
-            added: dict[str, pl.Series] = {}
-            for each, (_, results) in zip(columns, decided, strict=True):
-                ending = f"_{each.column.name or each.column.index + 1}" if len(columns) > 1 else ""
-                added |= {name + ending: x for name, x in _verdicts(each, results).items()}
+            added: list[pl.Series] = []
+            for each, title, (_, results) in zip(columns, titles, decided, strict=True):
+                ending = f"_{title}" if len(columns) > 1 else ""
+                added += [x.alias(name + ending) for name, x in _verdicts(each, results).items()]
             notes = write_table(given.output, columns[0].column, added, given.verbatim)
             documents[-1]["notes"] += notes
         if given.plot is not None:
             figures.save(decided[0].results[0].plot(), given.plot)
         if given.json:
             print_json(documents[0] if len(documents) == 1 else {"columns": documents})
-        for document in documents:
+        for document, title in zip(documents, titles, strict=True):
             with redirect_stdout(sys.stderr) if given.output == "-" else nullcontext():
                 if not given.json:
                     print(end="" if document is documents[0] else "\n")
                     summary.show(document)
-            name = document["column"] or document["column_number"]
-            column = f"{name}: " if len(documents) > 1 else ""
+            column = f"{title}: " if len(documents) > 1 else ""
             for text in document["notes"]:
                 note(column + text, "warning" if isinstance(text, NoGuarantee) else "note")
 
@@ -178,6 +179,17 @@ class Analysis:
         return results
 
 
+def _titles(columns: list[Column]) -> list[str]:
+    """The name of each column, with its number if it has no name of its own."""
+    counts = Counter(each.name.casefold() for each in columns)
+    return [
+        each.name
+        if each.name and counts[each.name.casefold()] == 1
+        else f"{each.name}_{each.index + 1}".removeprefix("_")
+        for each in columns
+    ]
+
+
 def _verdicts(found: Input, results: list[Result]) -> dict[str, pl.Series]:
     """The columns to add. `p_adjusted` is on the scale of p, whatever the input's."""
     size, scale = found.column.values.size, found.column.scale
@@ -218,10 +230,10 @@ def _how_rounded(found: Input, results: list[Result]) -> str:
     return ""
 
 
-def _coarse_cells(column: Column, result: Result, present: NDArray[np.bool_]) -> list[str]:
+def _coarse_cells(column: Column, result: Result, present: NDArray[np.intp]) -> list[str]:
     """Notes on cells that say too little about their p-values for this decision."""
     notes: list[str] = []
-    count, most = column.rounded_zeros() if column.scale == "p" else (0, 0.0)
+    count, most = column.rounded_zeros if column.scale == "p" else (0, 0.0)
     if count and most > np.min(result.threshold):
         text = (
             f"{count:,} p-value(s) were rounded to 0, and could be as large as {most:g}, which is "

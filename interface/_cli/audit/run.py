@@ -10,6 +10,7 @@ from typer import Exit
 
 from minstorey._cli.audit import ourselves
 from minstorey._cli.audit.junit import junit
+from minstorey._cli.audit.table import show_stored, table_document
 from minstorey._cli.terminal import plain, print_json
 from minstorey._files.known import known_text, read_json, read_known, read_plain
 from minstorey._files.targets import check_target, write_text
@@ -83,12 +84,21 @@ def run_audit(source: Source, options: Options, reporting: Reporting) -> None:
     if source.adapter is not None:
         print(adapter(source.adapter), end="")
         return
+    stored = None if source.show is None else read_plain(source.show)
+    if stored is not None and (of_a_table := table_document(stored)) is not None:
+        if reporting.known or reporting.write_known or reporting.junit:
+            raise InputError(
+                f"{source.show} is about a table; leave out --known, --write-known and --junit"
+            )
+        show_stored(of_a_table, reporting.json)
+        return
     for target in (reporting.junit, reporting.write_known):
         if target is not None:
             check_target(target, [*source.files, *filter(None, [reporting.known])])
     known = None if reporting.known is None else read_known(reporting.known)
     with workers(log=True) as pool:
-        found = list(_reports(source, replace(options, progress=pool.progress, known=known or ())))
+        options = replace(options, progress=pool.progress, known=known or ())
+        found = list(_reports(source, options)) if stored is None else Report.from_json(stored)
     reports = [each if known is None else each.knowing(known) for each in found]
     if not reports:
         raise InputError(
@@ -120,9 +130,7 @@ def _reports(source: Source, options: Options) -> Iterator[Report]:
     def wanted(method: str, returns: str) -> bool:
         return source.method in (None, method) and options.returns in (None, returns)
 
-    if source.show is not None:
-        yield from Report.from_json(read_plain(source.show))
-    elif source.answers is not None:
+    if source.answers is not None:
         if options.fdr or options.params or options.own_constant:
             raise InputError(
                 "--fdr, --param and --own-constant need a live subject; leave them out"

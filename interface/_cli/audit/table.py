@@ -1,18 +1,19 @@
 """The work behind `audit --table`."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from json import loads
+from typing import Any
 
-import numpy as np
 from typer import Exit
 
 from minstorey._api.audit_table import our_adjusted
 from minstorey._cli.terminal import note, plain, print_json
-from minstorey._files.column import read_pvalues
 from minstorey._files.options import ReadOptions, as_typed
-from minstorey._files.own_adjusted import choose_adjusted, read_adjusted
+from minstorey._files.table_audit import TableAudit
+from minstorey._input.doubts import NoGuarantee
 from minstorey.fast.numbers import to_fraction
-from minstorey.proofs_checks.audit._table.judge import judge
-from minstorey.proofs_checks.audit._table.report import LIMITS
+from minstorey.proofs_checks.audit._table.report import FORMAT, LIMITS, TableReport
 from minstorey.reference.parameters import check_proportion
 
 
@@ -28,23 +29,48 @@ class TableOptions:
 
 def audit_file(file: str, given: TableOptions) -> None:
     alpha = float(check_proportion("alpha", to_fraction("--alpha", given.alpha or "0.05")))
-    options = given.reading
-    p = read_pvalues(file, options)
-    table, index = p.table, choose_adjusted(p, as_typed(given.adjusted))
-    places = table.places.filter(~np.isnan(p.values))
-    names = [repr(table.header[i].strip() or i + 1) for i in (index, p.index)]
-    report = judge(
-        f"{table.name}, column {names[0]} against {names[1]}",
-        read_adjusted(p, index, options),
-        alpha,
-        lambda row: f"{table.unit} {places[row]}",
-        our_adjusted,
-    )
-    if given.json:
-        print_json(report.to_dict())
+    audit = TableAudit(file, given.reading, alpha, our_adjusted)
+    reports = audit.reports(as_typed(given.adjusted))
+    _show(reports, given.json, audit.notes)
+
+
+def table_document(text: str) -> dict[str, Any] | None:
+    """A stored report, if it is one on a table."""
+    with suppress(ValueError, RecursionError):
+        document = loads(text)
+        if isinstance(document, dict) and document.get("kind") == "table":
+            return document
+    return None
+
+
+def show_stored(document: dict[str, Any], json: bool) -> None:
+    """What `--json` once wrote about a table."""
+    _show(list(map(TableReport.from_dict, document.get("reports") or [document])), json, [])
+
+
+def _show(reports: list[TableReport], json: bool, notes: list[str]) -> None:
+    verdicts = {each.verdict for each in reports}
+    worst = next(each for each in ("mistake", "unexplained", "explained") if each in verdicts)
+    if not json:
+        print(plain("\n\n".join([*map(str, reports), _conclusion(reports, worst)])))
+    elif len(reports) == 1:
+        print_json(reports[0].to_dict())
     else:
-        print(plain(f"{report}\n\n{f'Passed. {LIMITS}' if report.passed() else 'Failed.'}"))
-    for each in table.notes:
-        note(each)
-    if not report.passed():
+        head = {"format": FORMAT, "kind": "table", "verdict": worst, "passed": worst == "explained"}
+        print_json(head | {"reports": [each.to_dict() for each in reports]})
+    for each in dict.fromkeys(notes):
+        note(each, "warning" if isinstance(each, NoGuarantee) else "note")
+    if worst != "explained":
         raise Exit(1)
+
+
+def _conclusion(reports: list[TableReport], worst: str) -> str:
+    if worst == "mistake":
+        return "Failed."
+    if worst == "unexplained":
+        count = sum(each.verdict == worst for each in reports)
+        which = f"{count} of {len(reports)} columns are" if len(reports) > 1 else "The column is"
+        return f"Unknown. {which} neither explained nor shown to be wrong."
+    if any(each.warnings for each in reports):
+        return "No mistake was found, but see the warning."
+    return f"Passed. {LIMITS}"

@@ -1,124 +1,126 @@
-"""The audit of one column: its explanations, and if none is right, what it gets wrong."""
+"""The audit of one column: its explanations, and if none is right, how near it comes."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._table.families import Ranked
-from minstorey.proofs_checks.audit._table.methods import ColumnFit, harmonic
-from minstorey.proofs_checks.audit._table.mistakes import MOST_ROWS, mistaken_explanations
+from minstorey.proofs_checks.audit._table import remarks
+from minstorey.proofs_checks.audit._table.columns import Columns
+from minstorey.proofs_checks.audit._table.methods import FORMULAS
+from minstorey.proofs_checks.audit._table.mistakes import mistaken_explanations, spread_nan
+from minstorey.proofs_checks.audit._table.nearest import Comparison, nearest
 from minstorey.proofs_checks.audit._table.printed import Floats
 from minstorey.proofs_checks.audit._table.report import Explanation, TableReport
-from minstorey.proofs_checks.audit._table.search import Columns, right_explanations, rises_with_p
+from minstorey.proofs_checks.audit._table.search import right_explanations
 from minstorey.reference.errors import InputError
 
 _SHOWN = 5
 Adjust = Callable[[Floats, str], Floats]
 
 
+def explain(table: Columns, alpha: float, adjust: Adjust | None = None) -> list[Explanation]:
+    """The right adjustments that fit; or if none does, the mistakes that the numbers single out.
+
+    `adjust` gives our own adjusted values by a method.
+    """
+    rows = table.with_adjusted()
+    if not rows.size:
+        return spread_nan(table)
+    found = right_explanations(table, alpha)
+    if not found and adjust is not None:
+        found = _ours(rows, adjust)
+    if all(_has_much_freedom(each, rows.size) for each in found):
+        found = mistaken_explanations(rows) or found
+    return found
+
+
+def _has_much_freedom(found: Explanation, n: int) -> bool:
+    """Whether a mistake that fits every digit, with no ranks to choose, explains more."""
+    most_are_hidden = found.tests is not None and found.tests[0] >= 2 * n
+    picked = found.rows == "picked" and (found.name == "q-values" or most_are_hidden)
+    return picked or found.last_digit
+
+
 def judge(
     subject: str, table: Columns, alpha: float, place: Callable[[int], str], adjust: Adjust
 ) -> TableReport:
-    """The report on a column of adjusted p-values.
-
-    `place` names a row of `table`, and `adjust` gives our own adjusted values by a method.
-    """
-    rows = table.with_adjusted()
-    n = rows.p.value.size
-    if not n:
-        raise InputError(
-            f"{subject}: no row has both a p-value and an adjusted one; check the columns"
-        )
-    found = right_explanations(table, alpha)
-    rising = rises_with_p(rows, rows.division.labels)
-    if not any(x.pi0 is None and (x.tests is None or x.tests[0] == n) for x in found):
-        # Every fit so far rests on a fitted number, so a mistake may be as good an explanation.
-        found += mistaken_explanations(rows) if n <= MOST_ROWS or not found else []
-    if not found and rising:
-        found += ColumnFit(rows.p, rows.q, rows.division.labels).as_q_values_of_more_tests()
-        found = found or _ours(rows, adjust)
-    report = TableReport(subject, n, alpha, found, _notes(table, n, found, rising))
+    """The report on a column of adjusted p-values. `place` names a row of `table`."""
+    if not table.size:
+        raise InputError(f"{subject}: no row has a p-value; check the columns")
+    rows, found = table.with_adjusted(), explain(table, alpha, adjust)
+    if not rows.size and not table.without_p:
+        raise InputError(f"{subject}: no row has an adjusted value; check the columns")
+    found = [_with_last_digits(each, rows) for each in found]
+    report = TableReport(subject, rows.size, alpha, found, remarks.notes(table, found))
     if report.passed():
+        return replace(report, warnings=remarks.warnings(rows, found))
+    if not rows.size:
         return report
+    if found:
+        first = found[0]
+        comparison = Comparison(rows, first.method, first.tests[0] if first.tests else rows.size)
+    else:
+        comparison = nearest(rows)
+        report = replace(report, nearest=remarks.how_near(comparison))
+        if not comparison.is_established:
+            return report
     numbers = np.flatnonzero(~np.isnan(table.q.value))
-    return _with_differences(report, rows, lambda row: place(int(numbers[row])))
+    return _with_differences(report, comparison, lambda row: place(int(numbers[row])))
+
+
+def best_report(
+    readings: list[Columns], report_on: Callable[[Columns], TableReport]
+) -> tuple[TableReport, Columns]:
+    """The report on the first reading of a column that is explained; or else, on the first."""
+    first = report_on(readings[0])
+    for each in readings[1:] if not first.explanations else []:
+        if (report := report_on(each)).explanations and not report.warnings:
+            return report, each
+    return first, readings[0]
 
 
 def _ours(table: Columns, adjust: Adjust) -> list[Explanation]:
     """MS and IMS at their defaults. Their estimates jump, so only the digits as read are tried."""
-    n, found = table.p.value.size, []
-    if table.division.by:
+    if table.division.by or not table.rises(table.division.labels):
         return []
+    found = []
     for method in ("ms", "ims"):
         ours = adjust(table.p.value, method)
         if np.all((table.q.low <= ours) & (ours <= table.q.high)):
-            found.append(Explanation(method, f"{method.upper()} at its defaults", (n, n)))
+            words = f"{method.upper()} at its defaults"
+            found.append(Explanation(method, words, (table.size, table.size)))
     return found
 
 
-def _notes(table: Columns, n: int, found: list[Explanation], rising: bool) -> list[str]:
-    notes, unadjusted = [], table.p.value.size - n
-    right = [each for each in found if not each.mistake and each.tests]
-    if unadjusted:
-        notes.append(f"{unadjusted:,} row(s) have a p-value but no adjusted one.")
-        if any(each.tests and each.tests[0] == n for each in right):
-            notes[-1] += " The fit leaves them out of m, as DESeq2 does."
-    if right and all(each.tests and each.tests[0] > n + unadjusted for each in right):
-        notes.append(
-            f"The column counts more tests than the {n + unadjusted:,} p-values here: the table "
-            "may list only the smallest, or count missing ones. From such a column, BH cannot be "
-            "told from q-values of still more tests."
-        )
-    if np.any(table.q.value > 1.000001):
-        notes.append(
-            "Some adjusted values are above 1. They were read as 1, which changes no decision."
-        )
-    if not found and rising:
-        notes.append(
-            "The adjusted values do rise with the p-values. Another method, or rows picked from "
-            "a larger table by more than their p-value, could explain that."
-        )
-    if not found and n > MOST_ROWS:
-        notes.append(f"With more than {MOST_ROWS:,} rows, only the commonest mistakes were tried.")
-    return notes
+def _with_last_digits(found: Explanation, table: Columns) -> Explanation:
+    """The explanation, with the rows that need a last digit changed counted in its words."""
+    if not found.last_digit:
+        return found
+    count = "some"
+    if found.name in FORMULAS and found.rows == "all" and found.by == table.division.by:
+        count = f"{Comparison(table, found.name, table.size).differs.sum():,}"
+    rows = "row" if count == "1" else "rows"
+    return replace(found, words=f"{found.words}, but for the last digit of {count} {rows}")
 
 
 def _with_differences(
-    report: TableReport, table: Columns, place: Callable[[int], str]
+    report: TableReport, comparison: Comparison, place: Callable[[int], str]
 ) -> TableReport:
-    """The report, with the rows that differ from the right answer.
-
-    That answer is of the method that the mistake was made in, or else of BH.
-    """
-    first = report.explanations[0] if report.explanations else Explanation("", "BH")
-    method, more = (
-        first.method.upper(),
-        (first.tests[0] if first.tests else report.rows) - report.rows,
-    )
-
-    def right(p: Floats) -> Floats:
-        ranked = Ranked(p, table.division.labels)
-        m = ranked.sizes + more
-        factor = (m * harmonic(m) if method == "BY" else m)[ranked.family]
-        return ranked.in_row_order(ranked.minimum_onwards(ranked.p * factor / ranked.rank)).clip(
-            0, 1
-        )
-
-    p, q = table.p, table.q
-    expected = right(p.value)
-    differs = (right(p.low) > q.high) | (right(p.high) < q.low)
-    theirs = q.value <= report.alpha
+    """The report, with the rows that differ from the right answer."""
+    p, q = comparison.table.p.value, comparison.table.q.value
+    expected, differs = comparison.right.value, comparison.differs
+    theirs = q <= report.alpha
     ours = np.where(differs, expected <= report.alpha, theirs)  # Rounding changes no discovery.
     counts = {"table": theirs, "right": ours, "extra": theirs & ~ours, "missed": ours & ~theirs}
     return replace(
         report,
-        compared_with=str(Explanation("", method, (report.rows + more,) * 2, by=table.division.by)),
+        compared_with=str(comparison.explanation),
         differences=[
             {
                 "place": place(row),
-                "p": float(p.value[row]),
-                "adjusted": float(q.value[row]),
+                "p": float(p[row]),
+                "adjusted": float(q[row]),
                 "expected": float(expected[row]),
             }
             for row in np.flatnonzero(differs)[:_SHOWN].tolist()

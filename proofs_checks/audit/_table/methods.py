@@ -18,9 +18,10 @@ import numpy as np
 
 from minstorey.proofs_checks.audit._table.families import Labels, Ranked
 from minstorey.proofs_checks.audit._table.printed import Floats, Printed
-from minstorey.proofs_checks.audit._table.report import Explanation
+from minstorey.proofs_checks.audit._table.ranks import Ranks
+from minstorey.proofs_checks.audit._table.report import Explanation, q_values_words
 
-_MOST_TESTS = 10**13
+MOST_TESTS = 10**13
 _USUAL_LEVELS = (0.05, 0.1, 0.01, 0.2, 0.25)
 _Adjust = Callable[[Ranked, Any], Floats]
 
@@ -43,12 +44,25 @@ _FAMILYWISE: dict[str, tuple[str, _Adjust]] = {
     "sidak": ("Šidák", lambda x, m: _sidak(x.p, m)),
     "holm-sidak": ("Holm-Šidák", lambda x, m: x.maximum_so_far(_sidak(x.p, m - x.rank + 1))),
 }
+FORMULAS: dict[str, tuple[str, _Adjust]] = {
+    "bh": ("BH", lambda x, m: x.minimum_onwards(x.p * m / x.rank)),
+    "by": ("BY", lambda x, m: x.minimum_onwards(x.p * m * harmonic(m) / x.rank)),
+    **_FAMILYWISE,
+}
+_LOST = 2e-16  # Of p, when 1 - p is rounded.
+
+
+def adjusted_by(method: str, p: Floats, labels: Labels, more: int = 0) -> Floats:
+    """The adjusted values, if each family has `more` tests with p-values of 1 besides its rows."""
+    ranked = Ranked(p, labels)
+    values = FORMULAS[method][1](ranked, ranked.sizes[ranked.family] + more)
+    return ranked.in_row_order(values).clip(0, 1)
 
 
 def _lost(adjust: _Adjust, m: Any) -> Any:
     """The error of a program that works out Šidák's 1 - (1 - p)^m as it is written."""
     sidaks = [function for name, (_, function) in _FAMILYWISE.items() if name.endswith("sidak")]
-    return 2e-16 * m if adjust in sidaks else 0.0
+    return _LOST * m if adjust in sidaks else 0.0
 
 
 class ColumnFit:
@@ -56,7 +70,7 @@ class ColumnFit:
 
     def __init__(self, p: Printed, q: Printed, labels: Labels) -> None:
         self.low, self.high = Ranked(p.low, labels), Ranked(p.high, labels)
-        self.q, self.sizes = q, self.low.sizes
+        self.p, self.q, self.sizes = p, q, self.low.sizes
         # The result on the low ends must stay below `at_most`; on the high ends, reach `at_least`.
         self.at_most = np.where(q.high >= 1, np.inf, q.high)[self.low.order]
         self.at_least = q.low[self.high.order]
@@ -113,21 +127,22 @@ class ColumnFit:
         some = np.ceil(np.maximum(fewest, least)) <= np.minimum(most, greatest)
         return bool(np.all(some | ((fewest == 0) & (least <= n) & (n <= greatest))))
 
-    def can_test_a_number(self) -> bool:
-        """Whether there are enough different values to test an m or a pi0 fitted to each family."""
-        known = self.q.value[self.q.high < 1]
-        return np.unique(known[:: 1 + known.size // 10**5]).size >= 3 * self.sizes.size
-
     def as_q_values(self) -> Iterator[Explanation]:
         """BH times an estimate of pi0 below 1, which the p-values do not plainly contradict."""
         n, high = self.sizes, self.high
         above = [high.reduce(np.add, (self.low.p > x) / (1 - x)) for x in (0.5, 0.8, 0.9, 0.95)]
         least = np.maximum(self.least, np.min(above, axis=0) / 4) / n
         most = np.minimum(1, self.most / n)
+        if not self._could_be_whole():
+            return
         if np.all(least <= most) and np.any(self.most < n) | np.any(least < 0.99):
             yield Explanation(
                 "q-values", "q-values", (int(n.sum()),) * 2, (float(least.min()), float(most.max()))
             )
+
+    def _could_be_whole(self) -> bool:
+        """Whether as many nulls as the column counts could all be below the largest p-value."""
+        return bool(self.high.p.max() ** float(self.least.sum()) >= 1e-3)
 
     def factors_of_top_hits(self) -> tuple[Floats, Floats]:
         """The least and the greatest factor of p/rank that fit, if larger p-values were left out.
@@ -139,43 +154,50 @@ class ColumnFit:
         below_the_top = q.high[self.low.order] < lowest_top
         with np.errstate(all="ignore"):
             ratios = np.where(below_the_top, self.at_most / self.step_low, np.inf)
-        most = self.low.reduce(np.fmin, ratios)
-        # That value is the adjusted one of an omitted p-value, and so at least any p-value here.
-        return self.least, np.where(np.any(self.low.p > self.at_most), -1, most)
+        return self.least, self.low.reduce(np.fmin, ratios)
 
     def over_more_tests(self) -> Iterator[Explanation]:
-        """The adjustments that fit if the table lists only the smallest p-values of each family."""
+        """The adjustments that fit if the table lists only the smallest p-values of each family.
+
+        If other rows are missing too, a step-up had still more tests. So m has an upper end only
+        where the digits rule that out.
+        """
+        found = partial(Explanation, rows="top")
         least, most = self.factors_of_top_hits()
-        fewest = np.ceil(np.maximum(least, self.sizes))
-        if (
-            np.all(fewest <= most)
-            and np.any(np.floor(most) > self.sizes)
-            and np.all(most < _MOST_TESTS)
-        ):
-            start = max(int(fewest.sum()), int(self.sizes.sum()) + 1)
-            yield Explanation("bh", "BH", (start, int(np.floor(most).sum())))
-        if self.sizes.size > 1:
+        fewest, n = np.ceil(np.maximum(least, self.sizes)), int(self.sizes.sum())
+        one_family = self.sizes.size == 1
+        # BH and BY never give less than a p-value, even through one that was left out.
+        steps_up = np.all((least <= most) & (least < MOST_TESTS)) & np.all(
+            self.low.p <= self.at_most
+        )
+        bounded = steps_up and one_family and most[0] < MOST_TESTS
+        bounded = bounded and Ranks(self.p, self.q).are_shown(float(most[0]))
+        if steps_up and np.all(fewest <= most) and np.any(np.floor(most) > self.sizes):
+            start = max(int(fewest.sum()), n + 1)
+            yield found("bh", "BH", (start, floor(most[0]) if bounded else None))
+        if not one_family:
             return
-        more = range(int(self.sizes[0]) + 1, _MOST_TESTS)
-        if least[0] <= most[0] < _MOST_TESTS:
+        more = range(n + 1, MOST_TESTS)
+        if steps_up:
             first, stop = (
                 bisect_left(more, x, key=lambda m: m * harmonic(m)) for x in (least[0], most[0])
             )
             if first < stop:
-                yield Explanation("by", "BY", (more[first], more[stop - 1]))
+                yield found("by", "BY", (more[first], more[stop - 1] if bounded else None))
         for name, (title, adjust) in _FAMILYWISE.items():
             if tests := self._tests_of(adjust, more):
-                yield Explanation(name, title, (tests[0], tests[-1]))
+                yield found(name, title, (tests[0], tests[-1] if tests[-1] < more[-1] else None))
 
     def _tests_of(self, adjust: _Adjust, tests: range) -> range:
         """The values of m that fit. They are near those that one row allows, so few are tried."""
         row = int(np.argmax(np.isfinite(self.at_most) & (self.low.p > 1e-12)))
         if self.low.p[row] > 0 and np.isfinite(self.at_most[row]):
             most = -np.log1p(-self.at_most[row]) / self.low.p[row] + 2 * row + 3
-            tests = range(tests.start, min(tests.stop, floor(min(most, _MOST_TESTS))))
+            tests = range(tests.start, min(tests.stop, floor(min(most, MOST_TESTS))))
         with np.errstate(all="ignore"):
-            least = np.nanmax(self.at_least / self.high.maximum_so_far(self.high.p), initial=0)
-        tests = range(max(tests.start, ceil(min(0.99 * least, _MOST_TESTS))), tests.stop)
+            largest = self.high.maximum_so_far(self.high.p) + _LOST
+            least = np.nanmax(self.at_least.clip(max=1) / largest, initial=0)
+        tests = range(max(tests.start, ceil(min(0.99 * least, MOST_TESTS))), tests.stop)
         if not tests or self._too_high(adjust, tests[0]) or self._too_low(adjust, tests[-1]):
             return range(0)
         first = bisect_left(tests, True, key=lambda m: not self._too_low(adjust, m))
@@ -188,9 +210,8 @@ class ColumnFit:
     def as_q_values_of_more_tests(self) -> Iterator[Explanation]:
         """Q-values of a larger table, if they fit. Only pi0 times m can be told from the column."""
         least, most = self.factors_of_top_hits()
-        if self.sizes.size == 1 and least[0] <= most[0] < _MOST_TESTS and self.low.p[-1] < 0.5:
-            yield Explanation(
-                "q-values",
-                f"q-values of more tests than these rows, with pi0 times m about {least[0]:,.1f}",
-                (max(ceil(least[0]), int(self.sizes[0]) + 1), None),
-            )
+        if self.sizes.size > 1 or not least[0] <= most[0] < MOST_TESTS:
+            return
+        if self.low.p[-1] < 0.5 or (least[0] < self.sizes[0] and not self._could_be_whole()):
+            tests = max(ceil(least[0]), int(self.sizes[0]) + 1)
+            yield Explanation("q-values", q_values_words(least[0]), (tests, None), rows="top")

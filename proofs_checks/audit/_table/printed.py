@@ -22,6 +22,12 @@ class Printed(NamedTuple):
     def take(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Printed":
         return Printed(self.value[rows], self.low[rows], self.high[rows])
 
+    def loosened(self, units: int = 1) -> "Printed":
+        """With one more unit of the last digit on each side; or more `units`, up to 0.5%."""
+        unit = 2 * (self.high - self.value)
+        more = np.maximum(unit, np.minimum(units * unit, self.value / 200))
+        return Printed(self.value, (self.low - more).clip(0), self.high + more)
+
 
 def printed(text: pl.Series, values: Floats, scale: Scale | None = None) -> Printed:
     """The intervals of some p-values, on the scale of p. `text` has their digits."""

@@ -3,11 +3,18 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-FORMAT = 1
+from minstorey.reference.errors import InputError
+
+FORMAT = 2
 LIMITS = (
     "A fit means that every row agrees within its printed digits. It does not show how the column "
     "was made, or that the p-values are valid."
 )
+
+
+def q_values_words(factor: float) -> str:
+    """For q-values of more tests than there are rows, whose pi0 and m cannot be told apart."""
+    return f"q-values with pi0 times m about {factor:,.1f}"
 
 
 @dataclass(frozen=True)
@@ -16,10 +23,13 @@ class Explanation:
 
     Attributes:
         name: A method, such as "bh" or "holm"; or for a mistake, its name in an audit.
-        tests: The least and the greatest m that fit, over all families together.
+        tests: The least and the greatest m that fit, over all families together. The greatest is
+            None if the column sets no limit.
         pi0: The least and the greatest estimate that fit, for q-values.
         by: The columns whose values divide the rows into families.
         method: For a mistake, the method that it was made in.
+        rows: Which of the tests are in the table: "all", the "top" hits, or some "picked" ones.
+        last_digit: Whether it fits only if some last digits are off.
     """
 
     name: str
@@ -29,6 +39,8 @@ class Explanation:
     by: tuple[str, ...] = ()
     mistake: bool = False
     method: str = "bh"
+    rows: str = "all"
+    last_digit: bool = False
 
     @property
     def tests_text(self) -> str:
@@ -45,8 +57,13 @@ class Explanation:
         if self.by:
             text += f", within each value of {' and '.join(map(repr, self.by))}"
         if self.tests is not None:
-            text += f", over m = {self.tests_text} tests{' in all' if self.by else ''}"
+            m = "" if self.tests[1] is None else "m = "
+            text += f", over {m}{self.tests_text} tests{' in all' if self.by else ''}"
         return text
+
+
+def _with_tuples(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: tuple(x) if isinstance(x, list) else x for name, x in fields.items()}
 
 
 @dataclass(frozen=True)
@@ -56,10 +73,14 @@ class TableReport:
     Attributes:
         rows: How many rows have both a p-value and an adjusted one.
         explanations: All that fit. If one of them is right, the column passes.
-        differences: For a column that fails, the first rows that differ from `compared_with`.
+        compared_with: For a column that does not pass, the right method and m. This and the next
+            three are empty unless the numbers establish both.
+        differences: The first rows that differ from `compared_with`.
         n_different: How many rows differ.
-        discoveries: For a column that fails, how many rows are at most `alpha` in the `table` and
-            in the `right` answer, and how many only in one: `extra` and `missed`.
+        discoveries: How many rows are at most `alpha` in the `table` and in the `right` answer,
+            and how many only in one: `extra` and `missed`.
+        warnings: Why a column that is explained should still not be trusted.
+        nearest: For a column that is unexplained, how near the best fit comes.
     """
 
     subject: str
@@ -71,6 +92,9 @@ class TableReport:
     differences: list[dict[str, Any]] = field(default_factory=list)
     n_different: int = 0
     discoveries: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    nearest: str = ""
+    format: int = FORMAT
 
     @property
     def verdict(self) -> str:
@@ -85,16 +109,32 @@ class TableReport:
 
     def to_dict(self) -> dict[str, Any]:
         """The report as `--json` prints it."""
-        head: dict[str, Any] = {
-            "format": FORMAT,
-            "kind": "table",
-            "verdict": self.verdict,
-            "passed": self.passed(),
-        }
-        document = head | asdict(self)
-        for each in document["explanations"]:
-            del each["method"]  # Format 1 has it in the words alone.
+        head = {"kind": "table", "verdict": self.verdict, "passed": self.passed()}
+        document: dict[str, Any] = {"format": self.format} | head | asdict(self)
+        if self.format == 1:
+            document = {k: x for k, x in document.items() if k not in ("warnings", "nearest")}
+            for each in document["explanations"]:
+                del each["method"], each["rows"], each["last_digit"]
         return document
+
+    @classmethod
+    def from_dict(cls, document: dict[str, Any]) -> "TableReport":
+        """A report that `to_dict` or `--json` wrote, in this release or an earlier one."""
+        if document.get("format") not in range(1, FORMAT + 1):
+            raise InputError(
+                f"the report on a table has format {document.get('format')!r}, and this release "
+                f"reads 1 to {FORMAT}; upgrade minstorey"
+            )
+        try:
+            stored = {k: x for k, x in document.items() if k not in ("kind", "verdict", "passed")}
+            found = [Explanation(**_with_tuples(each)) for each in stored.pop("explanations")]
+            report = cls(**stored, explanations=found)
+            str(report)  # Every part must be usable.
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            raise InputError(
+                f"the report on a table is damaged ({error}); write it again with --json"
+            ) from None
+        return report
 
     def __str__(self) -> str:
         lines = [f"{self.subject}, {self.rows:,} rows: {self.verdict}"]
@@ -105,7 +145,9 @@ class TableReport:
             lines.append(f"  it fits {kind}{each}")
         if not self.explanations:
             lines.append("  it fits no adjustment and no mistake that we know")
-        if not self.passed():
+        if self.nearest:
+            lines.append(self.nearest)
+        if self.compared_with:
             lines.append(
                 f"{self.n_different:,} row(s) differ from {self.compared_with}. The first:"
             )
@@ -121,4 +163,5 @@ class TableReport:
                     self.alpha, **self.discoveries
                 )
             )
-        return "\n".join([*lines, *(f"Note: {each}" for each in self.notes)])
+        lines += [f"Note: {each}" for each in self.notes]
+        return "\n".join([*lines, *(f"Warning: {each}" for each in self.warnings)])

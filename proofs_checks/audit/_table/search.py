@@ -1,115 +1,117 @@
-"""The search for a right explanation: its rows, its families and its number of tests."""
+"""The search for a right explanation.
 
-from collections.abc import Callable, Iterator, Mapping
+The rows are some of the m tests of each family: all of them, the top hits, or rows picked in any
+other way. The readings are tried in that order, since each has more freedom than the one before.
+"""
+
 from dataclasses import replace
-from itertools import combinations
-from typing import NamedTuple
+from itertools import islice
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._table.families import Labels, Ranked, renumbered
+from minstorey.proofs_checks.audit._table import chance
+from minstorey.proofs_checks.audit._table.columns import Columns, Division
 from minstorey.proofs_checks.audit._table.methods import ColumnFit
+from minstorey.proofs_checks.audit._table.picked import picked_rows
 from minstorey.proofs_checks.audit._table.printed import Printed
 from minstorey.proofs_checks.audit._table.report import Explanation
 
-_SAMPLE = 5000
 _MOST_DIVISIONS = 4
-_MOST_PAIRED = 6
-
-
-class Division(NamedTuple):
-    """The rows divided into families by the values of some columns."""
-
-    by: tuple[str, ...]
-    labels: Labels
-
-
-class Columns(NamedTuple):
-    """A table's rows that have a p-value; q is NaN where it is missing.
-
-    Attributes:
-        division: The families that the user stated; by default, one.
-        labelled: Gives the other columns that could divide the rows, each as whole numbers.
-    """
-
-    p: Printed
-    q: Printed
-    division: Division
-    labelled: Callable[[], Mapping[str, Labels]] = dict
-
-    def with_adjusted(self) -> "Columns":
-        """Only the rows that have an adjusted value."""
-        rows = ~np.isnan(self.q.value)
-        if rows.all():
-            return self
-        return Columns(
-            self.p.take(rows),
-            self.q.take(rows),
-            Division(self.division.by, renumbered(self.division.labels[rows])),
-            lambda: {name: labels[rows] for name, labels in self.labelled().items()},
-        )
+_MOST_FAMILIES = 60
+"""With more families than this, only those fits are tried that take them all at once."""
 
 
 def right_explanations(table: Columns, alpha: float) -> list[Explanation]:
-    """The right adjustments that fit as one family; or if none does, as several families."""
+    """The right adjustments that fit in the stated families; or else, in those of a column."""
     rows = table.with_adjusted()
-    found = _in_families(rows, rows.division, alpha)
+    loose = rows.loosened()
+    rising = loose.rises(rows.division.labels)
+    found = _in_families(table, alpha, may_fit_m=True) if rising else []
+    if found or rows.division.by:
+        return found
+    divisions = (x for x in loose.rising_divisions() if x.n_families <= rows.size / 2)
+    for division in islice(divisions, _MOST_DIVISIONS):
+        if found and len(division.by) > len(found[0].by):
+            break
+        # A column that rises as a whole rises in any division, so an m for each would be chance.
+        may_fit_m = not rising and _distinct_values(rows.q) >= 3 * division.n_families
+        found += _in_families(rows._replace(division=division), alpha, may_fit_m)
+    whole = {each.by for each in found if each.rows == "all"}  # Of two readings of one column.
+    return [each for each in dict.fromkeys(found) if each.rows == "all" or each.by not in whole]
+
+
+def _distinct_values(q: Printed) -> int:
+    return np.unique(q.value[q.high < 1]).size
+
+
+def _in_families(table: Columns, alpha: float, may_fit_m: bool) -> list[Explanation]:
+    rows = table.with_adjusted()
+    found = all_or_top_hits(rows, alpha, may_fit_m)
     if not found and rows is not table:
-        unknown = np.isnan(table.q.value)
-        q = Printed(
-            table.q.value,
-            np.where(unknown, 0, table.q.low),
-            np.where(unknown, np.inf, table.q.high),
-        )
-        found = _in_families(table._replace(q=q), table.division, alpha)
-    if not found and not rows.division.by:
-        for _, division in zip(range(_MOST_DIVISIONS), _divisions(rows), strict=False):
-            if found and len(division.by) > len(found[0].by):
-                break
-            found += _in_families(rows, division, alpha)
-    return found
+        found = all_or_top_hits(_with_any_value_where_missing(table), alpha, may_fit_m)
+    if not found:
+        picked = _family_by_family(rows, alpha) if may_fit_m else []
+        # A few rows that seem to be missing are more simply a matter of last digits.
+        if all(each.tests and each.tests[0] <= 1.005 * rows.size for each in picked):
+            found = _but_for_last_digits(rows.loosened(), alpha, may_fit_m)
+        found = found if found and not (picked and found[0].rows == "picked") else picked
+    return [replace(each, by=table.division.by) for each in found]
 
 
-def _in_families(table: Columns, division: Division, alpha: float) -> list[Explanation]:
-    if not rises_with_p(table, division.labels):
+def _but_for_last_digits(loose: Columns, alpha: float, may_fit_m: bool) -> list[Explanation]:
+    if chance.of_a_fit(loose.p, loose.q, loose.division.n_families) > chance.SURE:
         return []
-    fit = ColumnFit(table.p, table.q, division.labels)
-    found = list(fit.over_these_rows(alpha))
-    if fit.can_test_a_number():
-        found += fit.as_q_values()
-        for each in fit.over_more_tests():
-            same = next((i for i, x in enumerate(found) if x.name == each.name), None)
-            if same is None:
-                found.append(each)
-            elif each.tests and (tests := found[same].tests):
-                found[same] = replace(found[same], tests=(tests[0], each.tests[1]))
-    return [replace(each, by=division.by) for each in found]
+    found = all_or_top_hits(loose, alpha, may_fit_m=False)
+    if not found and may_fit_m:
+        found = all_or_top_hits(loose, alpha) or _family_by_family(loose, alpha)
+    return [replace(each, last_digit=True) for each in found]
 
 
-def rises_with_p(table: Columns, labels: Labels) -> bool:
-    """Whether the adjusted values rise with p within each family, in a sample of rows.
-
-    That holds for every right adjustment, whichever rows are left out.
-    """
-    rows = np.arange(labels.size)
-    if rows.size > _SAMPLE:
-        rows = np.random.default_rng(0).choice(rows, _SAMPLE, replace=False)
-    p, q = table.p.take(rows), table.q.take(rows)
-    # Each row enters twice: its high end sets a bar, which each later low end must meet.
-    ends = Ranked(np.append(p.high, p.low) / 2, np.tile(renumbered(labels[rows]), 2))
-    bar = ends.in_row_order(ends.maximum_so_far(np.append(q.low, 0 * q.low)[ends.order]))
-    return not np.any(bar[rows.size :] > q.high)
+def _with_any_value_where_missing(table: Columns) -> Columns:
+    q, missing = table.q, np.isnan(table.q.value)
+    ends = np.where(missing, 0, q.low), np.where(missing, np.inf, q.high)
+    return table._replace(q=Printed(q.value, *ends))
 
 
-def _divisions(table: Columns) -> Iterator[Division]:
-    """The divisions into families, by one column or two, within which the adjusted values rise with
-    p.
-    """
-    columns = table.labelled()
-    fewest = sorted(columns, key=lambda name: int(columns[name].max()))
-    for by in [*combinations(fewest, 1), *combinations(fewest[:_MOST_PAIRED], 2)]:
-        labels = columns[by[0]] * (len(by) - 1) * (columns[by[-1]].max() + 1) + columns[by[-1]]
-        if rises_with_p(table, labels):
-            labels = renumbered(labels)
-            if 1 <= labels.max() < labels.size / 2:
-                yield Division(by, labels)
+def all_or_top_hits(table: Columns, alpha: float, may_fit_m: bool = True) -> list[Explanation]:
+    """The adjustments that fit if no row is missing, or only rows with larger p-values."""
+    fit = ColumnFit(table.p, table.q, table.division.labels)
+    found = {(each.name, each.words): each for each in fit.over_these_rows(alpha)}
+    if not may_fit_m:
+        return list(found.values())
+    if _distinct_values(table.q) >= 3 * table.division.n_families:
+        found |= {(each.name, each.words): each for each in fit.as_q_values()}
+    for each in fit.over_more_tests():
+        same = found.setdefault((each.name, each.words), each)
+        if same.tests and each.tests:
+            found[each.name, each.words] = replace(same, tests=(same.tests[0], each.tests[1]))
+    return list(found.values() or fit.as_q_values_of_more_tests())
+
+
+def _family_by_family(table: Columns, alpha: float) -> list[Explanation]:
+    """The methods that explain every family, each with an m of its own, and rows of any kind."""
+    if table.division.n_families > _MOST_FAMILIES or not table.rises(table.division.labels):
+        return []
+    common: dict[str, Explanation] | None = None
+    for rows in table.division.families():
+        one = table.take(rows)._replace(division=Division((), np.zeros(rows.size, np.intp)))
+        every = all_or_top_hits(one, alpha) or picked_rows(one.p, one.q)
+        found = {each.name: each for each in every if each.tests}
+        if common is not None:
+            found = {name: _joined(common[name], found[name]) for name in common if name in found}
+        if not (common := found):
+            return []
+    return sorted((common or {}).values(), key=lambda each: each.name)
+
+
+def _joined(first: Explanation, second: Explanation) -> Explanation:
+    """One method in two families: the tests add up, and the freer reading of the rows stands."""
+    assert first.tests and second.tests
+    (least, most), (more_least, more_most) = first.tests, second.tests
+    freer = max(first, second, key=lambda each: ("all", "top", "picked").index(each.rows))
+    return replace(
+        freer,
+        words="q-values" if freer.name == "q-values" else freer.words,
+        tests=(least + more_least, None if most is None or more_most is None else most + more_most),
+        pi0=None,
+    )

@@ -44,6 +44,7 @@ def draw(seed, sizes=(60, 300, 1500)):
 
         return audit_table(show(p_style, p), show(q_style, q), **options)
 
+    audit.styles = p_style, q_style
     return rng, p, audit
 
 
@@ -78,7 +79,11 @@ def test_top_hits_give_m(seed):
     for name in ("bh", "by", "bonferroni", "holm"):
         q = multipletests(p, 0.05, STATSMODELS[name])[1]
         least, most = named(audit(p[top], q[top]), name).tests
-        assert 0.8 * p.size < least <= p.size <= most < 1.2 * p.size
+        assert 0.8 * p.size < least <= p.size
+        if most is None:  # Four decimals cannot show that no row is missing.
+            assert name in ("bh", "by") and "{:.4f}" in audit.styles
+        else:
+            assert p.size <= most < 1.2 * p.size
 
 
 @seeds

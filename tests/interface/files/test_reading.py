@@ -14,7 +14,7 @@ from support import cli
 from minstorey._files import source
 from minstorey._files.column import read_pvalues, read_scores
 from minstorey._files.options import ReadOptions
-from minstorey._files.source import zstd
+from minstorey._files.packed import zstd
 from minstorey.reference.errors import InputError
 
 VALUES = [1e-5, 0.25, np.nan, 1.0]
