@@ -11,7 +11,8 @@ from agreement import Expected
 
 from minstorey.fast._kernels.estimates import _nearest_ratio, nearest_estimates
 from minstorey.fast._kernels.interval_screen import FROM_KAPPA_HAT
-from minstorey.fast._kernels.screens import INSIDE, LEFT, REJECTIONS, RIGHT
+from minstorey.fast._kernels.screens import INSIDE, LEFT, REJECTIONS, RIGHT, UNSURE
+from minstorey.fast._kernels.short_rows import scaled_short
 from minstorey.fast._rows import Rows
 from minstorey.fast._screen import Screen
 from minstorey.fast.family import least_maximum
@@ -45,6 +46,32 @@ def test_many_short_rows_against_the_buckets(method, m):
     assert np.array_equal(short.rejected, general.rejected)
     assert short.pi0().tobytes() == general.pi0().tobytes()
     assert short.adjusted().tobytes() == general.adjusted().tobytes()
+
+
+@pytest.mark.parametrize("method", ["bh", "bky", "storey", "ms", "ims"])
+def test_ordinary_short_rows_need_no_second_look(method):
+    given = {"epsilon": F(1, 7), "floor": F(1, 3), "constant": F(5, 4)} if "ms" in method else {}
+    rows = np.random.default_rng(0).random((128, 8)) ** 3
+    screen = Screen(Case(method, tuple(rows[0]), 0.3, given).procedure, F(3, 10), 0, DEFAULT)
+    counts = np.empty(len(rows))
+    screen.short_kernel(rows, np.empty(rows.shape, np.bool_), counts, screen.settings)
+    assert UNSURE not in counts and len(set(counts)) > 3
+
+
+@pytest.mark.parametrize("miss", [0, F(1, 10**20), -F(1, 10**20)])
+@pytest.mark.parametrize(("left", "right"), [(0.1, 0.4), (0.1, 0.3)])
+def test_a_gap_that_is_just_long_enough_or_not(left, right, miss):
+    """In floats, the first gap is longer than it is, and the second shorter."""
+    p = (0.05, left, *[right] * 4, *[0.5] * 4, *[0.65] * 4, *[0.8] * 4, *[0.95] * 4)
+    given = {"epsilon": F(str(right)) - F(str(left)) + miss, "floor": F(1, 100), "constant": F(1)}
+    for alpha in (0.16, 0.2, 0.25, 0.3, 0.4):
+        Expected(Case("ims", p, alpha, given)).check_rows(Tuning(short_from=1))
+
+
+def test_only_a_row_with_a_subnormal_value_is_left_to_be_adjusted_exactly():
+    rows, out = np.array([[0.1, 0.5], [5e-324, 0.5], [0.0, 0.5]]), np.empty((3, 2))
+    assert scaled_short(rows, out, np.array([0.0, 1, 1]), np.ones(3), 0.05, 1.0) == 1
+    assert np.isnan(out[:, 0]).tolist() == [False, True, False]
 
 
 @pytest.mark.parametrize("method", ["ms", "ims"])
