@@ -92,7 +92,9 @@ class Columns(NamedTuple):
 
 
 def _rises(p: Printed, q: Printed, labels: Labels) -> bool:
+    # The ranges of 0.011 and 0.012 touch, but rounding keeps the order, so they are drawn in a bit.
+    high, low = (x + (p.value - x) / 100 for x in (p.high, p.low))
     # Each row enters twice: its high end sets a bar, which each later low end must meet.
-    ends = Ranked(np.append(p.high, p.low) / 2, np.tile(renumbered(labels), 2))
+    ends = Ranked(np.append(high, low) / 2, np.tile(renumbered(labels), 2))
     bar = ends.in_row_order(ends.maximum_so_far(np.append(q.low, 0 * q.low)[ends.order]))
     return not np.any(bar[labels.size :] > q.high)

@@ -82,7 +82,7 @@ class _Suspect:
 
     @cached_property
     def _may_be_right(self) -> bool:
-        loose = self.table.loosened()
+        loose = self.table._replace(q=self.table.loosened().q)
         if loose.rises(loose.division.labels):
             return True
         return not loose.division.by and next(loose.rising_divisions(), None) is not None
