@@ -1,6 +1,8 @@
 """The sharp constants, and the race that bounds them."""
 
+import json
 from fractions import Fraction as F
+from functools import partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -11,7 +13,7 @@ from support import ROOT, cli
 import minstorey
 from minstorey import InputError, factor
 from minstorey.fast.constants import _near, _sharp, _sharp_c, cache, lookup
-from minstorey.fast.constants._race import Problem, Race, Reach, rounded_down
+from minstorey.fast.constants._race import Problem, Race, Reach, _Sample, rounded_down
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.sharp import least_factor
 from minstorey.reference.interval_min_storey import ims_infimum
@@ -210,3 +212,57 @@ def test_the_values_do_not_move():
         ("1.4192", "a proven bound, with the floor; largest near s = 46"),
         ("2.0837", "216,959 seeded draws, with the floor; largest near s = 13"),
     ]
+
+
+def test_a_draw_is_never_kept_as_less_than_it_is():
+    draws, sample = np.nextafter(np.exp(np.arange(-9000, 0, 7) / 2048), 1), _Sample(Reach(1, 1, 0))
+    sample.add(draws)
+    assert np.all(np.repeat(sample.values, sample.counts.astype(int)) >= draws)
+
+
+def course_of_a_race(m, least, failure):
+    race, _ = exponential_race(m, least, failure, 1)
+    course = []
+    for _ in range(40):
+        race.step(0.1)
+        course += [min(race.upper, 1e9), race.likely, race.estimate, race.lower(), race.s]
+    return [*course[:5], *course[45:50], *course[-5:], race.draws]
+
+
+def simulated(name, m, n, floor):
+    found = factor(name, m, "1/4", floor, n, exact=False, sharp=True)
+    return [float(found.value), found.kind, found.how]
+
+
+def near_the_sharp(name, m, value):
+    return list(_near.sharp_near.__wrapped__(name, m, QUARTER, HALF, None, value))
+
+
+QUARTER, HALF = F(1, 4), F(1, 2)
+COURSES = {
+    "race": lambda: course_of_a_race(40, 20, 1e-9),
+    "race without a floor": lambda: course_of_a_race(5, 0, 0.1),
+    "race with a high floor": lambda: course_of_a_race(400, 390.5, 1e-3),
+    "proven": lambda: list(_sharp_c.proven(30, QUARTER, 15.0, None, 2.0)),
+    "proven with a low floor": lambda: list(_sharp_c.proven(40, HALF, 1.5, 30, 1.9)),
+    "d": lambda: simulated("d", 8, 7, "1/2"),
+    "d with nothing to gain": lambda: simulated("d", 6, 5, "2/3"),
+    "c with little to gain": lambda: simulated("c", 1000, None, "1/2"),
+    "near c": lambda: list(_near.constant_near.__wrapped__("c", 120, QUARTER, None, 1.1)),
+    "near 1": lambda: list(_near.constant_near.__wrapped__("c", 120, QUARTER, None, 1.0)),
+    **{
+        f"near the sharp {name} at {value}": partial(near_the_sharp, name, m, value)
+        for name, m, values in [("c", 120, (1.0, 1.15, 1.24, 9)), ("d", 12, (2.4, 3.3))]
+        for value in values
+    },
+}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", COURSES)
+def test_the_way_to_a_bound_does_not_move(name):
+    """The record is this code's own. It shows a change, and the tests above that it is right."""
+    record = ROOT / "tests" / "stored" / f"sharp-route-{lookup._SHARP_ROUTE}.json"
+    expected = json.loads(record.read_text("utf-8"))[name]
+    near = [x if isinstance(x, str) else pytest.approx(x, rel=1e-10) for x in expected]
+    assert COURSES[name]() == near
