@@ -1,5 +1,6 @@
 """The ledger: what a claim is, how one is entered, and how they are all run."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
@@ -165,14 +166,28 @@ def all_claims() -> list[Claim]:
     return sorted(_CLAIMS.values(), key=lambda each: modules.index(each.checker.__module__))
 
 
+def _has_number(number: str, name: str) -> bool:
+    """Whether a name such as "3.1", "thm 3.1" or "Theorem 3.1 (i)" is of a place in the paper."""
+    pattern = r"(?:([a-z]{2,})\.?[ -]?)?((?:[a-z]\.)?\d+(?:\.\d+)*) ?(\([iv]+\))?"
+    if (asked := re.fullmatch(pattern, name.strip().lower())) is None:
+        return False
+    kind, digits, part = asked.groups("")
+    words = number.lower().replace(",", "").split()
+    same_kind = words[0].startswith({"thm": "theorem"}.get(kind, kind[:3]))
+    return same_kind and digits in words and (not part or part in words)
+
+
 def select(names: Sequence[str] = ()) -> list[Claim]:
-    """The claims with these ids, LaTeX labels or numbers; `thm-4.1` also gives
-    `thm-4.1-printed`.
+    """The claims with these ids, LaTeX labels or numbers.
+
+    `thm-4.1` also gives `thm-4.1-printed`. `Theorem 3.1` gives both its parts, and `3.1` Remark 3.1
+    as well.
     """
     claims = all_claims()
 
     def matches(each: Claim, name: str) -> bool:
-        return name in (each.id, each.label, each.number) or each.id.startswith(f"{name}-")
+        exact = name in (each.id, each.label, each.number) or each.id.startswith(f"{name}-")
+        return exact or _has_number(each.number, name)
 
     for name in names:
         if not any(matches(each, name) for each in claims):

@@ -115,7 +115,10 @@ def _rerun_coq() -> None:
 
 def verify(
     ids: Annotated[
-        list[str] | None, Argument(help="Ids or LaTeX labels (default: all).", metavar="[ID]...")
+        list[str] | None,
+        Argument(
+            help="Numbers such as 3.1, ids or LaTeX labels (default: all).", metavar="[ID]..."
+        ),
     ] = None,
     deep: Annotated[bool, Option("--deep", help="Go to n + m = 14, and larger proofs.")] = False,
     max_m: Annotated[int | None, Option(help="The largest m to enumerate.")] = None,

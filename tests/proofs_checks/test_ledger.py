@@ -112,3 +112,18 @@ def test_a_huge_range_is_announced(monkeypatch):
 @pytest.mark.parametrize("arguments", [["thm-9"], ["--max-m", 0], ["--jobs", 0], ["--labels", "x"]])
 def test_bad_usage(arguments):
     assert cli("verify", *arguments).status == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "numbers"),
+    [
+        ("3.1", {"Theorem 3.1 (i)", "Theorem 3.1 (ii)", "Remark 3.1"}),
+        ("theorem 3.1", {"Theorem 3.1 (i)", "Theorem 3.1 (ii)"}),
+        ("Thm 3.1(ii)", {"Theorem 3.1 (ii)"}),
+        ("3.3", {"Corollary 3.3", "Corollaries 3.2, 3.3"}),
+        ("C.3", {"Lemma C.3 (i)", "Lemma C.3 (ii)"}),
+    ],
+)
+def test_a_claim_is_found_by_its_number_in_the_paper(name, numbers):
+    assert {each.number for each in ledger.select([name])} == numbers
+    assert cli("verify", "--list", "3.9").status == 2
