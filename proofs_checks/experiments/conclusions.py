@@ -24,6 +24,7 @@ from minstorey.proofs_checks.experiments._comparisons import (
     table,
     unbeaten,
 )
+from minstorey.proofs_checks.experiments.settings import FIGURE_1_PAIRS
 
 __all__ = ["CONCLUSIONS", "Conclusion"]
 
@@ -40,7 +41,6 @@ class Conclusion:
     reproduced: bool = True
 
 
-_SWAPPED = {"storey-0.2": "storey-0.8", "storey-0.8": "storey-0.2"}
 _U, _B = "fig:simulation.uniform", "fig:simulation.conservative"
 _FLOOR, _E, _D = (
     "appe:fig:simulation.conservative.underline.pi0",
@@ -62,7 +62,7 @@ CONCLUSIONS = [
         "fig:intro",
         "It does once S.S and S.L are swapped, and IMS has ε = m^(−1/4).",
         ("figure1",),
-        partial(table, _SWAPPED),
+        partial(table, FIGURE_1_PAIRS),
     ),
     Conclusion(
         "figure1-best",

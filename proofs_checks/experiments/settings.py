@@ -26,6 +26,8 @@ FIGURE_1 = {
     "ims": (0.71, 112.6),
 }
 """The mean estimate and rejections that the paper prints."""
+FIGURE_1_PAIRS = {"storey-0.2": "storey-0.8", "storey-0.8": "storey-0.2"}
+"""Our method whose results match a row of the paper's, where that is not the one named there."""
 
 
 @dataclass(frozen=True)
@@ -99,8 +101,9 @@ EXPERIMENTS = {
             "Figure 1: conformal, with a bump and large alternatives",
             # A score of Φ(X) is one minus Φ(−X).
             Mixture(0.5, Blend((0.5, Probit(-1, 9)), (0.5, Probit(-0.2, 0.09))), n=1000),
-            reading="ims has epsilon = m^(-1/4), which fits the paper's table; ims-wide has the "
-            "m^(-1/8) of its Section 6.2.",
+            reading="storey-0.2 stands beside the paper's row S.L, and storey-0.8 beside S.S, "
+            "since those seem to be exchanged. ims has epsilon = m^(-1/4), which fits the paper's "
+            "table; ims-wide has the m^(-1/8) of its Section 6.2.",
         ),
         Experiment("a1", "(a.1) few strong signals", _FEW),
         Experiment("a2", "(a.2) alternatives close to one", _BASIN),

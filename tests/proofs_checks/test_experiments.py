@@ -40,6 +40,8 @@ def test_figure_1_against_an_independent_simulation():
     ):
         assert found[name]["pi0"] == pytest.approx(pi0, abs=0.005 + 4 * found[name]["pi0_se"])
     assert found["ms"]["paper_pi0"] == 0.79
+    for row in found.values():
+        assert row["pi0"] == pytest.approx(row["paper_pi0"] or row["pi0"], abs=0.025)
     assert found["bh"]["found"] == pytest.approx(2 * found["bh"]["power"])
 
 

@@ -15,7 +15,7 @@ from minstorey.proofs_checks.experiments.cifar import Classifier, Task
 from minstorey.proofs_checks.experiments.conclusions import CONCLUSIONS
 from minstorey.proofs_checks.experiments.curves import curves
 from minstorey.proofs_checks.experiments.runner import MEASURES, Results
-from minstorey.proofs_checks.experiments.settings import EXPERIMENTS, FIGURE_1
+from minstorey.proofs_checks.experiments.settings import EXPERIMENTS, FIGURE_1, FIGURE_1_PAIRS
 from minstorey.reference.errors import InputError
 
 _Document = dict[str, Any]
@@ -92,10 +92,9 @@ class Reproduction:
         experiment, results = EXPERIMENTS[name], self._results(name)
         rows = results.rows()
         if name == "figure1":
+            paper = {FIGURE_1_PAIRS.get(name, name): x for name, x in FIGURE_1.items()}
             for row in rows:
-                row["paper_pi0"], row["paper_rejections"] = FIGURE_1.get(
-                    row["method"], (None, None)
-                )
+                row["paper_pi0"], row["paper_rejections"] = paper.get(row["method"], (None, None))
         conclusions = []
         for each in CONCLUSIONS:
             if each.experiments[-1] == name:
