@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey.fast import procedures
-from minstorey.fast.family import Family
+from minstorey.fast._rows import Rows
+from minstorey.fast._screen import Screen
+from minstorey.fast.family import Family, all_valid
 from minstorey.fast.numbers import Number, to_count, to_fraction
+from minstorey.fast.tuning import DEFAULT
 from minstorey.fast.workers import Workers
 from minstorey.proofs_checks.cases import settle
 from minstorey.reference.errors import InputError
@@ -21,6 +24,7 @@ __all__ = ["MEASURES", "Contender", "Results", "Source", "contenders", "run"]
 
 MEASURES = ("pi0", "rejections", "fdr", "power", "found")
 _PER_CHUNK = 50
+_VALUES_AT_ONCE = 1 << 20
 
 
 class Source(Protocol):
@@ -122,20 +126,34 @@ def _repeats(
     repeats: range,
 ) -> NDArray[np.float64]:
     values = np.empty((len(repeats), len(settled), len(MEASURES)))
-    m, m0 = source.m, source.m0
-    for i, repeat in enumerate(repeats):
-        p = _draw(source, seed, repeat)
-        family = Family(p, 0 if source.n is None else source.n + 1)
+    m, m0, grid = source.m, source.m0, 0 if source.n is None else source.n + 1
+    step = 1 + _VALUES_AT_ONCE // m
+    for start in range(0, len(repeats), step):
+        block = np.array([_draw(source, seed, i) for i in repeats[start : start + step]], float)
+        if not all_valid(block):  # The kernels would read out of bounds. A family names the value.
+            Family(block.reshape(-1))
         for j, procedure in enumerate(settled):
-            if isinstance(procedure, Procedure):
-                decision = procedures.decide(family, alpha, procedure)
-            else:
-                decision = procedures.oracle(family, alpha, procedure.pi0(p))
-            total = decision.n_rejected
-            true = int(procedures.rejected(family, decision)[m0:].sum())
-            false_share = (total - true) / max(1, total)
-            values[i, j] = float(decision.pi0), total, false_share, true / m, true / max(1, m - m0)
+            pi0, rejected = _decided(block, grid, procedure, alpha)
+            total, true = rejected.sum(axis=1), rejected[:, m0:].sum(axis=1)
+            false_share = (total - true) / np.maximum(1, total)
+            measures = pi0, total, false_share, true / m, true / max(1, m - m0)
+            values[start : start + step, j] = np.transpose(measures)
     return values
+
+
+def _decided(
+    block: NDArray[np.float64], grid: int, procedure: Procedure | _Certified, alpha: Fraction
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """The estimate of each row, and its rejections."""
+    if isinstance(procedure, Procedure):
+        rows = Rows(block, Screen(procedure, alpha, grid, DEFAULT))
+        return rows.pi0(), rows.rejected
+    families = [Family(p, grid) for p in block]
+    decisions = [
+        procedures.oracle(x, alpha, procedure.pi0(p)) for x, p in zip(families, block, strict=True)
+    ]
+    rejected = np.array(list(map(procedures.rejected, families, decisions)))
+    return np.array([float(each.pi0) for each in decisions]), rejected
 
 
 def _draw(source: Source, seed: int, repeat: int) -> NDArray[np.float64]:
