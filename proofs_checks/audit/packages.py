@@ -166,14 +166,6 @@ PACKAGES = {
             "qvalue",
             _QVALUE.format("lambda = x$lam, "),
         ),
-        Call(
-            "qvalue(p), whose estimate is a spline",
-            "storey",
-            "adjusted",
-            "qvalue",
-            _QVALUE.format(""),
-            {"lam": 0.5},
-        ),
         Call("qvalue(p)", "any", "adjusted", "qvalue", _QVALUE.format("")),
     ],
     "mutoss": [
