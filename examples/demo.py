@@ -1,48 +1,31 @@
-"""BH, MS and IMS on a generated sample, in both engines; and Remark 3.1 by enumeration."""
+"""The three uses of minstorey: audit other code, check the fast engine, and check the paper."""
 
-from fractions import Fraction
-from itertools import combinations
+from pathlib import Path
+from runpy import run_path
 
 import numpy as np
 
 import minstorey
 from minstorey.proofs_checks.mixtures import Blend, Mixture, Probit
-from minstorey.reference.conformal import conformal_pvalues, p_tilde
-from minstorey.reference.storey import storey
+
+print("1. Audit other code. The BH in examples/my_bh.py has a mistake:\n")
+report = minstorey.audit(run_path(str(Path(__file__).with_name("my_bh.py")))["bh"], max_size=1000)
+for finding in report.findings:
+    print(f"   {finding.cause}: {finding.message.partition('. ')[0]}.")
+    print(f"   For p = {finding.input['p']} at alpha = {finding.input['alpha']},")
+    print(f"   it gives {finding.actual}, where {finding.expected} is right.")
 
 mixture = Mixture(pi0=0.6, alternative=Blend((0.9, Probit(-2.5)), (0.1, Probit(2))), m=500)
 p = mixture.sample(np.random.default_rng(1))
-print(f"{mixture.m} p-values, of which {mixture.m0} are null; alpha = 0.1")
-print("(The first run compiles the fast engine, which takes some seconds.)\n")
-print("method    pi0  rejected  falsely  engines")
+print(f"\n2. Check the fast engine against exact fractions, on {mixture.m} p-values:\n")
 for method in ("bh", "ms", "ims"):
     fast, exact = (minstorey.fdr(p, 0.1, method, engine=name) for name in ("fast", "reference"))
-    if fast.exact != exact.exact or not np.array_equal(fast.rejected, exact.rejected):
+    if fast.check().exact != exact.exact or not np.array_equal(fast.rejected, exact.rejected):
         raise SystemExit(f"the engines disagree on {method}: {fast} and {exact}")
-    false = fast.rejected[: mixture.m0].sum()
-    print(f"{method:6} {fast.pi0:6.3f} {fast.n_rejected:9} {false:8}  agree exactly")
+    print(f"   {method:3} rejects {fast.n_rejected}, with pi0 = {fast.pi0:.3f}: they agree exactly")
 
-n, m, half = 1, 10, Fraction(1, 2)
-orders = [
-    ([score for score in range(n + m) if score not in test], test)
-    for test in combinations(range(n + m), m)
-]
-print(
-    f"\nRemark 3.1: E[1/pi0] for Storey at 1/2, over all {len(orders)} orders of n + m = 11 scores"
-)
-for title, conformal, families in [
-    ("counting p > 1/2, over p", False, [conformal_pvalues(*order) for order in orders]),
-    (
-        "counting p > 1/2, over p-tilde",
-        False,
-        [p_tilde(*order, i) for order in orders for i in range(m)],
-    ),
-    (
-        "counting p >= 1/2, over p-tilde",
-        True,
-        [p_tilde(*order, i) for order in orders for i in range(m)],
-    ),
-]:
-    mean = sum(1 / storey(family, half, conformal) for family in families) / len(families)
-    print(f"  {title:32} {mean} = {float(mean):.3f}")
-print("The proof of FDR control needs the mean over p-tilde to be at most 1.")
+print("\n3. Check the paper's Theorem 4.1, for 4 tests and 3 calibration scores, at every alpha:\n")
+for title, constant in [("with its constant", {}), ("without it", {"constant": 1})]:
+    worst = minstorey.worst_case("ms", m=4, n=3, **constant)
+    verdict = "is controlled" if worst.ratio <= 1 else "is NOT controlled"
+    print(f"   MS {title}: FDR / alpha reaches {worst.ratio}, so the FDR {verdict}")

@@ -54,7 +54,7 @@ def test_docstrings(name):
 def test_the_demo():
     run = python(ROOT / "examples" / "demo.py")
     assert (run.status, run.out.count("agree exactly")) == (0, 3), run.err
-    assert all(value in run.out for value in ("83711/60984", "55991/27720", "10/11"))
+    assert all(x in run.out for x in ("no-running-minimum", "288/491", "NOT controlled"))
 
 
 def test_the_table_of_constants_is_current():
