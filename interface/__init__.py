@@ -7,11 +7,13 @@ if _TYPE_CHECKING:
     from minstorey._api.audit import assert_correct, audit
     from minstorey._api.audit_table import audit_table
     from minstorey._api.certify import certify
+    from minstorey._api.compare import compare
     from minstorey._api.compile_ahead import compile_ahead
     from minstorey._api.conformal import ConformalPValues, conformal_pvalues
     from minstorey._api.constants import constant, factor
     from minstorey._api.dropins import false_discovery_control, multipletests
     from minstorey._api.fdr import fdr
+    from minstorey._api.plan import plan
     from minstorey._api.result import Exact, Result
     from minstorey._api.worst_case import worst_case
     from minstorey._input.assumptions import AssumptionWarning
@@ -20,7 +22,7 @@ if _TYPE_CHECKING:
     from minstorey.reference.errors import CheckError, InputError
     from minstorey.reference.types import Constant
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "AssumptionWarning",
@@ -38,6 +40,7 @@ __all__ = [
     "audit",
     "audit_table",
     "certify",
+    "compare",
     "compile_ahead",
     "conformal_pvalues",
     "constant",
@@ -45,6 +48,7 @@ __all__ = [
     "false_discovery_control",
     "fdr",
     "multipletests",
+    "plan",
     "worst_case",
 ]
 
@@ -60,6 +64,8 @@ _HOMES = {
     "_api.constants": ["constant", "factor"],
     "_api.dropins": ["false_discovery_control", "multipletests"],
     "_api.fdr": ["fdr"],
+    "_api.compare": ["compare"],
+    "_api.plan": ["plan"],
     "_api.result": ["Exact", "Result"],
     "_api.worst_case": ["worst_case"],
     "proofs_checks.audit.report": ["Finding", "ReachWarning", "Report"],

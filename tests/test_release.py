@@ -87,14 +87,10 @@ def test_a_broken_promise_would_be_noticed(line):
 def test_no_name_is_public_by_accident():
     """A name in an `__all__` is public for good. To add one on purpose, list it here."""
     meant = {
-        "minstorey:CheckError",
-        "minstorey:ReachWarning",
-        "minstorey:TableReport",
-        "minstorey:audit_table",
         "minstorey:certify",
-        "minstorey:compile_ahead",
+        "minstorey:compare",
+        "minstorey:plan",
         "minstorey:worst_case",
-        "minstorey.reference.errors:CheckError",
     }
     modules = [each.name for each in pkgutil.walk_packages(minstorey.__path__, "minstorey.")]
     public = {
@@ -114,7 +110,7 @@ def test_every_dependency_has_a_floor():
     assert "numpy==2.0" in floors()
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_an_earlier_report_opens_whole(version):
     text = (STORED / f"report-v{version}.json").read_text("utf-8")
     (report,) = minstorey.Report.from_json(text)
@@ -126,6 +122,15 @@ def test_earlier_known_failures_are_accepted(version):
     shown = ["audit", "--show", STORED / f"report-v{version}.json"]
     assert cli(*shown).status == 1
     assert cli(*shown, "--known", STORED / f"known-v{version}.txt").status == 0
+
+
+@pytest.mark.parametrize("verdict", ["explained", "mistake", "unexplained"])
+def test_an_earlier_report_on_a_table_opens_whole(verdict):
+    path = STORED / f"table-report-v1-{verdict}.json"
+    stored = json.loads(path.read_text("utf-8"))
+    shown = cli("audit", "--show", path, "--json")
+    assert (shown.json, shown.status) == (stored, int(verdict != "explained"))
+    assert f"rows: {verdict}" in cli("audit", "--show", path).out
 
 
 def test_known_failures_of_format_2_cover_a_new_audit():

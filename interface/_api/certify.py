@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey._api.conformal import ConformalPValues
+from minstorey._api.conformal import ConformalPValues, labels_of
 from minstorey._api.result import Result
 from minstorey._input import doubts
 from minstorey._input.assumptions import AssumptionWarning, guarantee
@@ -90,7 +90,7 @@ class Certificate(Findings):
         engine = "fast" if data.rationals is None else "reference"
         request = replace(request, method=_CERTIFIED, settled=settled)
         result = _SafeResult(request, data, engine, concerns)
-        result.method, result.certificate = self.name, self
+        result.method, result.certificate, result._origin = self.name, self, labels_of(p)
         return result
 
     def __str__(self) -> str:

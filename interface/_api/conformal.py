@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from minstorey._input.arrays import as_array, as_floats, place, rationals
 from minstorey._input.assumptions import AssumptionWarning
+from minstorey._input.origin import Origin, origin_of
 from minstorey.fast.conformal import pvalues_and_ties
 from minstorey.fast.numbers import to_count
 from minstorey.reference.errors import InputError
@@ -42,6 +43,7 @@ class ConformalPValues(np.ndarray[Any, np.dtype[np.float64]]):
     larger_is_novel: bool = True
     n_repeated: int = 0
     _calibration: bytes = b""  # A digest of the calibration scores.
+    _origin: tuple[Origin, bytes] | None = None  # Of the test scores, while these are the values.
 
     def __array_finalize__(self, source: Any) -> None:
         if isinstance(source, ConformalPValues):
@@ -68,6 +70,17 @@ def _wrap(values: NDArray[np.float64], attributes: dict[str, Any]) -> ConformalP
     p = values.view(ConformalPValues)
     p.__dict__.update(attributes)
     return p
+
+
+def labels_of(p: Any) -> Origin | None:
+    """The library and the index of p-values, or of the test scores that they come from."""
+    if not isinstance(p, ConformalPValues):
+        return origin_of(p)
+    return p._origin[0] if p._origin and p._origin[1] == _digest(p) else None
+
+
+def _digest(values: NDArray[Any]) -> bytes:
+    return hashlib.sha256(str(values.shape).encode() + values.tobytes()).digest()
 
 
 def as_one(parts: Sequence[Any]) -> Any:
@@ -100,7 +113,8 @@ def _joined(values: NDArray[Any], parts: Sequence[Any]) -> Any:
 
 
 def _facts_of(parts: Sequence[Any]) -> dict[str, Any]:
-    calls = {tuple(sorted(part.__dict__.items())): part for part in parts}.values()
+    facts = [{k: x for k, x in part.__dict__.items() if k != "_origin"} for part in parts]
+    calls = {tuple(sorted(x.items())): part for x, part in zip(facts, parts, strict=True)}.values()
     unbroken = [part for part in calls if part.ties != "random"]
     counted = unbroken or list(calls)
     return {
@@ -167,7 +181,10 @@ def conformal_pvalues(
             p, _ = pvalues_and_ties(scores[: known.size], scores[known.size :])
     facts = {"n_tied": n_tied, "ties": ties, "seed": seed, "larger_is_novel": bool(larger_is_novel)}
     facts |= {"n": known.size, "n_repeated": n_repeated}
-    return _wrap(p.reshape(shape), {**facts, "_calibration": digest.digest()})
+    p = p.reshape(shape)
+    if (origin := origin_of(test)) is not None:
+        facts["_origin"] = origin, _digest(p)
+    return _wrap(p, {**facts, "_calibration": digest.digest()})
 
 
 def _scores(name: str, scores: Any) -> NDArray[Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from minstorey._api.conformal import ConformalPValues, as_one
+from minstorey._api.conformal import ConformalPValues, as_one, labels_of
 from minstorey._api.result import Result
 from minstorey._input import doubts
 from minstorey._input.arrays import of_test_results
@@ -70,7 +70,9 @@ def fdr(
         raise InputError(f"engine = {engine!r} is unknown; choose 'fast' or 'reference'")
     if nan_policy not in ("raise", "omit"):
         raise InputError(f"nan_policy = {nan_policy!r} is unknown; choose 'raise' or 'omit'")
+    origin = None
     if type(p) is not np.ndarray or p.dtype == object:
+        origin = labels_of(p)
         p = of_test_results(p)
     if isinstance(p, list | tuple) and p and isinstance(p[0], ConformalPValues):
         p = as_one(p)
@@ -90,6 +92,7 @@ def fdr(
         concerns += _check_uniform(p, request, data)
     concerns += doubts.zeros_on_a_grid(data) + doubts.small_constant(request)
     result = Result(request, data, engine, concerns)
+    result._origin = origin
     for concern in concerns:
         warnings.warn(str(concern.text), AssumptionWarning, stacklevel=2)
     return result

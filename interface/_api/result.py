@@ -1,25 +1,26 @@
 """What `minstorey.fdr` returns."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from minstorey._api import documents
 from minstorey._input.assumptions import guarantee
 from minstorey._input.doubts import Doubt, coarse_grid
+from minstorey._input.origin import Origin, as_frame
 from minstorey._input.pvalues import CheckedInput
 from minstorey._input.request import Request
+from minstorey._run import summary
 from minstorey._run.families import Families
 from minstorey._run.outcome import FamilyResult
 from minstorey._run.settling import procedure_for
+from minstorey._run.why_nothing import why_nothing
 from minstorey.reference.errors import InputError
-from minstorey.reference.methods import Procedure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from minstorey.reference.methods import METHODS, Procedure
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,6 +68,8 @@ class Result:
         engine: The engine that decided.
         rejected: A boolean array in the order and shape of the input; False where it is missing.
     """
+
+    _origin: Origin | None = None
 
     def __init__(
         self, request: Request, data: CheckedInput, engine: str, notes: list[Doubt]
@@ -200,7 +203,15 @@ class Result:
                 "the floor set pi0, so a lower floor could reject more; but the guarantee holds "
                 "only for a floor chosen before looking at the data"
             )
-        return notes
+        return notes + self._why_nothing()
+
+    def _why_nothing(self) -> list[str]:
+        """Notes on the first family of conformal p-values, if no family has a rejection."""
+        filled = [b for b, block in enumerate(self._data.blocks) if block.rows.size]
+        if self.n is None or not filled or np.any(self.n_rejected):
+            return []
+        outcome = self._families.outcomes(filled[0])[0]
+        return why_nothing(outcome.values, self.n, outcome.decision)
 
     def _floor_binds(self) -> bool:
         return self._request.method.factor is not None and any(
@@ -239,14 +250,69 @@ class Result:
         check_families(self._families, claims)
         return self
 
-    def plot(self) -> "Figure":
-        """The histogram with π̂0, and the sorted p-values against the rejection curve."""
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the histogram with π̂0, and the sorted p-values against the rejection curve.
+
+        Args:
+            ax: Two matplotlib axes to draw those on, or one for the second picture alone.
+
+        Returns:
+            A new figure, which a notebook shows; or else `ax`.
+        """
         from minstorey._plots.result import plot_outcome
 
         if np.size(self.m) != 1 or self._data.blocks[0].rows.size == 0:
             raise InputError("a plot shows one family with at least one p-value; plot each in turn")
         self._data.check_unchanged()
-        return plot_outcome(self._families.outcomes(0)[0], self._data.grid)
+        return plot_outcome(self._families.outcomes(0)[0], self._data.grid, ax)
+
+    def summary(self) -> str:
+        """What the command `fdr` prints, with its notes. A notebook shows a result so."""
+        if not np.size(self.m):
+            return summary.with_notes(repr(self), [])
+        title = self._request.method.title
+        return summary.with_notes(summary.text(self._document([]), title), self.notes)
+
+    def _document(self, compared: list["Result"]) -> dict[str, Any]:
+        data, plain = self._data, self
+        if self.method != "bh":
+            bh = replace(self._request, method=METHODS["bh"], given=(), constant=None, settled=None)
+            data.check_unchanged()
+            plain = Result(replace(bh, sharp=False), data, self.engine, [])
+        labels = None if data.labels is None else list(map(str, data.labels))
+        if labels is None and data.outer_shape:
+            labels = [", ".join(map(str, place)) for place in np.ndindex(data.outer_shape)]
+        found = documents.families(self, plain, compared)
+        given = sum(block.rows.size for block in data.blocks)
+        facts = {"n_given": given, "n_missing": self.rejected.size - given}
+        return (
+            summary.document(found, self.guarantee, labels) | facts | {"by": None, "checked": False}
+        )
+
+    def to_frame(self, library: str | None = None) -> Any:
+        """A frame with `p_value`, `p_adjusted` and `rejected`: a row for each value of the input.
+
+        Logarithms get the name of their scale before the first two, and `groups` a column `group`.
+
+        Args:
+            library: "pandas", "polars" or "pyarrow". By default it is the input's own, with the
+                input's index; and polars for a list or an array.
+        """
+        data, start = self._data, "" if self.scale == "p" else f"{self.scale}_"
+        adjusted = np.ma.filled(self.adjusted, np.nan)
+        p = data.logarithms
+        if p is None:
+            p = data.each_value([block.rows for block in data.blocks], np.nan)
+        columns: dict[str, NDArray[Any]] = {f"{start}p_value": p.reshape(data.shape)}
+        columns |= {f"{start}p_adjusted": adjusted, "rejected": self.rejected}
+        if data.labels is not None and data.family is not None:
+            columns = {"group": data.labels[data.family].reshape(data.shape)} | columns
+        copies = {name: np.array(each) for name, each in columns.items()}
+        return as_frame(copies, self._origin or Origin(), library)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython's hook. Inside a list or a dict, the short form is enough."""
+        printer.text(repr(self) if len(printer.stack) > 1 else self.summary())
 
     def __repr__(self) -> str:
         start = f"Result(method={self.method!r}, alpha={self.alpha}"

@@ -15,6 +15,7 @@ from minstorey._cli.audit.command import audit
 from minstorey._cli.certify import certify
 from minstorey._cli.command import Command
 from minstorey._cli.constant import constant
+from minstorey._cli.plan import plan
 from minstorey._cli.reproduce.command import reproduce
 from minstorey._cli.terminal import note
 from minstorey._cli.vectors import vectors
@@ -29,7 +30,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (fdr, conformal, constant, verify, worst_case, certify, audit, vectors, reproduce):
+_ANALYSING, _CHECKING = (fdr, conformal, plan, constant), (verify, worst_case, certify, audit)
+for _command in (*_ANALYSING, *_CHECKING, vectors, reproduce):
     app.command(cls=Command)(_command)
 
 

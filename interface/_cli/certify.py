@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from minstorey._cli import options as o
-from minstorey._cli.constant import describe_constant
 from minstorey._cli.terminal import print_json, print_table, user_output_to_stderr
+from minstorey._run.printing import describe_constant
 from minstorey.reference.display import fraction_text
 
 if TYPE_CHECKING:

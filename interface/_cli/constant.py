@@ -8,9 +8,9 @@ from typer import Argument, Option
 import minstorey
 from minstorey._cli import options as o
 from minstorey._cli.terminal import note, print_json, print_table
+from minstorey._run.printing import describe_constant
 from minstorey.reference.display import fraction_text
 from minstorey.reference.errors import InputError
-from minstorey.reference.types import Constant
 
 if TYPE_CHECKING:
     from minstorey._run.constant_table import Table
@@ -20,18 +20,6 @@ _KINDS = {
     "bound": "bound (proven to be at least the true value)",
     "confidence": "confidence (at least the true value, except with probability 1e-9)",
 }
-
-
-def describe_constant(k: Constant) -> dict[str, Any]:
-    """A constant, for `--json`."""
-    exact = fraction_text(k.value)
-    return {
-        "name": k.name,
-        "value": float(k.value),
-        "value_exact": exact,
-        "kind": k.kind,
-        "how": k.how,
-    } | ({"sharp": True} if k.sharp else {})
 
 
 def constant(

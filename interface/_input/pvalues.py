@@ -31,6 +31,7 @@ class CheckedInput:
         shape: The shape of the caller's array.
         outer_shape: The shape of something with one value for each family.
         labels: The label of each family, if there are groups.
+        family: The number of each value's group, flat.
         n_tests: The m of every family, if it has more p-values than were given.
         rationals: The caller's numbers, flat, if floats cannot mean them.
         logarithms: The caller's numbers, flat, if they are on a `scale`.
@@ -45,6 +46,7 @@ class CheckedInput:
     outer_shape: tuple[int, ...]
     masked: bool
     labels: NDArray[Any] | None = None
+    family: NDArray[np.intp] | None = None
     n_tests: int | None = None
     rationals: NDArray[Any] | None = None
     scale: Scale | None = None
@@ -140,9 +142,9 @@ def read_pvalues(
             data.given = filled.flatten()
 
     if groups is not None:
-        family, data.labels = read_groups(groups, p, shape)
+        data.family, data.labels = read_groups(groups, p, shape)
         data.outer_shape = data.labels.shape
-        data.blocks = blocks_of(values, family, data.labels.size, missing)
+        data.blocks = blocks_of(values, data.family, data.labels.size, missing)
     elif missing is not None and missing.any():
         data.blocks = blocks_of(values, *slice_numbers(shape, axis), missing)
     elif values.size <= _COPY_UP_TO:  # Results are computed on first use, when p may have changed.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from minstorey._plots.result import BLUE, GREY, ORANGE
+from minstorey._plots.figures import BLUE, GREY, ORANGE
 from minstorey.fast import procedures
 from minstorey.fast.interval_min_storey import ims_infima
 from minstorey.proofs_checks.cases import settle

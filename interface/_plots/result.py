@@ -5,33 +5,39 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from minstorey._plots.figures import BLUE, GREY, ORANGE, ShownFigure, finish, users_axes
 from minstorey._run.outcome import FamilyResult
 from minstorey.fast.family import Family
 from minstorey.fast.interval_min_storey import ims_infima, ims_minimiser
 from minstorey.fast.min_storey import ms_minimiser
 
-BLUE, ORANGE, GREY = "#1f6fb2", "#d1600a", "#9aa3ab"
 _MAX_POINTS = 4000
 
 
-def plot_outcome(outcome: FamilyResult, grid: int) -> Figure:
-    """A figure of two panels. It belongs to no window, so it needs no display."""
-    figure = Figure(figsize=(10, 3.9), layout="constrained")
-    left, right = figure.subplots(1, 2)
-    decision = outcome.decision
+def plot_outcome(outcome: FamilyResult, grid: int, ax: Any = None) -> Any:
+    """A figure of two panels; or the user's axes, of which a single one gets the second."""
+    if ax is not None:
+        *first, last = users_axes(ax, 2)
+        _draw(first, last, outcome, grid)
+        return ax
+    figure, decision = ShownFigure(figsize=(10, 4.3), layout="constrained"), outcome.decision
     figure.suptitle(
         f"{outcome.procedure.method.title}: {decision.n_rejected:,} of {decision.m:,} rejected "
         f"at α = {float(decision.alpha):g}"
     )
-    _histogram(left, outcome, grid)
-    _crossing(right, outcome, grid)
-    for axes in (left, right):
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(edgecolor="none", framealpha=0.95)
+    left, right = figure.subplots(1, 2)
+    _draw([left], right, outcome, grid)
     return figure
+
+
+def _draw(histograms: list[Axes], crossing: Axes, outcome: FamilyResult, grid: int) -> None:
+    for axes in histograms:
+        _histogram(axes, outcome, grid)
+        finish(axes, 1)
+    _crossing(crossing, outcome, grid)
+    finish(crossing, 2)
 
 
 def _window(outcome: FamilyResult, grid: int) -> tuple[Fraction, Fraction, str] | None:

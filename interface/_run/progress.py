@@ -68,3 +68,8 @@ def reporter(log: bool = False) -> Iterator[Callable[[str, int, int], None]]:
     """The same progress for work that is done here: call it with a title, a count and a total."""
     with workers(log=log) as pool:
         yield pool.progress or (lambda title, done, total: None)
+
+
+def in_a_notebook() -> bool:
+    """Whether stderr goes to a notebook, which shows lines of progress but no bar."""
+    return type(sys.stderr).__module__.startswith("ipykernel")

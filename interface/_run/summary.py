@@ -1,32 +1,14 @@
 """A result as a JSON document, and that document for the eye."""
 
-from fractions import Fraction
-from functools import cache
 from typing import Any
 
-import numpy as np
-
-from minstorey._api.result import Result
-from minstorey._cli.constant import describe_constant
-from minstorey._cli.terminal import print_table
+from minstorey._input.doubts import NoGuarantee
+from minstorey._run.printing import Text, plain, table_text
 from minstorey.proofs_checks._logarithms import SCALES
-from minstorey.reference.display import fraction_text, number_text
-from minstorey.reference.methods import METHODS
 
 PICKING = "Picking the best method after seeing this table voids the guarantee: choose it first."
-_LONGEST_EXACT_BY = 5000
 _MOST_GROUPS = 40
 _Document = dict[str, Any]
-
-
-def families(result: Result, plain: Result, compared: list[Result]) -> list[_Document]:
-    """What `--json` says about each family of a result."""
-    found, others = _describe(result), list(map(_describe, compared))
-    for i, (family, count) in enumerate(zip(found, np.ravel(plain.n_rejected), strict=True)):
-        family["n_rejected_bh"] = int(count)
-        if compared:
-            family["compare"] = [each[i] for each in others]
-    return found
 
 
 def document(found: list[_Document], guarantee: str, labels: list[str] | None) -> _Document:
@@ -43,65 +25,21 @@ def document(found: list[_Document], guarantee: str, labels: list[str] | None) -
     return whole | ({"compare_warning": PICKING} if "compare" in found[0] else {})
 
 
-def _describe(result: Result) -> list[_Document]:
-    """A document for each family."""
-
-    @cache
-    def shared(b: int) -> _Document:
-        procedure = result._families.procedures[b]
-        return {
-            "constant": procedure.constant and describe_constant(procedure.constant),
-            "parameters": {
-                name: number_text(value) if isinstance(value, Fraction) else str(value)
-                for name, value in procedure.parameters.items()
-                if name != "constant"
-            },
-            "engine": result.engine,
-            "guarantee": result._guarantee(procedure),
-        }
-
-    blocks = result._data.each_family(list(range(len(result._data.blocks))), int)
-    decisions = result._each(lambda outcome: outcome.decision, object)
-    return [
-        {
-            "method": result.method,
-            "alpha": result.alpha,
-            "m": decision.m,
-            "n": result.n,
-            "n_rejected": int(count),
-            "pi0": float(decision.pi0),
-            "pi0_exact": fraction_text(decision.pi0),
-            "threshold": float(threshold),
-            "threshold_exact": None
-            if result.method == "by" and decision.m > _LONGEST_EXACT_BY
-            else fraction_text(decision.threshold),
-            "kappa": float(decision.kappa),
-            "kappa_exact": fraction_text(decision.kappa),
-            **shared(int(b)),
-        }
-        for decision, count, threshold, b in zip(
-            *map(np.ravel, (decisions, result.n_rejected, result.threshold, blocks)), strict=True
-        )
-    ]
-
-
-def show(document: _Document) -> None:
-    """The summary."""
+def text(document: _Document, title: str, terminal: bool = False) -> str:
+    """The summary. `title` is the method's."""
     d = document
-    column = repr(d["column"]) if d["column"] else d["column_number"]
-    scale = "" if d["scale"] == "p" else f", as {SCALES[d['scale']].formula}"
     settings = "".join(f", {name} = {value}" for name, value in d.get("parameters", {}).items())
     by = " and ".join(d["by"]) if isinstance(d["by"], list) else d["by"]
-    size = f"{d['m']}" + (f" in {len(d['groups'])} groups, by {by}" if "groups" in d else "")
+    size = f"{d['m']}" + (f" in {len(d['groups'])} groups" if "groups" in d else "")
+    if by:
+        size += f", by {by}"
     if d["m"] > d["n_given"]:
         size += f" ({d['n_given']} given; the others count as 1)"
     elif d["n_missing"]:
         size += f" ({d['n_missing']} missing left out)"
-    rows = [("input", f"{d['file']}, column {column}{scale}")]
-    if d["where"]:
-        rows.append(("rows", f"{' and '.join(d['where'])} ({d['n_unjudged']} others not judged)"))
+    rows = _source(d)
     rows += [
-        ("method", f"{d['method']} ({METHODS[d['method']].title}), alpha = {d['alpha']}{settings}"),
+        ("method", f"{d['method']} ({title}), alpha = {d['alpha']}{settings}"),
         ("m", size),
     ]
     if d["n"] is not None:
@@ -120,10 +58,28 @@ def show(document: _Document) -> None:
         if d["rounded"]:
             right += f" for the input as it was rounded ({d['rounded']})"
         rows.append(("check", f"{right}; the adjusted values are right to the last few bits"))
-    print_table(rows)
+    tables = [table_text(rows, None, terminal)]
     if "groups" in d or "compare" in d:
-        print()
-        _show_each(d)
+        tables.append(each_family(d, terminal))
+    return "\n\n".join(tables)
+
+
+def with_notes(summary: str, notes: list[str]) -> Text:
+    """For Python, where the notes have no stream of their own."""
+    kinds = ("warning" if isinstance(each, NoGuarantee) else "note" for each in notes)
+    lines = (f"{kind}: {plain(each)}" for kind, each in zip(kinds, notes, strict=True))
+    return Text("\n".join([summary, *lines]))
+
+
+def _source(d: _Document) -> list[tuple[str, str]]:
+    if "file" not in d:
+        return []
+    column = repr(d["column"]) if d["column"] else d["column_number"]
+    scale = "" if d["scale"] == "p" else f", as {SCALES[d['scale']].formula}"
+    rows = [("input", f"{d['file']}, column {column}{scale}")]
+    if d["where"]:
+        rows.append(("rows", f"{' and '.join(d['where'])} ({d['n_unjudged']} others not judged)"))
+    return rows
 
 
 def _decision(d: _Document) -> list[tuple[str, str]]:
@@ -137,13 +93,13 @@ def _decision(d: _Document) -> list[tuple[str, str]]:
     return [*rows, ("threshold", f"{d['threshold']:.6g}")]
 
 
-def _show_each(d: _Document) -> None:
+def each_family(d: _Document, terminal: bool = False) -> str:
     """A row for each group, and for each method that is compared."""
     groups = d.get("groups", [d])
     keys = ["group", "m"] if "groups" in d else []
     if "compare_warning" in d:
         keys.append("method")
-    print_table(
+    table = table_text(
         [
             [
                 *((group | e)[key] for key in keys),
@@ -155,8 +111,9 @@ def _show_each(d: _Document) -> None:
             for e in group.get("compare", [group])
         ],
         [*keys, "pi0", "threshold", "rejected"],
+        terminal,
     )
     if len(groups) > _MOST_GROUPS:
-        print(f"... and {len(groups) - _MOST_GROUPS:,} more groups; --json lists them all")
-    if "compare_warning" in d:
-        print(PICKING)
+        where = "; --json lists them all" if "file" in d else ""
+        table += f"\n... and {len(groups) - _MOST_GROUPS:,} more groups{where}"
+    return f"{table}\n{PICKING}" if "compare_warning" in d else table

@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import nullcontext, redirect_stdout
+from functools import partial
 from os.path import realpath
 from typing import Any, NamedTuple
 
@@ -12,9 +13,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from minstorey._api import documents
+from minstorey._api.compare import every_method
 from minstorey._api.fdr import fdr
 from minstorey._api.result import Result
-from minstorey._cli.analyse import inputs, summary
+from minstorey._cli.analyse import inputs
 from minstorey._cli.analyse.inputs import Input, Part
 from minstorey._cli.analyse.options import AnalysisOptions, PValueOptions, ScoreOptions
 from minstorey._cli.terminal import note, print_json
@@ -27,7 +30,9 @@ from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.doubts import NoGuarantee
 from minstorey._input.request import read_request
 from minstorey._plots import saving as figures
-from minstorey.fast.numbers import asks_for_sharp, to_count
+from minstorey._run import summary
+from minstorey._run.why_nothing import WhyNothing
+from minstorey.fast.numbers import to_count
 from minstorey.proofs_checks._logarithms import SCALES
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
@@ -80,7 +85,7 @@ class Analysis:
 
     def _finish(self, columns: list[Input]) -> None:
         given, decided = self.given, list(map(self._decide, columns))
-        documents = [each.document for each in decided]
+        described = [each.document for each in decided]
         titles = _titles([each.column for each in columns])
         if given.output is not None:
             added: list[pl.Series] = []
@@ -88,17 +93,17 @@ class Analysis:
                 ending = f"_{title}" if len(columns) > 1 else ""
                 added += [x.alias(name + ending) for name, x in _verdicts(each, results).items()]
             notes = write_table(given.output, columns[0].column, added, given.verbatim)
-            documents[-1]["notes"] += notes
+            described[-1]["notes"] += notes
         if given.plot is not None:
             figures.save(decided[0].results[0].plot(), given.plot)
         if given.json:
-            print_json(documents[0] if len(documents) == 1 else {"columns": documents})
-        for document, title in zip(documents, titles, strict=True):
+            print_json(described[0] if len(described) == 1 else {"columns": described})
+        for document, title in zip(described, titles, strict=True):
             with redirect_stdout(sys.stderr) if given.output == "-" else nullcontext():
                 if not given.json:
-                    print(end="" if document is documents[0] else "\n")
-                    summary.show(document)
-            column = f"{title}: " if len(documents) > 1 else ""
+                    print(end="" if document is described[0] else "\n")
+                    print(summary.text(document, METHODS[given.method].title, sys.stdout.isatty()))
+            column = f"{title}: " if len(described) > 1 else ""
             for text in document["notes"]:
                 note(column + text, "warning" if isinstance(text, NoGuarantee) else "note")
 
@@ -109,7 +114,7 @@ class Analysis:
             result = self._run(found, part, given.method, self.parameters)
             plain = result if result.method == "bh" else self._run(found, part, "bh", {})
             compared = self._compare(found, part, result) if given.compare else []
-            families += summary.families(result, plain, compared)
+            families += documents.families(result, plain, compared)
             notes += result.notes + _coarse_cells(column, result, part.rows)
             results.append(result)
         present = ~np.isnan(column.values)
@@ -134,7 +139,7 @@ class Analysis:
             "by": list(by) if len(by) > 1 else next(iter(by), None),
             "checked": given.check,
             "rounded": _how_rounded(found, results) if given.check else None,
-            "notes": list(dict.fromkeys(notes)),
+            "notes": _without_repeats(notes, len(found.parts)),
         }
         return _Decided(document, results)
 
@@ -157,26 +162,16 @@ class Analysis:
         return result.check() if given.check else result
 
     def _compare(self, found: Input, part: Part, chosen: Result) -> list[Result]:
-        results = []
-        for name, method in METHODS.items():
-            # ε and the floor mean the same in ms and ims; other parameters stay with their method.
-            shared: dict[str, Any] = {
-                key: self.parameters[key]
-                for key in ("epsilon", "floor")
-                if key in self.parameters and method.factor
-            }
-            if method.factor and asks_for_sharp(self.parameters):
-                shared["constant"] = "sharp"
-            if name == chosen.method:
-                results.append(chosen)
-            elif not any(method.parameters.values()) and (part.n is None or method.conformal):
-                try:
-                    results.append(self._run(found, part, name, shared))
-                except InputError as refusal:
-                    found.column.table.notes.append(
-                        f"{name} is left out of the comparison: {refusal}"
-                    )
-        return results
+        results, notes = every_method([chosen], self.parameters, partial(self._run, found, part))
+        found.column.table.notes += notes
+        return list(results.values())
+
+
+def _without_repeats(notes: list[str], parts: int) -> list[str]:
+    """Each note once; and of many groups that reject nothing, only why the first does."""
+    why = [text for text in notes if isinstance(text, WhyNothing)]
+    kept = [text for text in dict.fromkeys(notes) if parts == 1 or not isinstance(text, WhyNothing)]
+    return kept + [f"in at least one group, {text}" for text in why[:1] if parts > 1]
 
 
 def _titles(columns: list[Column]) -> list[str]:

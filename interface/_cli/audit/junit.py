@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
-from minstorey._cli.terminal import plain
+from minstorey._run.printing import plain
 from minstorey.proofs_checks.audit.report import Report
 
 

@@ -11,9 +11,10 @@ from typer import Exit
 from minstorey._cli.audit import ourselves
 from minstorey._cli.audit.junit import junit
 from minstorey._cli.audit.table import show_stored, table_document
-from minstorey._cli.terminal import plain, print_json
+from minstorey._cli.terminal import print_json
 from minstorey._files.known import known_text, read_json, read_known, read_plain
 from minstorey._files.targets import check_target, write_text
+from minstorey._run.printing import plain
 from minstorey._run.progress import workers
 from minstorey.proofs_checks.audit import vectors
 from minstorey.proofs_checks.audit._calling.function import FunctionSubject

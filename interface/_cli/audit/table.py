@@ -8,10 +8,11 @@ from typing import Any
 from typer import Exit
 
 from minstorey._api.audit_table import our_adjusted
-from minstorey._cli.terminal import note, plain, print_json
+from minstorey._cli.terminal import note, print_json
 from minstorey._files.options import ReadOptions, as_typed
 from minstorey._files.table_audit import TableAudit
 from minstorey._input.doubts import NoGuarantee
+from minstorey._run.printing import plain
 from minstorey.fast.numbers import to_fraction
 from minstorey.proofs_checks.audit._table.report import FORMAT, LIMITS, TableReport
 from minstorey.reference.parameters import check_proportion

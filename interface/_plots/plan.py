@@ -1,0 +1,40 @@
+"""The picture of a plan: the share of signals found, as n or the effect grows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from minstorey._plots.figures import GREY, ShownFigure, finish, users_axes
+from minstorey.proofs_checks.experiments._choosing import Choice
+
+
+def plot_power(
+    curve: Sequence[Choice], against: str, planned: Choice, power: float | None, ax: Any
+) -> Any:
+    """A line for each method; dashed if its FDR is anywhere seen to be above α."""
+    figure = ShownFigure(figsize=(7.5, 4.8), layout="constrained")
+    (axes,) = users_axes(figure.subplots() if ax is None else ax, 1)
+    lines: dict[str, list[tuple[float, dict[str, Any]]]] = {}
+    for point in curve:
+        for row in point.rows():
+            lines.setdefault(row["method"], []).append((getattr(point.study, against), row))
+    unsafe = {row["method"] for row in planned.rows() if row["control"] == "above alpha"}
+    for name, points in lines.items():
+        above = name in unsafe or any(row["control"] == "above alpha" for _, row in points)
+        axes.plot(
+            [x for x, _ in points],
+            [row["found"] for _, row in points],
+            "--" if above else "-",
+            marker=".",
+            label=f"{name} (FDR above α)" if above else name,
+        )
+    if (own := getattr(planned.study, against)) is not None:
+        axes.axvline(own, color=GREY, linestyle=":")
+    if power is not None:
+        axes.axhline(power, color=GREY, linestyle=":")
+    axes.set(ylabel="share of signals found", ylim=(0, 1))
+    if against == "n":
+        axes.set(xlabel="calibration scores, n", xscale="log")
+    else:
+        axes.set(xlabel="effect, in standard deviations")
+    finish(axes, 3)
+    return figure if ax is None else ax
