@@ -36,6 +36,7 @@ proofs: install
 
 docs: install
 	$(BIN)/python docs/generate.py
+	$(BIN)/python docs/generate_api.py
 	$(BIN)/mkdocs build --strict
 
 bench: install

@@ -6,22 +6,37 @@ exclude_docs: |
 theme:
   name: readthedocs
   highlightjs: false
-plugins:
-  - search
-  - mkdocstrings:
-      handlers:
-        python:
-          options:
-            show_root_heading: true
-            show_source: false
-            heading_level: 3
 validation:
   anchors: warn
   omitted_files: warn
 nav:
   - index.md
-  - Analysing data: [methods.md, python.md, files.md, guide-genes.md, guide-novelty.md]
-  - Auditing code: [audit.md, guide-port.md, guide-table.md, guide-fdr.md, audit-results.md]
-  - Checking the paper: [verify.md, guide-estimate.md, proofs.md, claims.md, errata.md, experiments.md]
-  - How it works: [constants.md, constants-table.md, exactness.md, performance.md, architecture.md]
-  - api.md
+  - Guides:
+      - guides/analyse.md
+      - guides/novelties.md
+      - guides/plan.md
+      - guides/audit-code.md
+      - guides/audit-table.md
+      - guides/port.md
+      - guides/test-an-estimator.md
+      - guides/check-the-paper.md
+  - Reference:
+      - reference/methods.md
+      - reference/files.md
+      - reference/python.md
+      - reference/api.md
+      - reference/audit.md
+      - reference/variants.md
+      - reference/search.md
+      - reference/audit-results.md
+      - reference/evidence.md
+      - reference/ledger.md
+      - reference/errata.md
+      - reference/experiments.md
+      - reference/constants-table.md
+  - Internals:
+      - internals/architecture.md
+      - internals/proofs.md
+      - internals/constants.md
+      - internals/exactness.md
+      - internals/performance.md

@@ -11,9 +11,9 @@ from support import ROOT, cli, python
 
 import minstorey
 from minstorey.proofs_checks import ledger
-from minstorey.proofs_checks.audit.catalogue import CATALOGUE
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REFERENCE = ROOT / "docs" / "reference"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -57,13 +57,21 @@ def test_the_demo():
     assert all(x in run.out for x in ("no-running-minimum", "288/491", "NOT controlled"))
 
 
-def test_the_table_of_constants_is_current():
-    page = runpy.run_path(str(ROOT / "docs" / "generate.py"))["constants_page"]()
-    assert page == (ROOT / "docs" / "constants-table.md").read_text("utf-8"), "run `make docs`"
+@pytest.mark.parametrize(
+    ("script", "function", "name"),
+    [
+        ("generate.py", "constants_page", "constants-table.md"),
+        ("generate.py", "variants_page", "variants.md"),
+        ("generate_api.py", "page", "api.md"),
+    ],
+)
+def test_a_generated_page_is_current(script, function, name):
+    page = runpy.run_path(str(ROOT / "docs" / script))[function]()
+    assert page == (REFERENCE / name).read_text("utf-8"), "run `make docs`"
 
 
 def test_the_errata_cover_each_refuted_theorem():
-    text = (ROOT / "docs" / "errata.md").read_text("utf-8")
+    text = (REFERENCE / "errata.md").read_text("utf-8")
     covered = ledger.select(" ".join(re.findall(r"`minstorey verify (.*)`", text)).split())
     refuted = [each for each in ledger.all_claims() if each.recorded == "refuted"]
     assert {each.id for each in refuted if each not in covered} == {
@@ -72,18 +80,12 @@ def test_the_errata_cover_each_refuted_theorem():
     }
 
 
-def test_the_audit_page_lists_the_catalogue():
-    rows = re.findall(
-        r"^\| (`.*) \| (yes|no) \|$", (ROOT / "docs" / "audit.md").read_text("utf-8"), re.MULTILINE
-    )
-    listed = {
-        name: keeps == "yes" for names, keeps in rows for name in re.findall(r"`(.*?)`", names)
-    }
-    assert listed == {name: each.keeps_guarantee for name, each in CATALOGUE.items()}
+def test_the_api_page_has_every_public_name():
+    headings = re.findall(r"^### (.*)$", (REFERENCE / "api.md").read_text("utf-8"), re.MULTILINE)
+    assert set(minstorey.__all__) <= set(headings)
 
 
 def test_the_site_builds_without_warnings(tmp_path):
     run = python("-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path, cwd=ROOT)
     assert run.status == 0, run.err
-    page = (tmp_path / "api" / "index.html").read_text("utf-8")
-    assert all(f"minstorey.{name}" in page for name in minstorey.__all__)
+    assert (tmp_path / "guides" / "plan" / "index.html").exists()

@@ -1,4 +1,4 @@
-"""Exact comparisons inside compiled code. docs/exactness.md derives each margin.
+"""Exact comparisons inside compiled code. docs/internals/exactness.md derives each margin.
 
 Each has three tiers: floats; pairs of floats, which also recognise exact ties; and Python's
 rationals, for the little that is left.

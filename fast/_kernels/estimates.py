@@ -1,4 +1,4 @@
-"""The float nearest to π̂0 of MS or IMS, for many rows. docs/exactness.md derives the margin.
+"""The float nearest to π̂0 of MS or IMS, for many rows. See docs/internals/exactness.md.
 
 An estimate is worked out in pairs of floats. It is NaN where those leave its rounding in doubt.
 """

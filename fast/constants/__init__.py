@@ -1,1 +1,1 @@
-"""Normalising constants for any s, n and ε. docs/constants.md derives every bound."""
+"""Normalising constants for any s, n and ε. docs/internals/constants.md derives every bound."""

@@ -1,6 +1,6 @@
 """An upper bound on P(T > x) for c and independent p-values, by a first passage to a line.
 
-docs/constants.md derives the sum, and the margin for its rounding.
+docs/internals/constants.md derives the sum, and the margin for its rounding.
 """
 
 import math

@@ -2,7 +2,7 @@
 
 V is a positive variable that can only fall as s grows. So the draws at one s bound a whole block of
 larger ones. Only the block with the highest bound is worked on: it is split, or gets more draws.
-Every bound is a bet, and holds whenever the drawing stops. docs/constants.md has the argument.
+Every bound is a bet, and holds whenever the drawing stops: see docs/internals/constants.md.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""A distribution under which IMS without its cap has an FDR above α. docs/errata.md explains it."""
+"""A law under which IMS without its cap has an FDR above α: see docs/reference/errata.md."""
 
 from fractions import Fraction
 from typing import NamedTuple

@@ -51,7 +51,7 @@ def test_all_verdicts_are_as_recorded_and_the_page_is_current(left_out, monkeypa
         if each["checker"].endswith("conclusions.experiment"):
             assert each["reading"] != "refuted"
     generate = runpy.run_path(str(ROOT / "docs" / "generate.py"))
-    page = (ROOT / "docs" / "claims.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "ledger.md").read_text("utf-8")
     assert len(run.json["claims"]) == page.count("\n- **") - len(left_out)
     for each in run.json["claims"]:
         assert generate["entry"](each) in page, "run `make docs`"

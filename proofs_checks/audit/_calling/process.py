@@ -1,4 +1,4 @@
-"""A subject in a process of its own, behind the line protocol of docs/audit.md."""
+"""A subject in a process of its own, behind the line protocol of docs/reference/audit.md."""
 
 import contextlib
 import math

@@ -1,4 +1,4 @@
-"""The test behind an accusation, and the bound behind a pass. docs/guide-fdr.md derives both.
+"""The test behind an accusation, and the bound behind a pass: see docs/reference/search.md.
 
 Shares of false rejections are kept as weights on `POINTS`. Each draw is split between its two
 neighbours, which keeps its mean and can only lower a concave function, such as those below.
