@@ -25,18 +25,20 @@ def why_nothing(p: NDArray[np.float64], n: int, decision: Decision) -> list[str]
     # The least p-value, 1/(n + 1), is rejected only if this many share it.
     m, most_novel = decision.m, int(np.count_nonzero(ranks == 1))
     needed = ceil(m * decision.scale / (decision.alpha * (n + 1)))
+    # Other scores would give an adaptive method another pi0, so the claims name this one.
+    given = f"with pi0 = {float(decision.pi0):.3g}"
     if needed > m:
         least = ceil(decision.scale / decision.alpha) - 1
         notes.append(
-            f"n = {n:,} is too small for anything to be rejected, since no p-value is below "
-            f"1/{n + 1:,}. It takes n = {least:,} even if every test point is novel, and far more "
-            "otherwise: `minstorey plan --power` gives the size"
+            f"{given}, n = {n:,} is too small for anything to be rejected, since no p-value is "
+            f"below 1/{n + 1:,}. It takes at least n = {least:,}, and usually far more: "
+            "`minstorey plan --power` gives the size"
         )
     elif 2 + 2 * m / (n + 1) <= most_novel < needed:
         notes.append(
-            f"{most_novel:,} test scores are more novel than every calibration score, but n = "
-            f"{n:,} is too small to reject fewer than {needed:,} such points, since no p-value is "
-            f"below 1/{n + 1:,}: `minstorey plan --power` gives the size that it takes"
+            f"{most_novel:,} test scores are more novel than every calibration score, but {given}, "
+            f"n = {n:,} is too small to reject fewer than {needed:,} such points, since no p-value "
+            f"is below 1/{n + 1:,}: `minstorey plan --power` gives the size that it takes"
         )
     return list(map(WhyNothing, notes))
 

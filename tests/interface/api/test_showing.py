@@ -119,6 +119,15 @@ def test_why_nothing_is_rejected(n, shift, novelties, words, tmp_path):
         assert words in text if words else "too small" not in text and "reversed" not in text
 
 
+@pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
+def test_too_small_is_said_only_of_the_estimate_at_hand():
+    calibration = np.arange(19.0)
+    (note,) = fdr(conformal_pvalues(calibration, np.linspace(-1, 17, 40)), method="storey").notes
+    assert note.startswith("with pi0 = 1.25, n = 19 is too small")
+    assert "at least n = 24" in note
+    assert fdr(conformal_pvalues(calibration, np.arange(20, 60)), method="storey").n_rejected == 40
+
+
 def test_null_scores_seldom_look_reversed():
     rng = np.random.default_rng(0)
     results = [

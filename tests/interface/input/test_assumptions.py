@@ -9,6 +9,12 @@ from scipy.stats import spearmanr
 
 import minstorey
 from minstorey import AssumptionWarning, InputError, conformal_pvalues, fdr
+from minstorey._run.why_nothing import WhyNothing
+
+
+def doubts(result):
+    """Its notes, but for those on why nothing is rejected."""
+    return [note for note in result.notes if not isinstance(note, WhyNothing)]
 
 
 def test_guarantees_say_what_is_assumed():
@@ -48,7 +54,7 @@ def test_conformal_p_values_that_lost_their_n_are_noted():
         for lost in (list(p), np.asarray(p).round(6)):
             assert f"perhaps {n}: give it as n" in fdr(lost, method="storey", lam=0.8).notes[0]
             assert fdr(lost, method="bh").notes == []
-        assert fdr(p, method="storey").notes == []
+        assert doubts(fdr(p, method="storey")) == []
     assert not any(fdr(rng.random(m), method="storey").notes for m in range(1, 300))
 
 
@@ -92,7 +98,7 @@ def test_ties_within_one_sample_are_a_sign_of_an_atom():
     for calibration, test in [([1, 1, 3], [2, 4]), ([1, 2, 3], [4, 4])]:
         with pytest.warns(AssumptionWarning, match="repeat within"):
             fdr(conformal_pvalues(calibration, test), method="ims")
-        assert fdr(conformal_pvalues(calibration, test, ties="random"), method="ims").notes == []
+        assert doubts(fdr(conformal_pvalues(calibration, test, ties="random"), method="ims")) == []
 
 
 def test_the_conformal_guarantee_conditions_on_the_novelties():
