@@ -1,6 +1,6 @@
 """Choose a method, and size a study, before there are any data."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -174,7 +174,7 @@ def _read_power(power: Number, study: Study) -> float:
 
 def _read_methods(methods: Any, study: Study, n_varies: bool, log: bool) -> list[Contender]:
     found: dict[str, Contender] = {}
-    alone = isinstance(methods, str | Certificate | Contender) or callable(methods)
+    alone = isinstance(methods, str | Certificate) or not isinstance(methods, Iterable)
     for each in [methods] if alone else methods:
         contender = _read_method(each, study, n_varies, log)
         if found.setdefault(contender.name, contender) != contender:
@@ -194,10 +194,22 @@ def _read_method(given: Any, study: Study, n_varies: bool, log: bool) -> Contend
                 f"method = {given!r} is unknown; choose from {', '.join([*USUAL, 'oracle'])}, or "
                 "give an estimate as file.py:function"
             )
-        return named(given, study)
+        contender = named(given, study)
+        for name, required in find_method(str(contender.method)).parameters.items():
+            if required and name not in contender.params:
+                raise InputError(
+                    f"method = {given!r} needs a value for {name}; in Python, give it as "
+                    f"Contender({given!r}, {given!r}, {{{name!r}: ...}})"
+                )
+        return contender
     if isinstance(given, Contender) and isinstance(given.method, str):
         find_method(given.method)
         return given
+    if not (isinstance(given, str | Certificate | Contender) or callable(given)):
+        raise InputError(
+            f"method = {given!r} is not a method; give a name such as 'bh', an estimate of pi0 "
+            "or a report from certify"
+        )
     if n_varies:
         raise InputError(
             "an estimate is certified for one n alone, so power cannot search with it; find n "

@@ -96,6 +96,12 @@ def test_the_least_n():
     assert never.n is None and never.advice.startswith("No n reaches")
 
 
+def test_a_method_that_is_not_shown_to_be_safe_is_not_called_too_weak():
+    found = plan(20, 0.5, 3, correlation=0.5, methods="bh", repeats=50, power=0.5)
+    assert found.n is None and by_name(found)["bh"]["found"] > 0.7
+    assert "More repeats" in found.advice and "larger effect" not in found.advice
+
+
 @pytest.mark.parametrize("start", [0, 1, 40, 5000])
 def test_the_search_for_n(start):
     for least in (1, 2, 37, 1234, 10**7):
@@ -123,6 +129,9 @@ def test_the_picture(n, label):
         ({"power": 0.8, "methods": [len]}, "one n alone"),
         ({"methods": ["sharp"]}, "'sharp' is unknown"),
         ({"methods": []}, "empty"),
+        ({"methods": 5}, "5 is not a method"),
+        ({"methods": ["bh", None], "power": 0.8}, "None is not a method"),
+        ({"methods": "interval-storey"}, "needs a value for lam; .* Contender"),
         ({"methods": ["bh", Contender("bh", "by")]}, "two different"),
         ({"repeats": 1}, "repeats = 1"),
     ],
