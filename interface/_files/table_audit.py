@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
+import polars as pl
 
 from minstorey._files.column import pvalues_in, read_table
 from minstorey._files.names import Wanted, listing
@@ -61,13 +62,13 @@ class TableAudit:
         return self._of_several(columns, raw)
 
     def _of_several(self, columns: list[int], raw: list[int]) -> list[TableReport]:
-        reports, refusals = [], []
+        reports, refusals = [], {}
         for index in columns:
             name = self._name(index)
             try:
                 report, read = self._report(index, raw)
             except InputError as refusal:
-                refusals.append(refusal)
+                refusals[index] = refusal
                 self.notes.append(f"did not judge the column {name}: {refusal}")
                 continue
             if why := _why_not_adjusted(self._table.header[index], read, report):
@@ -75,7 +76,10 @@ class TableAudit:
             else:
                 reports.append(report)
         if not reports and refusals:
-            raise refusals[0]
+            raise next(iter(refusals.values()))
+        for index, why_not in refusals.items():
+            if _mostly_proportions(self._table.text(index)):  # To skip it would be to pass it.
+                raise InputError(f"{why_not}. Or choose another column with --adjusted")
         if not reports:
             raise InputError(
                 f"{self._table.name}: cannot tell which column holds the adjusted p-values; choose "
@@ -120,6 +124,13 @@ class TableAudit:
 
     def _name(self, index: int) -> str:
         return repr(self._table.header[index].strip() or index + 1)
+
+
+def _mostly_proportions(cells: pl.Series) -> bool:
+    """Whether most of the cells that have a digit are numbers between 0 and 1."""
+    cells = cells.filter(cells.str.contains(r"\d"))
+    numbers = cells.str.replace(",", ".").cast(pl.Float64, strict=False)
+    return 2 * int(numbers.is_between(0, 1, closed="right").sum()) > len(cells)
 
 
 def _why_not_adjusted(name: str, read: Columns, report: TableReport) -> str:

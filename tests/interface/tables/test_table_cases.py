@@ -68,6 +68,24 @@ def test_each_column_is_judged_against_its_own_p_values(name, options, pairs):
     assert all(set(fits(each).values()) == {(120, 120)} for each in reports)
 
 
+@pytest.mark.parametrize("column", [3, 4])
+def test_a_column_with_a_bad_cell_does_not_pass_with_the_others(column, tmp_path):
+    rows = [x.split("\t") for x in (CASES / "paired_columns.tsv").read_text("utf-8").splitlines()]
+    rows[1][column] = "#DIV"
+    (path := tmp_path / "a.tsv").write_text("\n".join(map("\t".join, rows)), "utf-8")
+    run = cli("audit", "--table", path)
+    assert run.status == 2 and "line 2" in run.err and "'#DIV'" in run.err
+    assert cli("audit", "--table", path, "--adjusted", "neg|fdr").status == 0
+
+
+def test_a_column_of_words_is_skipped_whatever_its_name(tmp_path):
+    head, *rows = (CASES / "paired_columns.tsv").read_text("utf-8").splitlines()
+    lines = [f"{head}\tall|fdr", *(f"{row}\tlow" for row in rows)]
+    (path := tmp_path / "a.tsv").write_text("\n".join(lines), "utf-8")
+    status, reports = audit(path)
+    assert (status, len(reports)) == (0, 2)
+
+
 @pytest.mark.parametrize("name", ["bounds_permutation_fdr.csv", "david_benjamini.tsv"])
 def test_an_unexplained_column_is_no_accusation(name):
     status, (report,) = audit(CASES / name)
