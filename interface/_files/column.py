@@ -282,7 +282,8 @@ def _check_range(column: Column) -> None:
         outside |= column.text.is_in(hidden).fill_null(False).to_numpy()
     if outside.any():
         problem = "is not a p-value; it must be from 0 to 1"
-        if 10 * np.count_nonzero(outside) > outside.size > 2:
+        count = np.count_nonzero(outside)
+        if count > 1 or 10 * count > outside.size > 2:
             problem += " (for logarithms, give --scale)"
         raise column.refuse(int(outside.argmax()), problem)
 

@@ -107,6 +107,7 @@ def test_each_form_gives_the_same_values(tmp_path, form):
         ("g,p,x\na,0.1,1\nb,0.2,1\nc,0.3,1,1\n", "line 4: 4 cell(s)"),
         ("g,p,x,y\na,0.1,1,1\nb,0.2,1,1\nc,0.3,1", "line 4: 3 cell(s)"),
         ("g,log_p\na,0.1\n", "give --scale"),
+        ("p\n1.2\n1.1\n" + "0.5\n" * 48, "give --scale"),
         ("g,neg_log10_p\na,-0.1\n", "does not fit the scale neglog10"),
         ("g,HWE_p\na,0.1\n", "cannot tell which"),
         ("g,t,sig\na,2,0\nb,3,1\n", "cannot tell which"),
