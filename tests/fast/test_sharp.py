@@ -1,6 +1,7 @@
 """The sharp constants, and the race that bounds them."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction as F
 from functools import partial
 from itertools import combinations_with_replacement
@@ -12,13 +13,14 @@ from support import ROOT, cli
 
 import minstorey
 from minstorey import InputError, factor
-from minstorey.fast.constants import _near, _sharp, _sharp_c, cache, lookup
+from minstorey.fast.constants import _near, _race, _sharp, _sharp_c, cache, lookup
 from minstorey.fast.constants._race import Problem, Race, Reach, _Sample, rounded_down
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.sharp import least_factor
 from minstorey.reference.interval_min_storey import ims_infimum
 from minstorey.reference.min_storey import ms_infimum
 from minstorey.reference.parameters import default_epsilon
+from minstorey.reference.types import Constant
 
 
 @pytest.fixture(autouse=True)
@@ -70,6 +72,11 @@ def test_a_bound_is_just_above_the_exact_value(name, m, n, floor):
     assert bound.value <= factor(name, m, "1/4", floor, n, exact=False).value
 
 
+def test_the_first_s_above_a_fractional_floor_is_counted():
+    truth = factor("c", 6, "1/4", "11/12", 5, exact=True, sharp=True).value
+    assert truth <= _sharp_c.proven(6, F(1, 4), 5.5, 5, 3.0)[0] <= truth * F(1015, 1000)
+
+
 def test_the_two_routes_to_c_agree():
     default, arguments = factor("c", 30, "1/5"), (30, F(1, 5), 15.0, None)
     proven, _ = _sharp_c.proven(*arguments, float(default.value))
@@ -99,6 +106,16 @@ def test_where_the_floor_is_no_help_the_default_is_exact():
 def test_a_high_floor_helps_even_a_small_default():
     sharp, default = (factor("c", 2000, "1/5", "0.99", sharp=each) for each in (True, False))
     assert sharp.value < default.value < 1.09
+
+
+def test_above_some_size_the_default_stands_for_the_sharp_value():
+    def pair(m):
+        return (factor("c", m, "1/5", "0.99", sharp=each) for each in (True, False))
+
+    sharp, default = pair(3000)
+    assert sharp.value < default.value
+    sharp, default = pair(3001)
+    assert sharp == replace(default, sharp=True)
 
 
 def test_the_cache_tells_floors_apart(monkeypatch):
@@ -144,6 +161,27 @@ def test_a_race_is_as_bold_as_its_confidence_allows():
     error = 0.5 / race.draws**0.5
     above, below = (abs(x / race.estimate - 1) / error for x in (race.upper, race.lower()))
     assert 7.6 < above < 8.4 and 7.5 < below < 8.4
+
+
+def test_a_stake_is_an_allowed_one_and_cannot_ruin():
+    one, nothing = np.ones(1), np.zeros(1)
+    assert _race._stake(one, one, 2.0, 0.0) == 2
+    assert _race._stake(one, nothing, 2.0, 0.0) == 2**20
+    assert _race._stake(one, one, 2.0, 0.9 * 2**20) == 2**-20
+    assert _race._stake(one, one, 2.0, 2.0**20) == 0
+
+
+def test_the_search_for_a_winning_bet_ends_on_its_safe_side():
+    assert 100 <= _race._first(lambda k: k >= 100, 1.0, 2.0) < 100.01
+    assert 0.009999 < _race._first(lambda k: k <= 0.01, 1.0, 0.5) <= 0.01
+    assert [_race._first(lambda k: False, 1.0, ratio) for ratio in (2.0, 0.5)] == [np.inf, 0]
+
+
+@pytest.mark.parametrize(("value", "floor"), [(F(108, 100), F(1, 2)), (F(101, 100), F(9, 10))])
+def test_no_work_is_done_where_there_is_little_to_gain(value, floor, monkeypatch):
+    monkeypatch.setattr(_sharp_c, "proven", None)
+    default = Constant("c", value, "bound", "")
+    assert _sharp.sharp_bound(default, 2000, F(1, 5), floor, None, Workers(1)).value == value
 
 
 def test_the_floor_is_rounded_down():
@@ -194,13 +232,29 @@ def test_bounds_near_one_constant():
     assert _near.sharp_near("c", 2, F(1, 2), F(1, 2), None, 1.5) == (2, 2)
 
 
-@pytest.mark.parametrize(("sharp", "shared"), [(False, [0, 1, 1]), (True, [0, 0, 1])])
+def test_an_exact_default_does_not_settle_the_sharp_value_where_the_floor_helps():
+    default = factor("c", 5, "1/2")
+    lower, upper = _near.sharp_near("c", 5, F(1, 2), F(1, 2), None, 1.5)
+    assert default.kind == "exact" and 1.5 < lower < upper < default.value
+
+
+@pytest.mark.parametrize(("sharp", "shared"), [(False, [0, 1, 1, 1]), (True, [0, 0, 0, 1])])
 def test_which_sizes_share_a_factor(sharp, shared):
     def key(m):
         return lookup.shared_by("c", m, F(1, 5), F(1, 2), None, sharp)
 
-    assert [key(m) == key(m + 1) for m in (3, 2999, 3001)] == shared
+    assert [key(m) == key(m + 1) for m in (3, 2999, 3000, 3001)] == shared
     assert factor("c", 3001, "1/5", sharp=sharp).value == factor("c", 3002, "1/5").value
+
+
+def test_sizes_share_a_key_when_they_share_a_factor():
+    def keys(floor):
+        return [lookup.shared_by("c", m, F(1, 5), floor, None, False) for m in range(1100, 1200)]
+
+    usual, factors = keys(F(1, 2)), [factor("c", m, "1/5") for m in range(1100, 1200)]
+    assert [usual.index(x) for x in usual] == [factors.index(x) for x in factors]
+    assert 1 < len(set(usual)) < 10
+    assert len(set(keys(F(9999, 10000)))) == 100  # With a single s, no size is rounded.
 
 
 def test_the_values_do_not_move():

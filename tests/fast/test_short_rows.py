@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from agreement import Expected
 
+from minstorey.fast import family
 from minstorey.fast._kernels.estimates import _nearest_ratio, nearest_estimates
 from minstorey.fast._kernels.interval_screen import FROM_KAPPA_HAT
 from minstorey.fast._kernels.screens import INSIDE, LEFT, REJECTIONS, RIGHT, UNSURE
@@ -96,7 +97,8 @@ def test_the_least_maximum():
 
 
 @pytest.mark.parametrize("count", [3, 20_000])
-def test_the_least_maximum_in_one_part_or_many(count):
+def test_the_least_maximum_in_one_part_or_many(count, monkeypatch):
+    monkeypatch.setattr(family, "DEFAULT", Tuning(per_thread=1000, threads=3))
     rows = np.random.default_rng(0).uniform(0.5, 1, (count, 40))[:, : 40 if count == 3 else 24]
     rows[count // 3] /= 4
     assert least_maximum(rows) == rows[count // 3].max()

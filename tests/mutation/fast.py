@@ -41,6 +41,8 @@ OWN_TESTS = {"_kernels.short_rows": "test_short_rows"} | {
 }
 JOBS = int(os.environ.get("MUTANT_JOBS", os.cpu_count()))
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
+# Its threads do not outlive a fork, so that a test which uses it would wait for ever.
+POLARS_ENGINE = ("polars", "lazyframe")
 KERNELS = {"kernel", "kernel_with", "leaf"}
 
 
@@ -102,6 +104,8 @@ class Runner:
             start = time.process_time()
             assert passed and self.passes(item), f"{item.nodeid} fails with no mutant"
             self.seconds[i] = time.process_time() - start
+            if any(Path(file).parent.parts[-2:] == POLARS_ENGINE for file, _ in seen):
+                continue
             for line in seen:
                 self.covering[line].add(i)
 
@@ -110,12 +114,15 @@ class Runner:
         faulthandler.disable()
         resource.setrlimit(resource.RLIMIT_AS, (6 << 30, 6 << 30))
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
         install(module, name, source)
         for item in items:
             item.repr_failure = item._repr_failure_py = lambda *_, **__: ""
         for i in order:
             os.write(pipe, f"{i} ".encode())
-            signal.setitimer(signal.ITIMER_PROF, (1 if INTERPRETED else 5) + 6 * self.seconds[i])
+            allowed = (1 if INTERPRETED else 5) + 6 * self.seconds[i]
+            signal.setitimer(signal.ITIMER_PROF, allowed)
+            signal.setitimer(signal.ITIMER_REAL, 60 + 10 * allowed)
             if not self.passes(items[i]):
                 os._exit(1)
         os._exit(0)
@@ -128,6 +135,8 @@ class Runner:
             label, name, pipe = running.pop(child)
             with open(pipe) as tried:
                 last = tried.read().split()[-1:]
+            if status == signal.SIGALRM:  # It was idle, which shows nothing about the mutant.
+                raise TimeoutError(f"{items[int(last[0])].nodeid} hangs after a fork, in {label}")
             if status == 0:
                 alive.append(label)
                 print(f"alive: {label}", file=sys.stderr, flush=True)
