@@ -4,7 +4,6 @@ import json
 from dataclasses import replace
 from fractions import Fraction as F
 from functools import partial
-from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
@@ -16,9 +15,7 @@ from minstorey import InputError, factor
 from minstorey.fast.constants import _near, _race, _sharp, _sharp_c, cache, lookup
 from minstorey.fast.constants._race import Problem, Race, Reach, _Sample, rounded_down
 from minstorey.fast.workers import Workers
-from minstorey.reference.constants.sharp import least_factor
-from minstorey.reference.interval_min_storey import ims_infimum
-from minstorey.reference.min_storey import ms_infimum
+from minstorey.reference.constants.sharp import exact_sharp_factor
 from minstorey.reference.parameters import default_epsilon
 from minstorey.reference.types import Constant
 
@@ -29,35 +26,12 @@ def empty_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("MINSTOREY_CACHE", str(tmp_path))
 
 
-def literal_mean(name, m, epsilon, floor, n, constant):
-    """The largest mean of the floor-aware bound, from the reference's estimates."""
-    means = []
-    for s in range(1, m + 1):
-        terms = []
-        for ranks in combinations_with_replacement(range(n + 2), s - 1):
-            q = [F(rank, n + 1) for rank in (0, *ranks)]
-            infimum = ms_infimum(q, epsilon) if name == "c" else ims_infimum(q, epsilon, F(0))
-            terms.append(1 / max(floor * m / s, constant * infimum))
-        if s > floor * m:
-            means.append(sum(terms) / len(terms))
-    return max(means)
-
-
 @pytest.mark.parametrize("name", "cd")
 @pytest.mark.parametrize(("m", "n", "floor"), [(1, 2, F(1, 2)), (5, 4, F(2, 3)), (6, 3, F(1, 2))])
-def test_an_exact_value_brings_the_mean_to_one(name, m, n, floor):
+def test_a_small_conformal_value_is_the_exact_one(name, m, n, floor):
     sharp = factor(name, m, "1/3", floor, n, sharp=True)
-    assert (sharp.kind, sharp.sharp) == ("exact", True)
-    assert literal_mean(name, m, F(1, 3), floor, n, sharp.value) == 1
+    assert sharp == exact_sharp_factor(name, m, F(1, 3), floor, n)
     assert sharp.value <= factor(name, m, "1/3", floor, n).value
-
-
-def test_the_least_factor_of_a_law():
-    law = {F(1): F(1, 2), F(9): F(1, 2)}
-    assert [least_factor(law, most) for most in (None, F(9), F(3, 2), F(1))] == [5, 5, 2, 0]
-    assert least_factor({F(1): F(1, 2)}, F(3, 2), F(1, 2)) == 2
-    assert least_factor({F(1): F(1, 2)}, F(2), F(1, 2)) is None
-    assert least_factor({F(1): F(1, 2)}, None, F(1, 2)) is None
 
 
 @pytest.mark.parametrize(
