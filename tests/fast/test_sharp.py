@@ -19,6 +19,8 @@ from minstorey.reference.constants.sharp import exact_sharp_factor
 from minstorey.reference.parameters import default_epsilon
 from minstorey.reference.types import Constant
 
+pytestmark = pytest.mark.compiled
+
 
 @pytest.fixture(autouse=True)
 def empty_cache(tmp_path, monkeypatch):
