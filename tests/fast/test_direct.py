@@ -95,7 +95,7 @@ def test_the_count_of_paths(s, n, epsilon):
 
 
 @pytest.mark.parametrize(
-    "x", [2 / 7, 1.0, 1.4, 3.0, 50.0, math.nextafter(3, 0), math.nextafter(1, 2)]
+    "x", [2 / 7, 73 / 65, 1.0, 1.4, 3.0, 50.0, math.nextafter(3, 0), math.nextafter(1, 2)]
 )
 def test_the_points_needed_for_each_length(x):
     for top in range(100):
