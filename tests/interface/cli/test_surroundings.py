@@ -91,6 +91,7 @@ def test_a_killed_worker():
         Workers(2).map(signal.raise_signal, [(signal.SIGKILL,)] * 2, "")
 
 
+@pytest.mark.long
 def test_a_cluster_that_shrinks_and_dies(monkeypatch):
     from distributed import LocalCluster
 

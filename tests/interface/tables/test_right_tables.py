@@ -107,6 +107,7 @@ def test_the_true_m_is_among_those_given(cut):
 
 
 @pytest.mark.parametrize("style", ["{!r}", "{:.6g}", "{:.3g}"])
+@pytest.mark.long(but=["{:.3g}"])
 def test_hidden_rows_do_not_explain_any_rising_column(style):
     """Each of these is exactly BH of some larger family."""
     for seed in range(5):

@@ -69,6 +69,7 @@ def test_a_right_function_passes_as_it_is(subject, returns):
     assert any(note.startswith("It was called as") for note in report.notes)
 
 
+@pytest.mark.long
 def test_reading_does_not_explain_a_bug_away():
     sorted_flags = audit(lambda p, alpha: (bh(np.sort(p), alpha), adjusted(p)), budget=40)
     assert sorted_flags.causes == ["left-sorted"]
@@ -79,6 +80,7 @@ def test_reading_does_not_explain_a_bug_away():
     ).passed()
 
 
+@pytest.mark.long
 def test_usual_names_and_fixed_keywords():
     def subject(pv, lambda_=0.5, level=0.1):
         return bh(pv, level * len(pv) * (1 - lambda_) / (1 + (pv > lambda_).sum()))

@@ -204,6 +204,7 @@ def test_a_snippet_shows_a_fault_that_needs_earlier_calls(tmp_path, hosted):
     assert finding["snippet"].count("subject(") == 2
 
 
+@pytest.mark.long
 def test_a_known_failure_covers_no_other():
     recorded = audit(lambda p: adjusted(p).round(6), budget=50).findings[0]
     for seed, budget in [(0, 50), (7, 90)]:

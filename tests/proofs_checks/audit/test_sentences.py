@@ -85,6 +85,7 @@ def test_a_valid_smoothed_p_value_is_no_witness():
     assert (np.array(finding.actual) < least).any() and "keeps state" not in finding.message
 
 
+@pytest.mark.long
 def test_p_values_that_are_a_little_small_are_not_called_smoothed():
     def subject(calibration, test):
         return (

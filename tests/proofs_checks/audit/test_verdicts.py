@@ -156,6 +156,9 @@ def test_conformal_pvalues(bug):
         ("d", lambda s: 0.8, "wrong", "constant-too-small", False),
     ],
 )
+@pytest.mark.long(
+    but=["c-<lambda>-exact-None-True", "c-printed-<lambda>-convention-printed-c-False"]
+)
 def test_constants(name, scale, verdict, cause, passed):
     report = minstorey.audit(
         lambda s, epsilon, n=None: minstorey.constant(name, s, epsilon, n).value * scale(s), name[0]
