@@ -14,8 +14,8 @@ from minstorey.proofs_checks.experiments._sizing import LARGEST_N
 from minstorey.proofs_checks.experiments._study import Study
 from minstorey.proofs_checks.experiments.runner import Contender, Results
 from minstorey.reference.display import number_text
-from minstorey.reference.errors import InputError
-from minstorey.reference.methods import METHODS, find_method
+from minstorey.reference.errors import InputError, ParameterError
+from minstorey.reference.methods import METHODS, check_names, find_method
 from minstorey.reference.parameters import check_proportion
 
 _MOST_M = 10**6
@@ -195,12 +195,12 @@ def _read_method(given: Any, study: Study, n_varies: bool, log: bool) -> Contend
                 "give an estimate as file.py:function"
             )
         contender = named(given, study)
-        for name, required in find_method(str(contender.method)).parameters.items():
-            if required and name not in contender.params:
-                raise InputError(
-                    f"method = {given!r} needs a value for {name}; in Python, give it as "
-                    f"Contender({given!r}, {given!r}, {{{name!r}: ...}})"
-                )
+        try:
+            check_names(find_method(str(contender.method)), contender.params)
+        except ParameterError as lack:
+            raise InputError(
+                f"{lack}; in Python, give it as Contender({given!r}, {given!r}, {{...}})"
+            ) from None
         return contender
     if isinstance(given, Contender) and isinstance(given.method, str):
         find_method(given.method)
