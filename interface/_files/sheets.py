@@ -71,9 +71,12 @@ def _load(data: bytes, name: str, sheet: str | None) -> dict[str, list[list[obje
             height, width = (1 + max(corner[k] for corner in corners) for k in (0, 1))
             if height * width > _MAX_CELLS:
                 raise _too_many_cells(name)
-            rows = [[*row] for row in found.to_python(skip_empty_area=False)]
+            rows: list[list[object]] = [[*row] for row in found.to_python(skip_empty_area=False)]
             rows += [[] for _ in range(height - len(rows))]
-            sheets[title] = [[*row, *[""] * (width - len(row))] for row in rows]
+            for row in rows:
+                missing = width - len(row)
+                row.extend([""] * missing)
+            sheets[title] = rows
             for (i, j), text in faults.items():
                 sheets[title][i][j] = text
     except (

@@ -172,9 +172,10 @@ def _read_irregular(lines: pl.DataFrame, table: Table) -> None:
             if any(cell.strip() for cell in row):
                 if len(row) > width or (len(row) < width and delimiter == ALIGNED):
                     raise table.misfit(number, len(row), text[number - first])
-                if len(row) < width:
+                missing = width - len(row)
+                if missing:
                     table.short[len(places)] = len(row)
-                rows.append(row + [""] * (width - len(row)))
+                rows.append(row + [""] * missing)
                 places.append(number)
             number = first + reader.line_num
             if len(rows) == 1 << 16:

@@ -90,8 +90,9 @@ class _RSubject(CommandSubject):
     def function_text(self, request: Query) -> tuple[list[str], str]:
         """Python that calls the package. It writes the script again, which is gone by then."""
         setup, expression = super().function_text(request)
-        script = Path(self.words[-1]).read_text("utf-8")
-        setup = [line.replace(self.words[-1], "subject.R") for line in setup]
+        *_, script_path = self.words
+        script = Path(script_path).read_text("utf-8")
+        setup = [line.replace(script_path, "subject.R") for line in setup]
         return [f"open('subject.R', 'w').write({script!r})", *setup], expression
 
 

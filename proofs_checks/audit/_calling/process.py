@@ -107,8 +107,9 @@ class CommandSubject(Subject):
                 self.words, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
             )
         except OSError as error:
+            program, *_ = self.words
             raise InputError(
-                f"cannot start {self.words[0]!r}: {error.strerror}; install it, or give its path"
+                f"cannot start {program!r}: {error.strerror}; install it, or give its path"
             ) from None
         self._requests: queue.Queue[bytes | None] = queue.Queue()
         self._lines: queue.Queue[bytes] = queue.Queue(64)
