@@ -28,12 +28,13 @@ def readings(p: Column, index: int, options: ReadOptions) -> list[Columns]:
     labels = np.zeros(int(rows.sum()), np.intp)
     if options.by:
         labels = renumbered(read_groups(table, options.by, rows)[0])
+    raw, label_columns = intervals(p).take(rows), cache(lambda: _label_columns(p, index))
     return [
         Columns(
-            intervals(p).take(rows),
+            raw,
             intervals(replace(q, scale=scale)).take(rows),
             Division(options.by, labels),
-            cache(lambda: _label_columns(p, index)),
+            label_columns,
             int(np.count_nonzero(p.chosen & ~rows)),
         )
         for scale in _scales(q, p.scale)
