@@ -91,14 +91,15 @@ class TableAudit:
         """Against the p-values that the names point to, unless only others explain the column."""
         first, *others = partners(self._table.header, index, raw)[:_MOST_PARTNERS] or [index]
         found, p = self._against(self._pvalues(first), index), self._pvalues(first)
-        for other in others if found[0].verdict == "unexplained" else []:
+        for other in others:
+            if found[0].explanations:
+                break
             try:
                 another = self._against(self._pvalues(other), index)
             except InputError:
                 continue
             if another[0].explanations and not another[0].warnings:
                 found, p = another, self._pvalues(other)
-                break
         self.notes += p.table.notes
         return found
 

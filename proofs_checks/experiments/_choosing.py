@@ -81,12 +81,12 @@ class Choice:
         An adaptive method is not advised on a simulation alone, since its FDR turns on a
         correlation that is seldom known. The oracle is no method that one can use.
         """
-        fit = [
-            each
-            for each in self.contenders
-            if each.method != "oracle"
-            and self.control(each) in ("guaranteed", "below alpha" if each.method == "bh" else "")
-        ]
+        fit = []
+        for each in self.contenders:
+            control = self.control(each)
+            seen_to_be_safe = each.method == "bh" and control == "below alpha"
+            if each.method != "oracle" and (control == "guaranteed" or seen_to_be_safe):
+                fit.append(each)
         places = {name: i for i, name in enumerate(USUAL)}
         return sorted(fit, key=lambda each: places.get(each.name, len(USUAL)))
 

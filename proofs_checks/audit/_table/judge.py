@@ -74,7 +74,9 @@ def best_report(
 ) -> tuple[TableReport, Columns]:
     """The report on the first reading of a column that is explained; or else, on the first."""
     first = report_on(readings[0])
-    for each in readings[1:] if not first.explanations else []:
+    if first.explanations:
+        return first, readings[0]
+    for each in readings[1:]:
         if (report := report_on(each)).explanations and not report.warnings:
             return report, each
     return first, readings[0]
