@@ -16,7 +16,6 @@ import re
 import resource
 import signal
 import sys
-import threading
 import time
 from collections import Counter, defaultdict
 from importlib import import_module
@@ -24,6 +23,7 @@ from pathlib import Path
 
 import pytest
 from _pytest.runner import runtestprotocol
+from coverage import Coverage
 from mutants import functions, mutants
 
 HERE = Path(__file__).resolve().parent
@@ -39,10 +39,13 @@ TESTS = [path for path in sorted(ROOT.glob("tests/fast/test_*.py")) if path.stem
 OWN_TESTS = {"_kernels.short_rows": "test_short_rows"} | {
     f"constants.{name}": "test_sharp" for name in ("_near", "_race", "_sharp", "_sharp_c")
 }
+# These tests reach nearly every kernel, and take minutes with the JIT off. They then serve only the
+# modules that they are about.
+RESERVED = {"test_short_rows": {"_kernels.short_rows", "_kernels.estimates"}}
 JOBS = int(os.environ.get("MUTANT_JOBS", os.cpu_count()))
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 # Its threads do not outlive a fork, so that a test which uses it would wait for ever.
-POLARS_ENGINE = ("polars", "lazyframe")
+POLARS_ENGINE = "*/polars/lazyframe/*"
 KERNELS = {"kernel", "kernel_with", "leaf"}
 
 
@@ -53,8 +56,23 @@ def modules():
             yield name, import_module(f"minstorey.fast.{name}")
 
 
-def own_tests(module):
-    return OWN_TESTS.get(module.__name__.removeprefix("minstorey.fast."))
+def serves(item, module):
+    """Whether this test is run against the mutants of this module."""
+    name, file = module.__name__.removeprefix("minstorey.fast."), item.path.stem
+    if name in OWN_TESTS:
+        return file == OWN_TESTS[name]
+    if INTERPRETED and file in RESERVED:
+        return name in RESERVED[file]
+    return True
+
+
+def is_kernel(function):
+    return any(ast.unparse(x).partition("(")[0] in KERNELS for x in function.decorator_list)
+
+
+def listed_survivors():
+    lines = (HERE / "fast-equivalent.txt").read_text("utf-8").splitlines()
+    return {line for line in lines if line and not line.startswith("#")}
 
 
 def install(module, name, source):
@@ -74,6 +92,7 @@ class Runner:
         self.modules = dict(modules())
         self.covering, self.seconds = defaultdict(set), {}
         self.kills = defaultdict(Counter)
+        self.listed = listed_survivors()
         self.caches = [
             each
             for module in self.modules.values()
@@ -88,26 +107,22 @@ class Runner:
         return all(not report.failed for report in reports)
 
     def learn(self, items):
-        files = {module.__file__ for module in self.modules.values()}
+        """The lines that each test runs, and its time. A second run shows that it can repeat."""
         for i, item in enumerate(items):
-            seen = set()
-
-            def trace(frame, event, _, seen=seen):
-                seen.add((frame.f_code.co_filename, frame.f_lineno))
-                return trace if frame.f_code.co_filename in files else None
-
-            threading.settrace(trace)
-            sys.settrace(trace)
-            passed = self.passes(item)
-            sys.settrace(None)
-            threading.settrace(None)
+            tracer = Coverage(
+                data_file=None, config_file=False, include=[f"{ROOT}/fast/*", POLARS_ENGINE]
+            )
+            tracer.set_option("run:disable_warnings", ["no-data-collected"])
+            with tracer.collect():
+                passed = self.passes(item)
             start = time.process_time()
             assert passed and self.passes(item), f"{item.nodeid} fails with no mutant"
             self.seconds[i] = time.process_time() - start
-            if any(Path(file).parent.parts[-2:] == POLARS_ENGINE for file, _ in seen):
-                continue
-            for line in seen:
-                self.covering[line].add(i)
+            data = tracer.get_data()
+            seen = {(Path(file), n) for file in data.measured_files() for n in data.lines(file)}
+            if not any(file.match(POLARS_ENGINE) for file, _ in seen):
+                for line in seen:
+                    self.covering[line].add(i)
 
     def attempt(self, items, module, name, source, order, pipe):
         """In a child. It writes the number of each test, before it runs it."""
@@ -128,7 +143,7 @@ class Runner:
         os._exit(0)
 
     def run(self, items, chosen):
-        running, alive = {}, []
+        running, alive = {}, set()
 
         def finish():
             child, status = os.wait()
@@ -138,17 +153,23 @@ class Runner:
             if status == signal.SIGALRM:  # It was idle, which shows nothing about the mutant.
                 raise TimeoutError(f"{items[int(last[0])].nodeid} hangs after a fork, in {label}")
             if status == 0:
-                alive.append(label)
-                print(f"alive: {label}", file=sys.stderr, flush=True)
+                alive.add(label)
+                if label not in self.listed:
+                    print(f"survived: {label}", flush=True)
             else:
                 self.kills[name][int(last[0])] += 1
+                if label in self.listed:
+                    killer = items[int(last[0])].name
+                    print(f"no longer survives {killer}: {label}", flush=True)
 
-        for label, module, name, lines, source in chosen:
+        for started, (label, module, name, lines, source) in enumerate(chosen):
+            if started % 100 == 0:
+                print(f"{started} of {len(chosen)}", file=sys.stderr, flush=True)
             if len(running) == JOBS:
                 finish()
-            tests = set().union(*(self.covering[module.__file__, line] for line in lines))
-            if own := own_tests(module):
-                tests = {i for i in tests if items[i].path.stem == own}
+            file = Path(module.__file__).resolve()
+            tests = set().union(*(self.covering[file, line] for line in lines))
+            tests = {i for i in tests if serves(items[i], module)}
             order = sorted(
                 tests, key=lambda i: (self.seconds[i] + 0.02) / (1 + 9 * self.kills[name][i])
             )
@@ -166,38 +187,31 @@ class Runner:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session):
-        chosen, margins = [], set()
+        chosen, margins, gone = [], set(), set(self.listed)
         for short, module in self.modules.items():
             for name, function in functions(ast.parse(Path(module.__file__).read_text("utf-8"))):
-                if (
-                    bool(
-                        KERNELS
-                        & {ast.unparse(x).partition("(")[0] for x in function.decorator_list}
-                    )
-                    != INTERPRETED
-                ):
-                    continue
                 for line, lines, source, is_margin in mutants(function):
                     label = f"{short}.{name}: {line}"
-                    if any(re.search(each, label) for each in sys.argv[1:] or [""]):
+                    gone.discard(label)
+                    asked = any(re.search(each, label) for each in sys.argv[1:] or [""])
+                    if asked and is_kernel(function) == INTERPRETED:
                         chosen.append((label, module, name, lines, source))
                         margins |= {label} if is_margin else set()
-        needed = {own_tests(module) for _, module, *_ in chosen}
-        items = [x for x in session.items if None in needed or x.path.stem in needed]
+        for label in sorted(gone):
+            print(f"listed, but no such mutant: {label}", flush=True)
+        mutated = {module for _, module, *_ in chosen}
+        items = [x for x in session.items if any(serves(x, module) for module in mutated)]
         self.learn(items)
         gc.freeze()  # A child then copies few pages.
-        alive = set(self.run(items, chosen))
-        lines = (HERE / "fast-equivalent.txt").read_text("utf-8").splitlines()
-        listed = set(lines) & {each[0] for each in chosen}
+        alive = self.run(items, chosen)
         print(
             f"\n{len(chosen) - len(alive)} of {len(chosen)} mutants "
             f"{'of' if INTERPRETED else 'outside'} kernels were killed."
         )
         print(f"So were {len(margins - alive)} of the {len(margins)} that remove a margin.")
-        for title, those in [("survived", alive - listed), ("no longer survives", listed - alive)]:
-            for each in sorted(those):
-                print(f"{title}: {each}")
-        self.status = int(alive != listed)
+        unexpected = gone | (alive ^ (self.listed & {label for label, *_ in chosen}))
+        print(f"The list of survivors is wrong about {len(unexpected)}.")
+        self.status = int(bool(unexpected))
         return True
 
 
