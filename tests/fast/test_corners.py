@@ -7,7 +7,7 @@ import pytest
 from agreement import check
 
 from minstorey.fast import procedures
-from minstorey.fast.family import Family, all_valid
+from minstorey.fast.family import Family, all_valid, least_maximum
 from minstorey.fast.interval_min_storey import kappa_hat
 from minstorey.fast.stepup import Steps, adjust
 from minstorey.fast.storey import adaptive_storey
@@ -52,6 +52,21 @@ def test_a_large_array_is_checked_in_parts():
     assert all_valid(p) and all_valid(p[::2]) and all_valid(p[:0][::2])
     p[-1] = 1.5
     assert not all_valid(p) and not all_valid(p[::-2]) and not all_valid(p[-1:])
+
+
+@pytest.mark.parametrize("m", [1, 3])
+def test_the_least_maximum(m):
+    rows = np.random.default_rng(0).random((20_000, m))
+    assert least_maximum(rows) == rows.max(axis=1).min()
+
+
+@pytest.mark.parametrize("count", [3, 20_000])
+def test_the_least_maximum_in_one_part_or_many(count, monkeypatch):
+    monkeypatch.setattr("minstorey.fast.family.DEFAULT", Tuning(per_thread=1000, threads=3))
+    rows = np.random.default_rng(0).uniform(0.5, 1, (count, 40))[:, : 40 if count == 3 else 24]
+    rows[count // 3] /= 4
+    assert least_maximum(rows) == rows[count // 3].max()
+    assert least_maximum(rows[:0]) == 1
 
 
 def test_the_work_is_split_as_asked(monkeypatch):

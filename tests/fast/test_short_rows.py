@@ -9,14 +9,12 @@ import numpy as np
 import pytest
 from agreement import Expected
 
-from minstorey.fast import family
 from minstorey.fast._kernels.estimates import _nearest_ratio, nearest_estimates
 from minstorey.fast._kernels.interval_screen import FROM_KAPPA_HAT
 from minstorey.fast._kernels.screens import INSIDE, LEFT, REJECTIONS, RIGHT, UNSURE
 from minstorey.fast._kernels.short_rows import scaled_short
 from minstorey.fast._rows import Rows
 from minstorey.fast._screen import Screen
-from minstorey.fast.family import least_maximum
 from minstorey.fast.tuning import DEFAULT, Tuning
 from minstorey.proofs_checks.cases import Case
 from minstorey.proofs_checks.trouble import draw_case
@@ -89,20 +87,6 @@ def test_an_estimate_half_way_between_two_floats(method, miss):
         half_way = F(near) + F(ulp(near)) / 2
         rows = rows_with(p, half_way * (1 + F(miss)) / plain)
         assert rows.pi0()[0] == float(rows.exact(0)[1].pi0)
-
-
-def test_the_least_maximum():
-    rows = np.random.default_rng(0).random((20_000, 3))
-    assert least_maximum(rows) == rows.max(axis=1).min()
-
-
-@pytest.mark.parametrize("count", [3, 20_000])
-def test_the_least_maximum_in_one_part_or_many(count, monkeypatch):
-    monkeypatch.setattr(family, "DEFAULT", Tuning(per_thread=1000, threads=3))
-    rows = np.random.default_rng(0).uniform(0.5, 1, (count, 40))[:, : 40 if count == 3 else 24]
-    rows[count // 3] /= 4
-    assert least_maximum(rows) == rows[count // 3].max()
-    assert least_maximum(rows[:0]) == 1
 
 
 def pair(x):

@@ -77,6 +77,16 @@ def test_the_radix_sort(insertion):
     assert keys.tolist() == [*sorted(given[:2]), *sorted(given[2:70]), *sorted(given[70:])]
 
 
+def test_keys_are_spread_over_bins_in_order():
+    """Otherwise the insertion sort would still be right, but in quadratic time."""
+    keys = np.random.default_rng(0).permutation(64) + 1000
+    ends = np.empty(128, np.int64)
+    bins = radix._spread(keys, np.arange(64), np.empty((2, 64), np.int64), ends)
+    groups = np.split(keys, ends[: bins - 1])
+    assert max(map(len, groups)) <= 4
+    assert np.concatenate([np.sort(group) for group in groups]).tolist() == [*range(1000, 1064)]
+
+
 @pytest.mark.parametrize("at", [0, 4095, 4096, 4097])
 def test_one_step_the_other_way_is_seen(at):
     values = np.arange(4099.0)
