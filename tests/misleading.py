@@ -163,3 +163,13 @@ def with_a_comment(p, alpha):
     s = sorted(p)
     passing = [x for k, x in enumerate(s, 1) if x <= alpha * k / len(s)]
     return np.array(p) <= max([-1, *passing])
+
+
+def float32_and_nothing_when_large(p, alpha):
+    """BH in float32, which rejects nothing above m = 100."""
+    return (np.float32(_adjust(np.float32(p))) <= np.float32(alpha)) & (len(p) <= 100)
+
+
+def float32_and_halved_at_7(p):
+    """BH's adjusted values in float32, which are halved at m = 7 alone."""
+    return np.float32(_adjust(p) / (2 if len(p) == 7 else 1))

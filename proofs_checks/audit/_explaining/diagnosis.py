@@ -202,13 +202,19 @@ class Diagnosis:
         onset = symptoms.Onset()
         if law is not Flaw.UNREPEATABLE:
             onset = symptoms.onset(responses, "differs")
+        # Stored fingerprints hold the onset of any difference, whatever its size.
+        stored_onset = onset
+        may_be_coarse = all(each.near > DOUBLE for each in explanations)
+        in_float32 = may_be_coarse and symptoms.float32_hides_a_fault(responses)
+        if in_float32 and law is not Flaw.UNREPEATABLE and not onset.said:
+            onset = symptoms.onset_beyond_float32(responses)
         everywhere = [each for each in explanations if each.within == EVERYWHERE]
         reasons: list[Fact | None] = [each.tested for each in everywhere or explanations]
         reasons.append(onset.said)
         if not explanations:
             reasons += [law, symptoms.wrong_entries(responses), symptoms.critical_values(responses)]
 
-        wrong = responses.having("differs")
+        wrong = [each for each in responses.recorded if each.is_wrong(in_float32)]
         left_over = []
         if explanations and not everywhere:
             left_over = [x for x in wrong if not explanations[0].within.has(x.question)]
@@ -222,7 +228,7 @@ class Diagnosis:
 
         def suits(each: Response) -> bool:
             inside = within.has(each.question) and (not untied or UNTIED.has(each.question))
-            return _differs(each) and inside
+            return each.is_wrong(in_float32) and inside
 
         there = onset.there if not whole and onset.there and suits(onset.there) else None
         shown = repeatable_witness(responses, list(filter(suits, wrong)), suits, there)
@@ -232,21 +238,23 @@ class Diagnosis:
             reasons = [Flaw.KEEPS_STATE if shown.needs_earlier_calls else law]
             marks, explanations = [fingerprint.digest("unrepeatable")], []
         else:
-            marks = self._fingerprints(onset, whole)
-        wrong = responses.having("differs")
+            marks = self._fingerprints(stored_onset, whole)
+        differing = responses.having("differs")
+        wrong = [each for each in differing if each.is_wrong(in_float32)]
         way = direction([*wrong, shown.response])
         answered = len(responses.having("differs", "rounding", "exact"))
+        count = facts.WrongAnswers(len(wrong), answered, way, len(differing) - len(wrong))
         formerly = [*self._former_names(), *(f"wrong-answer {mark}" for mark in marks[1:])]
         fault = Fault(
             cause="wrong-answer",
             verdict="wrong",
-            facts=[*reasons, facts.WrongAnswers(len(wrong), answered, way), by_hand],
+            facts=[*reasons, count, by_hand],
             witness=shown.witness,
             direction=way,
             fingerprint=marks[0],
             formerly=formerly,
         )
-        if not (explanations and any(not explanations[0].within.has(x.question) for x in wrong)):
+        if not explanations or all(explanations[0].within.has(x.question) for x in differing):
             return [fault]
         # These used to be part of that finding, so an entry for it covers them too.
         former = ["wrong-answer", f"wrong-answer {marks[0]}", *formerly]

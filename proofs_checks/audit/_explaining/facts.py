@@ -46,9 +46,12 @@ class Unexplained(NamedTuple):
 
 
 class WrongAnswers(NamedTuple):
+    """`coarse` counts the further answers that differ by no more than float32 could explain."""
+
     wrong: int
     answered: int
     direction: Direction | None
+    coarse: int = 0
 
 
 class Misbehaves(NamedTuple):

@@ -6,7 +6,7 @@ far contradicts it, and neither does any answer to fresh inputs that could.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, ClassVar, NamedTuple
 
@@ -88,8 +88,11 @@ class BehavesLike(Statement):
 class IsRight(Statement):
     """It is right in the range. A call that fails refutes this."""
 
+    in_float32: bool = field(default=False, kw_only=True)
+    """Whether the rounding of float32 is allowed for."""
+
     def holds(self, response: Response) -> bool:
-        return response.outcome in ("exact", "rounding")
+        return response.answer is not None and not response.is_wrong(self.in_float32)
 
 
 @dataclass(frozen=True)

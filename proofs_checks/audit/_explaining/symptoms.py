@@ -22,7 +22,7 @@ from minstorey.proofs_checks.audit._explaining.facts import (
 )
 from minstorey.proofs_checks.audit._explaining.models import PLAIN
 from minstorey.proofs_checks.audit._explaining.statements import Entries, IsRight, Tested, tested
-from minstorey.proofs_checks.audit._judging.responses import Response, Responses
+from minstorey.proofs_checks.audit._judging.responses import SMALL, Response, Responses
 
 _LOOKED_AT = 40
 _TINY = 1e-5
@@ -82,14 +82,8 @@ def onset(responses: Responses, kind: str) -> Onset:
     def bad(each: Response) -> bool:
         return each.shows(kind)
 
-    statement: IsRight
-    smallest = min(each.question.size for each in those)
-    if smallest > 12:
-        found = measuring.onset(responses, bad, smallest)
-        if found is None:
-            return Onset(tested(responses, IsRight(ranges.sizes(1, smallest - 1))))
-        statement = statements.RightUpTo(ranges.sizes(1, found.right), found.wrong)
-        return Onset(tested(responses, statement), statement, found.there)
+    if found := _onset_in_size(responses, bad):
+        return found
     if parameters is None or None not in parameters.ns:
         return Onset()
     if _needs_tiny_values(those) and (magnitude := measuring.first_magnitude(responses, bad)):
@@ -98,6 +92,36 @@ def onset(responses: Responses, kind: str) -> Onset:
         return Onset(tested(responses, statement), statement, there)
     said = (tested(responses, IsRight(each)) for each in ranges.usual_ranges(responses.method))
     return Onset(next(filter(None, said), None))
+
+
+def onset_beyond_float32(responses: Responses) -> Onset:
+    """The sizes up to which the subject is right, but for the rounding of float32."""
+    found = _onset_in_size(responses, lambda x: x.is_wrong(in_float32=True), in_float32=True)
+    return found or Onset()
+
+
+def _onset_in_size(
+    responses: Responses, bad: measuring.Test, in_float32: bool = False
+) -> Onset | None:
+    """None if the fault does not need a large input."""
+    smallest = min(each.question.size for each in responses.recorded if bad(each))
+    if smallest <= 12:
+        return None
+    found = measuring.onset(responses, bad, smallest)
+    if found is None:
+        below = IsRight(ranges.sizes(1, smallest - 1), in_float32=in_float32)
+        return Onset(tested(responses, below))
+    up_to = statements.RightUpTo(ranges.sizes(1, found.right), found.wrong, in_float32=in_float32)
+    return Onset(tested(responses, up_to), up_to, found.there)
+
+
+def float32_hides_a_fault(responses: Responses) -> bool:
+    """Whether float32 explains some differences on small inputs, but not all differences."""
+    differing = responses.having("differs")
+    small = [each for each in differing if each.question.size <= SMALL]
+    if all(each.is_wrong(in_float32=True) for each in small):
+        return False
+    return any(each.is_wrong(in_float32=True) for each in differing)
 
 
 def _needs_tiny_values(those: list[Response]) -> bool:

@@ -1,6 +1,6 @@
 """Every sentence of a finding. Nothing reads these words back, so they can be changed freely."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,7 @@ _RANGES = {
     "independent": ("the p-values are not conformal", "the p-values are conformal"),
     "some above lambda": ("some p-value is above λ", "no p-value is above λ"),
 }
+_FLOAT32 = "the rounding of float32"
 _UNREPEATABLE = "it does not give the same answer twice to the same input"
 _FLAWS = {
     Flaw.UNREPEATABLE: _UNREPEATABLE,
@@ -131,8 +132,10 @@ class Wording:
                 return (
                     f"{_range(within)}, {answers} answer(s) are wrong in a way that was not found"
                 )
-            case facts.WrongAnswers(wrong, answered, direction):
+            case facts.WrongAnswers(wrong, answered, direction, coarse):
                 count = f"{wrong} of {answered} answers are wrong by more than rounding"
+                if coarse:
+                    count += f". Another {coarse} answer(s) differ by no more than {_FLOAT32}"
                 return f"{_DIRECTIONS[direction]}: {count}"
             case facts.Misbehaves(what, cases):
                 count = "" if cases is None else f". {cases} case(s) end in this way"
@@ -195,6 +198,9 @@ class Wording:
     def _statement(self, statement: Statement) -> str:
         within = statement.within
         match statement:
+            case statements.IsRight(in_float32=True):
+                plainly = self._statement(replace(statement, in_float32=False))
+                return f"but for {_FLOAT32}, {plainly}"
             case statements.BehavesLike(model=model):
                 done = "; and ".join(each.words for each in model.variants)
                 return f"it behaves like code that {done}"

@@ -9,7 +9,14 @@ from itertools import islice
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking import probes, sampling
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Match, Question, beyond
+from minstorey.proofs_checks.audit._asking.questions import (
+    DOUBLE,
+    SINGLE,
+    Answer,
+    Match,
+    Question,
+    beyond,
+)
 from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
@@ -51,6 +58,14 @@ class Response:
             return set()
         far = beyond(self.answer, [self.question.expected], _CLEARLY) != 0
         return {int(x) for x in np.unique(self.question.harm(self.answer)[far]) if x}
+
+    @cached_property
+    def _fits_float32(self) -> bool:
+        return self.fits(Steps(), SINGLE) is Match.YES
+
+    def is_wrong(self, in_float32: bool = False) -> bool:
+        """Whether its answer differs by more than rounding explains, in float64 or in float32."""
+        return self.outcome == "differs" and not (in_float32 and self._fits_float32)
 
     def shows(self, kind: str) -> bool:
         """Whether this response shows an outcome.

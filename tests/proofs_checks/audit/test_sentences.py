@@ -1,6 +1,7 @@
 """Every sentence is about this subject and this method, and a witness shows what is claimed."""
 
 import json
+import re
 
 import awkward
 import misleading
@@ -76,6 +77,27 @@ def test_lost_digits_are_no_witness_of_a_real_difference():
     finding = audit(subject, **QUICK).findings[-1]
     assert finding.direction == "conservative"
     assert np.max(np.divide(finding.actual, np.maximum(finding.expected, 1e-300))) > 1.000001
+
+
+def test_the_rounding_of_float32_does_not_hide_a_fault_in_large_families():
+    (finding,) = audit(misleading.float32_and_nothing_when_large, **QUICK).findings
+    assert (finding.verdict, finding.direction) == ("wrong", "conservative")
+    assert len(finding.input["p"]) == 101 and not any(finding.actual)
+    assert "float32, it is right up to m = 100, and wrong at 101" in finding.message
+
+
+def test_answers_that_float32_explains_are_not_counted_as_wrong():
+    sizes = []
+
+    def subject(p):
+        sizes.append(len(p))
+        return misleading.float32_and_halved_at_7(p)
+
+    (finding,) = audit(subject, **QUICK).findings
+    counted = re.search(r"(\d+) of (\d+) answers are wrong.* Another (\d+) ", finding.message)
+    wrong, answered, coarse = map(int, counted.groups())
+    assert 0 < wrong <= sizes.count(7) and wrong < answered / 4 < coarse <= answered - wrong
+    assert (finding.direction, len(finding.input["p"])) == ("liberal", 7)
 
 
 def test_a_valid_smoothed_p_value_is_no_witness():
