@@ -114,12 +114,14 @@ def ims_fault(
         return WRONG_CERTIFICATE
     if pi0 != max(floor, constant * sparsest):
         return WRONG_ESTIMATE
+    # The floor alone puts a p(k) above reach·k over its budget, and that is quick to see.
+    reach = budget / floor
     # Definition 3: κ is within its budget, and neither a cap just above it nor a later p-value is.
     if chooses_kappa and not (
         kappa * pi0 <= budget * passed
         and (kappa == unit - epsilon or cost(kappa, passed) >= budget * passed)
         and all(
-            cost(p_k, k) > budget * k
+            reach * k < p_k or cost(p_k, k) > budget * k
             for k, p_k in enumerate(ordered, 1)
             if kappa < p_k <= unit - epsilon
         )

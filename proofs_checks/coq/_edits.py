@@ -53,4 +53,7 @@ EDITS = {
     "a check that lets a later cap tie": Edit(
         "_certificate", "cost(p_k, k) > budget * k", "cost(p_k, k) >= budget * k"
     ),
+    "a check that lets a cap tie at the floor": Edit(
+        "_certificate", "reach * k < p_k", "reach * k <= p_k"
+    ),
 }

@@ -352,6 +352,9 @@ apply: (no_larger_cap eps_gt0 floor_gt0 C_gt0 unit_gt0 hp rows k0 solves).
   by rewrite (inj_eq (mulIf (lt0r_neq0 unit_gt0))).
 move=> j jm range; move: later; rewrite all_map all_filter all_map => /allP/(_ j).
 rewrite mem_iota => /(_ jm); rewrite [preim _ _ _]/= !ltbE ltr_pmul2r // steps range implyTb.
-by rewrite max2E [X in C * X]scaled budget [X in _ < X]mulrAC ltr_pmul2r.
+case/orP; last by rewrite max2E [X in C * X]scaled budget [X in _ < X]mulrAC ltr_pmul2r.
+rewrite [X in X < _]mulrAC budget ltr_pdivr_mulr // [X in _ < X]mulrAC ltr_pmul2r //.
+move/lt_le_trans; apply.
+by rewrite ler_wpmul2l ?le_maxr ?lexx //; case/andP: range => /ltW/(le_trans k0).
 Qed.
 End Answer.

@@ -327,7 +327,8 @@ Definition check_ims_fault (ordered_ : seq (F)) (unit_ : F) (alpha_ : F) (epsilo
   (mul cap_ (max2 floor_ (mul constant_ (least_density_ k_)))) in
   if (~~ ((leb kappa_ a_) && (leb (add a_ epsilon_) b_ && leb b_ unit_) && (check_rows_hold ordered_ unit_ epsilon_ kappa_ counts_ lengths_ pivots_) && (leb sparsest_ (least_density_ passed_)) && (leb sparsest_ (check_density ordered_ unit_ kappa_ (add kappa_ epsilon_))))) then (of_nat F 4) else
   if (~~ equal pi0_ (max2 floor_ (mul constant_ sparsest_))) then (of_nat F 2) else
-  if (chooses_kappa_ && (~~ ((leb (mul kappa_ pi0_) (mul budget_ passed_)) && ((equal kappa_ (subtract unit_ epsilon_)) || (leb (mul budget_ passed_) (cost_ kappa_ passed_))) && (all id (map (fun '(k_, p_k_) => (ltb (mul budget_ k_) (cost_ p_k_ k_))) (filter (fun '(k_, p_k_) => (ltb kappa_ p_k_ && leb p_k_ (subtract unit_ epsilon_))) (enumerate F ordered_ 1))))))) then (of_nat F 1) else
+  let reach_ := (div budget_ floor_) in
+  if (chooses_kappa_ && (~~ ((leb (mul kappa_ pi0_) (mul budget_ passed_)) && ((equal kappa_ (subtract unit_ epsilon_)) || (leb (mul budget_ passed_) (cost_ kappa_ passed_))) && (all id (map (fun '(k_, p_k_) => ((ltb (mul reach_ k_) p_k_) || (ltb (mul budget_ k_) (cost_ p_k_ k_)))) (filter (fun '(k_, p_k_) => (ltb kappa_ p_k_ && leb p_k_ (subtract unit_ epsilon_))) (enumerate F ordered_ 1))))))) then (of_nat F 1) else
   let slope_ := (div budget_ pi0_) in
   let passing_ := (map (fun '(k_, p_k_) => k_) (filter (fun '(k_, p_k_) => ((leb p_k_ kappa_) && (leb p_k_ (mul slope_ k_)))) (enumerate F ordered_ 1))) in
   (if (equal n_rejected_ (max_of passing_ (of_nat F 0))) then (of_nat F 0) else (of_nat F 3)).
