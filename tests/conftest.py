@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 
@@ -56,3 +57,9 @@ def pytest_collection_modifyitems(config, items):
         wanted = "long" if config.getoption("long") else "quick"
         config.hook.pytest_deselected(items=[x for x in items if _tier(x) != wanted])
         items[:] = [x for x in items if _tier(x) == wanted]
+
+
+def pytest_collection_finish():
+    """The collected tests live to the end, so the garbage collector need not walk them again."""
+    gc.collect()
+    gc.freeze()

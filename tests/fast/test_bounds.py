@@ -123,6 +123,9 @@ def test_the_confidence_bound_keeps_its_level():
     ],
 )
 @pytest.mark.slow
+@pytest.mark.long(
+    but=["d-8-epsilon0-None", "d-2-epsilon1-None", "c-14-epsilon4-None", "c-30-epsilon5-10"]
+)
 def test_a_factor_is_just_above_the_exact_one(name, m, epsilon, n):
     truth = exact_factor(name, m, epsilon, F(1, 2), n).value
     found = factor(name, m, epsilon, F(1, 2), n, exact=False)

@@ -84,6 +84,7 @@ def test_it_can_be_switched_off(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_concurrent_processes_agree_with_an_uncached_run(folder):
     code = "import minstorey; print(minstorey.factor('d', 60, 0.4).value)"
     runs = [

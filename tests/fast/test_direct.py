@@ -116,6 +116,7 @@ def test_paths_outside_the_band_count_against_us():
 
 @pytest.mark.parametrize(("s", "n"), [(30, 300), (250, 100), (400, 5)])
 @pytest.mark.compiled
+@pytest.mark.long(but=["30-300", "400-5"])
 def test_the_bound_from_a_coarser_grid_is_near_the_exact_value(s, n):
     truth = exact_constant("c", s, F(9, 10), n).value
     assert truth <= direct_bound(Statistic(False, s, F(9, 10), n)) <= truth * F(1006, 1000)

@@ -21,15 +21,16 @@ SETTINGS = [
 
 
 @pytest.mark.parametrize(("method", "params"), SETTINGS)
-def test_every_small_conformal_family(method, params):
+@pytest.mark.parametrize("most", [8, pytest.param(10, marks=pytest.mark.long)])
+def test_every_small_conformal_family(method, params, most):
     count = 0
-    for n in range(1, 10):
-        for m in range(1, 11 - n):
+    for n in range(1, most):
+        for m in range(1, most + 1 - n):
             for ranks in combinations_with_replacement(range(1, n + 2), m):
                 count += 1
                 for alpha in (0.2, 0.5):
                     check(Case(method, tuple(r / (n + 1) for r in ranks), alpha, params, n))
-    assert count == sum(2**total - 2 for total in range(2, 11))
+    assert count == sum(2**total - 2 for total in range(2, most + 1))
 
 
 @pytest.mark.parametrize("selection", ["any_floats", "not any_floats"])

@@ -83,10 +83,13 @@ def test_a_broken_thing_is_refuted(name):
     assert outcome.detail
 
 
+SLOWEST = ["prop-4.4", "prop-A.1-c", "sharp-least", "dependent-novelties"]
+
+
 @pytest.mark.parametrize(
     "claim",
     [
-        each
+        pytest.param(each, marks=pytest.mark.long) if each.id in SLOWEST else each
         for each in ledger.all_claims()
         if each.id in CHANGES and each.evidence in ("proved", "symbolic", "enumerated")
     ],

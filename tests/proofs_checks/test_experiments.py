@@ -23,6 +23,7 @@ def rows(*arguments):
     }
 
 
+@pytest.mark.long
 def test_figure_1_against_an_independent_simulation():
     found = rows("figure1")
     names = [

@@ -31,7 +31,8 @@ def test_every_statement_has_an_entry():
 
 
 ON_KAPPA_HAT = ["lem-C.6-i", "lem-C.6-ii", "lem-C.6-iii", "lem-C.6-iv", "lem-C.7", "ims-union"]
-SLOWEST = {*ON_KAPPA_HAT, "prop-4.4"} | {
+ON_CONSTANTS = ["sharp", "sharp-least", "prop-A.1-c", "prop-A.2"]
+SLOWEST = {*ON_KAPPA_HAT, *ON_CONSTANTS, "prop-4.4", "dependent-novelties", "lem-C.1"} | {
     each.id for each in ledger.all_claims() if each.evidence == "sampled" and not each.needs_data
 }
 
@@ -66,6 +67,7 @@ def test_the_lemmas_on_kappa_hat_for_two_pvalues():
     )
 
 
+@pytest.mark.long
 def test_the_claims_about_cifar():
     files = [data_file(f"cifar10_test_set_{name}.npy") for name in ("pyx", "original_labels")]
     run = cli(

@@ -66,6 +66,7 @@ def test_an_unforeseen_fault_is_not_a_failed_check(tmp_path, monkeypatch, error)
     assert (run.status, "unforeseen" in run.err, "Traceback" in run.err) == (2, True, False)
 
 
+@pytest.mark.long
 def test_trouble_with_compiled_kernels_costs_only_time(tmp_path):
     script = "from minstorey.fast.meaning import two_product as f\n"
     script += "print(f.compiled(2., 3.), len(f.compiled.stats.cache_hits))"

@@ -61,7 +61,7 @@ def write(rng, folder, header, rows):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.long(but=["0"])
+@pytest.mark.long
 def test_a_choice_gives_that_column_or_an_error(tmp_path, seed):
     rng, ends = random.Random(seed), Counter()
     for _ in range(300):

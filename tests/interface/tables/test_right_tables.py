@@ -78,9 +78,9 @@ def right_table(seed):
 
 
 @pytest.mark.long(but=["0"])
-@pytest.mark.parametrize("batch", range(8))
+@pytest.mark.parametrize("batch", range(24))
 def test_a_right_table_is_never_a_mistake(batch):
-    for seed in range(150 * batch, 150 * (batch + 1)):
+    for seed in range(50 * batch, 50 * (batch + 1)):
         table, labels, _, recipe = right_table(seed)
         report = audit_table(*table, groups={"family": labels})
         assert not any(each.mistake for each in report.explanations), (seed, recipe, report)
@@ -88,7 +88,7 @@ def test_a_right_table_is_never_a_mistake(batch):
         assert backwards.explanations == report.explanations, (seed, recipe)
 
 
-@pytest.mark.long(but=["fold change"])
+@pytest.mark.long
 @pytest.mark.parametrize("cut", ["top", "direction", "fold change", "random"])
 def test_the_true_m_is_among_those_given(cut):
     explained = 0

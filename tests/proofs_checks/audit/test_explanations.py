@@ -109,7 +109,7 @@ BUGS = {
 
 
 @pytest.mark.parametrize("words", BUGS)
-@pytest.mark.long(but=["Bonferroni", "average rank", "not uniformly"])
+@pytest.mark.long(but=["average rank", "not uniformly"])
 def test_a_bug_is_explained_whatever_the_seed(words):
     method, subject, direction = BUGS[words]
     report = audit(subject, method, seed=len(words) % 2, budget=200)
@@ -121,6 +121,7 @@ def test_a_bug_is_explained_whatever_the_seed(words):
         assert ": True, not False" in str(finding)
 
 
+@pytest.mark.long
 def test_the_snippet_of_a_large_fault_is_short_and_shows_it():
     (finding,) = audit(in_chunks, budget=20).findings
     shown = []
@@ -142,6 +143,7 @@ def test_max_size_goes_further():
 
 
 @pytest.mark.parametrize("returns", [0, 1])
+@pytest.mark.long(but=["1"])
 def test_close_calls_fall_either_way_in_each_stage(returns):
     report = audit(lambda p, alpha: multipletests(p, alpha, "fdr_tsbky")[returns], "bky")
     assert report.verdict == "rounding", str(report)
@@ -155,6 +157,7 @@ def test_close_calls_fall_either_way_in_each_stage(returns):
         ("conformal", lambda c, t: np.float32(1 + counts(c, t)) / np.float32(len(c) + 1)),
     ],
 )
+@pytest.mark.long(but=["bh-<lambda>1"])
 def test_float32_is_rounding(method, subject):
     (finding,) = audit(subject, method).findings
     assert finding.verdict == "rounding"
@@ -190,7 +193,7 @@ def subject(p, alpha, lines={}):
 
 
 @pytest.mark.parametrize("hosted", [False, True])
-@pytest.mark.long(but=["False"])
+@pytest.mark.long
 def test_a_snippet_shows_a_fault_that_needs_earlier_calls(tmp_path, hosted):
     (path := tmp_path / "theirs.py").write_text(STATEFUL)
     if hosted:

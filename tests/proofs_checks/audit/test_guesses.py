@@ -92,6 +92,7 @@ def test_of_several_masks_ours_is_read_and_the_others_are_named():
     assert sum("was not audited" in note for note in report.notes) == 2
 
 
+@pytest.mark.long
 def test_a_count_beside_an_estimate_is_audited():
     report = audit(misleading.count_beside_pi0, "storey", **QUICK)
     assert [each.id for each in report.findings if each.fails()] == ["storey/count/wrong-answer"]

@@ -215,6 +215,7 @@ def test_a_subject_that_nearly_always_raises_does_not_pass():
     assert "inconclusive" in run.out and "Passed" not in run.out and "max_size" in run.out
 
 
+@pytest.mark.long
 def test_any_dependence_refutes_bh_and_spares_by():
     (finding,) = audit(bh, "any", dependence="any", budget=60).findings
     assert "dependent" in finding.message

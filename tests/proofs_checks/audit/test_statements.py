@@ -39,13 +39,14 @@ def shown_by(finding, subject):
     ],
     ids=lambda each: getattr(each, "__name__", ""),
 )
-@pytest.mark.long(but=["running_maximum--", "counts_passes--"])
+@pytest.mark.long(but=["running_maximum--"])
 def test_a_wrong_subject_is_told_why(subject, said, never):
     report = audit(subject, "storey" if "storey" in subject.__name__ else "bh")
     text = " ".join(each.message for each in report.findings)
     assert [x for x in said if x not in text] + [x for x in never if x in text] == [], text
 
 
+@pytest.mark.long
 def test_a_variant_that_holds_on_small_inputs_alone_is_not_claimed_for_all():
     def subject(p):  # No running minimum up to m = 40, and Bonferroni beyond.
         return adjusted(p, running=False) if len(p) <= 40 else np.minimum(1, p * len(p))
@@ -89,6 +90,7 @@ def test_every_listed_mistake_changes_some_answer(method, returns):
     assert [x for x in idle if not x.startswith(("first rounds", "keeps the estimate"))] == []
 
 
+@pytest.mark.long
 def test_a_snippet_shows_rounding_and_a_changed_input():
     (finding, *_) = audit(awkward.textbook, **QUICK).findings
     assert shown_by(finding, awkward.textbook)[0] == finding.actual != finding.expected
@@ -151,6 +153,7 @@ def test_what_is_no_fdr_procedure_gets_no_verdict(subject):
 
 
 @pytest.mark.parametrize(("plus", "passed"), [(1, True), (0, False)])
+@pytest.mark.long
 def test_p_values_that_are_smoothed_only_among_ties(plus, passed):
     def subject(calibration, test):
         above = np.array([np.sum(calibration > x) for x in test])

@@ -90,6 +90,7 @@ def test_a_hang_outside_the_main_thread():
         *((k, IN_PYTHON[k]) for k in ("hangs", "modifies-input", "noise")),
     ],
 )
+@pytest.mark.long
 def test_a_hosted_function_misbehaves(tmp_path, kind, body, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run = cli(
@@ -146,6 +147,7 @@ def test_a_program_that_never_answers_gets_no_verdict():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("ending", [None, signal.SIGTERM, signal.SIGINT])
+@pytest.mark.long(but=["None", "15"])
 def test_no_process_is_left(tmp_path, ending):
     """Without a signal, the subject's process ends by itself, and leaves its child behind."""
     pids = tmp_path / "pids"

@@ -72,14 +72,7 @@ def reach(method):
 
 
 @pytest.mark.parametrize(("method", "returns", "bugs"), CATALOGUED)
-@pytest.mark.long(
-    but=[
-        "bh-rejected-step-down",
-        "storey-pi0-clipped",
-        "ms-pi0-no-floor",
-        "ims-adjusted-closed-intervals",
-    ]
-)
+@pytest.mark.long(but=["bh-rejected-step-down", "ms-pi0-no-floor"])
 def test_a_catalogued_bug_is_named(method, returns, bugs):
     report = minstorey.audit(
         other.make(method, returns, *bugs.split()), method, returns, **reach(method)
@@ -168,7 +161,7 @@ def test_constants(name, scale, verdict, cause, passed):
 
 
 @pytest.mark.parametrize("lam", [0.5, 0.8])
-@pytest.mark.long(but=["0.8"])
+@pytest.mark.long
 def test_a_subject_that_fixes_lambda(lam):
     storey = other.make("storey")
     report = minstorey.audit(lambda p, alpha: storey(p, alpha, lam=lam), "storey")
@@ -201,7 +194,7 @@ def with_own_constant(method, returns, name, noise=0.0):
 
 @pytest.mark.parametrize(("method", "name"), [("ms", "c"), ("ims", "d")])
 @pytest.mark.parametrize("returns", ["rejected", "adjusted"])
-@pytest.mark.long(but=["rejected-ms-c"])
+@pytest.mark.long
 def test_a_subject_with_its_own_right_constant(method, returns, name):
     report = minstorey.audit(with_own_constant(method, returns, name), method, returns)
     assert report.verdict in ("exact", "rounding"), str(report)
@@ -209,7 +202,7 @@ def test_a_subject_with_its_own_right_constant(method, returns, name):
 
 
 @pytest.mark.parametrize("returns", ["rejected", "pi0"])
-@pytest.mark.long(but=["pi0"])
+@pytest.mark.long
 def test_a_subject_that_simulates_its_constant_afresh(returns):
     report = minstorey.audit(with_own_constant("ms", returns, "c", 0.004), "ms", returns)
     assert (report.verdict, report.causes) == ("convention", ["estimated-constant"]), str(report)
@@ -227,7 +220,7 @@ def test_the_printed_constant_and_what_it_costs():
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("conformal", [False, True])
-@pytest.mark.long(but=["False-bh", "True-ms"])
+@pytest.mark.long(but=["False-bh"])
 def test_correct_code_keeps_its_fdr(method, conformal):
     report = minstorey.audit(
         other.make(method), method, conformal=conformal, fdr=True, budget=10, max_size=200
