@@ -75,7 +75,7 @@ def cases(draw, method, seed):
 
 
 BATCHES = [
-    (draw, method, seed)
+    pytest.param(draw, method, seed, marks=[pytest.mark.long] if seed else [])
     for method in METHODS
     for draw in (on_edges, smooth, troublesome)
     for seed in range({"ims": 12, "ms": 3}.get(method, 1))

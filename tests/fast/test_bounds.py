@@ -172,6 +172,7 @@ def test_a_constant_that_grows_without_end():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_small_n_with_large_s():
     truth = exact_constant("c", 600, F(1, 5), 10).value
     assert truth <= constant("c", 600, F(1, 5), 10, exact=False).value <= truth * F(102, 100)

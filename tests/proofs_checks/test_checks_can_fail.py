@@ -83,7 +83,14 @@ def test_a_broken_thing_is_refuted(name):
     assert outcome.detail
 
 
-SLOWEST = ["prop-4.4", "prop-A.1-c", "sharp-least", "dependent-novelties"]
+SLOWEST = [
+    "prop-4.4",
+    "prop-A.1-c",
+    "prop-A.2",
+    "cor-3.2-printed",
+    "sharp-least",
+    "dependent-novelties",
+]
 
 
 @pytest.mark.parametrize(

@@ -31,9 +31,12 @@ def test_every_statement_has_an_entry():
 
 
 ON_KAPPA_HAT = ["lem-C.6-i", "lem-C.6-ii", "lem-C.6-iii", "lem-C.6-iv", "lem-C.7", "ims-union"]
-ON_CONSTANTS = ["sharp", "sharp-least", "prop-A.1-c", "prop-A.2"]
-SLOWEST = {*ON_KAPPA_HAT, *ON_CONSTANTS, "prop-4.4", "dependent-novelties", "lem-C.1"} | {
-    each.id for each in ledger.all_claims() if each.evidence == "sampled" and not each.needs_data
+# Of the enumerated claims, `make test` runs the theorems of FDR control.
+CONTROL = ["thm-3.1-i", "thm-3.1-ii", "cor-3.2", "cor-3.3", "thm-4.1", "thm-4.2", "thm-4.3"]
+SLOWEST = {
+    each.id
+    for each in ledger.all_claims()
+    if each.evidence in ("enumerated", "sampled") and not (each.needs_data or each.id in CONTROL)
 }
 
 

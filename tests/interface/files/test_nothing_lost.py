@@ -36,7 +36,7 @@ def messy_file(rng):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.long(but=["0"])
+@pytest.mark.long
 def test_a_line_that_could_hold_a_p_value_is_read_or_refused(tmp_path, seed):
     rng, ends = random.Random(seed), Counter()
     for _ in range(400):

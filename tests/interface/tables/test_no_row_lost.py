@@ -98,6 +98,7 @@ VALUES = {
 
 
 @pytest.mark.parametrize("kind", VALUES)
+@pytest.mark.long(but=["date", "short decimal", "old date", "large integer"])
 def test_a_sheet_keeps_a_value_or_says_that_it_became_text(kind, tmp_path):
     value, text = VALUES[kind]
     column = np.array([value]) if isinstance(value, np.datetime64) else [value]

@@ -160,6 +160,7 @@ def test_nan_that_spoils_the_other_answers_fails():
     assert audit(subject, budget=20, max_size=50, nan="skip").passed()
 
 
+@pytest.mark.long
 def test_an_axis_and_an_index_are_tried():
     def pooled(p, axis=0):
         return adjusted(np.ravel(p)).reshape(np.shape(p))

@@ -167,6 +167,7 @@ def test_float32_is_rounding(method, subject):
 @pytest.mark.parametrize(
     "draw", [RNG.random, lambda k: RNG.random(), lambda k: np.random.default_rng(1).random(k)]
 )
+@pytest.mark.long
 def test_smoothed_p_values_are_a_convention(draw):
     report = audit(lambda c, t: smoothed(c, t, draw), "conformal")
     assert (report.causes, report.passed()) == (["smoothed"], True), str(report)

@@ -70,6 +70,7 @@ def test_what_was_asked_for_settles_it():
     assert audit(Corrector(0.1).run, **QUICK).passed()
 
 
+@pytest.mark.long
 def test_a_level_that_is_not_known_is_asked_for():
     with pytest.raises(InputError, match="--param alpha="):
         audit(lambda p: bh(p, 0.15), **QUICK)

@@ -96,6 +96,7 @@ def test_large_answers_of_ims_are_compared(returns, wrong_above, verdict):
     assert (report.verdict, report.largest) == (verdict, 7000), str(report)
 
 
+@pytest.mark.long
 def test_the_estimate_at_kappa_hat_is_compared():
     def subject(p, alpha, epsilon, floor, constant):
         given = {"epsilon": epsilon, "floor": floor, "constant": constant}

@@ -44,7 +44,7 @@ def test_it_refutes_with_a_snippet_that_shows_the_excess(name):
 
 
 @pytest.mark.parametrize("name", ["BH", "Holm", "BH, smoothed"])
-@pytest.mark.long(but=["BH"])
+@pytest.mark.long
 def test_it_accuses_no_sound_procedure(name):
     subject, options = SOUND[name]
     report = audit(subject, "any", budget=60, **options)

@@ -79,6 +79,7 @@ def test_lost_digits_are_no_witness_of_a_real_difference():
     assert np.max(np.divide(finding.actual, np.maximum(finding.expected, 1e-300))) > 1.000001
 
 
+@pytest.mark.long
 def test_the_rounding_of_float32_does_not_hide_a_fault_in_large_families():
     (finding,) = audit(misleading.float32_and_nothing_when_large, **QUICK).findings
     assert (finding.verdict, finding.direction) == ("wrong", "conservative")
@@ -86,6 +87,7 @@ def test_the_rounding_of_float32_does_not_hide_a_fault_in_large_families():
     assert "float32, it is right up to m = 100, and wrong at 101" in finding.message
 
 
+@pytest.mark.long
 def test_answers_that_float32_explains_are_not_counted_as_wrong():
     sizes = []
 

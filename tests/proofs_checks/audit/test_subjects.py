@@ -116,6 +116,7 @@ def test_a_hosted_function_misbehaves(tmp_path, kind, body, monkeypatch):
         ("raises", UNCORRECTED.format("error=no")),
     ],
 )
+@pytest.mark.long(but=["exits-raise SystemExit('no licence')", "hangs-import time; time.sleep(60)"])
 def test_a_program_misbehaves(kind, code):
     command = shlex.join([sys.executable, "-c", code])
     run = cli(

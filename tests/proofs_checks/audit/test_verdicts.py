@@ -72,7 +72,7 @@ def reach(method):
 
 
 @pytest.mark.parametrize(("method", "returns", "bugs"), CATALOGUED)
-@pytest.mark.long(but=["bh-rejected-step-down", "ms-pi0-no-floor"])
+@pytest.mark.long(but=["bh-rejected-step-down"])
 def test_a_catalogued_bug_is_named(method, returns, bugs):
     report = minstorey.audit(
         other.make(method, returns, *bugs.split()), method, returns, **reach(method)
@@ -97,7 +97,7 @@ def test_another_bug_is_wrong(method, returns, bug):
     ("returns", "bug", "least"),
     [("rejected", "m-in-a-byte", 256), ("adjusted", "block-of-1024", 1025)],
 )
-@pytest.mark.long(but=["rejected-m-in-a-byte-256"])
+@pytest.mark.long
 def test_a_bug_that_needs_a_large_family(returns, bug, least):
     report = minstorey.audit(other.make("bh", returns, bug), "bh", returns)
     assert report.verdict == "wrong"
