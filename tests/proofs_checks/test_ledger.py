@@ -33,7 +33,7 @@ def test_every_statement_has_an_entry():
 ON_KAPPA_HAT = ["lem-C.6-i", "lem-C.6-ii", "lem-C.6-iii", "lem-C.6-iv", "lem-C.7", "ims-union"]
 # Of the enumerated claims, `make test` runs the theorems of FDR control.
 CONTROL = ["thm-3.1-i", "thm-3.1-ii", "cor-3.2", "cor-3.3", "thm-4.1", "thm-4.2", "thm-4.3"]
-SLOWEST = {
+LONG_ONLY = {
     each.id
     for each in ledger.all_claims()
     if each.evidence in ("enumerated", "sampled") and not (each.needs_data or each.id in CONTROL)
@@ -41,7 +41,7 @@ SLOWEST = {
 
 
 @pytest.mark.xdist_group("ledger")
-@pytest.mark.parametrize("left_out", [SLOWEST, set()], ids=["quick", "whole"])
+@pytest.mark.parametrize("left_out", [LONG_ONLY, set()], ids=["quick", "whole"])
 @pytest.mark.long(but=["quick"])
 def test_all_verdicts_are_as_recorded_and_the_page_is_current(left_out, monkeypatch):
     claims = [each for each in ledger.all_claims() if each.id not in left_out]

@@ -10,6 +10,8 @@ from minstorey.proofs_checks.cases import Case
 from minstorey.reference.methods import METHODS, Procedure
 from minstorey.reference.types import ONE, Decision
 
+_MORE_REJECTIONS, _FEWER_REJECTIONS = 1, -1
+
 
 @dataclass(frozen=True)
 class CloseCalls:
@@ -70,19 +72,29 @@ class CloseCalls:
                 second = self._decide("oracle", alpha, pi0=(1 + alpha) * pi0, kappa=ONE)
                 yield replace(second, pi0=pi0), procedure
 
+    def _moved(self, direction: int) -> tuple[Fraction, Procedure]:
+        """The level and the procedure at one end of their ranges.
+
+        A larger α, a smaller ε and a smaller constant each favour rejection.
+        """
+        alpha = exact(self.case.alpha) * (1 + direction * self.nudge)
+        procedure = self.case.procedure
+        given = procedure.parameters
+        if "epsilon" not in given:
+            return alpha, procedure
+        epsilon_cut = direction * (self.nudge + self.epsilon_slack)
+        constant_cut = direction * self.constant_slack * given["constant"]
+        widest = 1 - given.get("kappa", 0)
+        epsilon = min(given["epsilon"] - epsilon_cut, widest)
+        constant = given["constant"] - constant_cut
+        return alpha, _changed(procedure, epsilon=epsilon, constant=constant)
+
     def _nudged(self) -> Iterator[tuple[Fraction, Procedure]]:
-        for sign in (1, -1):
-            procedure, alpha = self.case.procedure, exact(self.case.alpha) * (1 + sign * self.nudge)
-            given = procedure.parameters
-            if "epsilon" in given:
-                epsilon = given["epsilon"] - sign * (self.nudge + self.epsilon_slack)
-                procedure = _changed(
-                    procedure,
-                    epsilon=min(epsilon, 1 - given.get("kappa", 0)),
-                    constant=given["constant"] * (1 - sign * self.constant_slack),
-                )
+        for direction in (_MORE_REJECTIONS, _FEWER_REJECTIONS):
+            alpha, procedure = self._moved(direction)
             yield alpha, procedure
-            if grid := given.get("grid"):  # Where two estimates tie, floats may not stop.
+            if grid := procedure.parameters.get("grid"):
+                # Where two estimates tie, floats may not stop.
                 estimates = [self._decide("storey", alpha, lam=lam).pi0 for lam in grid]
                 for j in range(1, len(grid)):
                     if estimates[j - 1] == estimates[j]:
