@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy.ma  # noqa: F401  Else numba imports it in the first call, when a fork does not wait.
 from numba.core import event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 

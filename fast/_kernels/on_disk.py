@@ -7,6 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from platformdirs import user_cache_path
+
 
 def _digest_of_sources() -> str:
     engine, digest = Path(__file__).parent.parent, hashlib.sha256()
@@ -25,8 +27,6 @@ _TICKS_PER_SECOND = 10
 
 
 def _shared_folder() -> Path:
-    from platformdirs import user_cache_path
-
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("numba", appauthor=False))
 
 

@@ -2,7 +2,8 @@
 
 A signal's handler raises wherever Python happens to be. LLVM calls back into Python, and an
 exception there is dropped, so Ctrl-C would be lost. A fork copies the compiler's lock without the
-thread that holds it, so the child would wait for ever.
+thread that holds it, so the child would wait for ever. The same goes for the lock of a module that
+is being imported, so the engine is also `undisturbed` while it imports one late.
 """
 
 import logging  # noqa: F401  The compiler logs, so a fork must wait for it before it locks the log.

@@ -7,6 +7,8 @@ from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 from minstorey.fast.storage import replacing
 from minstorey.reference.types import Constant
 
@@ -23,8 +25,6 @@ def folder() -> Path | None:
         return None
     if chosen:
         return Path(os.path.expanduser(chosen))
-    from platformdirs import user_cache_path
-
     return user_cache_path("minstorey", appauthor=False)
 
 

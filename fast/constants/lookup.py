@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
+from minstorey.fast._kernels.undisturbed import undisturbed
 from minstorey.fast.constants import _table, cache
 from minstorey.fast.constants._ladder import rung
 from minstorey.fast.constants.law import Statistic
@@ -96,7 +97,8 @@ def sharp_factor(
                 f"the exact sharp {name} for m = {m} and independent p-values is out of reach, "
                 "since the floor changes it; ask for an upper bound instead"
             )
-        from minstorey.fast.constants._sharp import sharp_bound
+        with undisturbed():
+            from minstorey.fast.constants._sharp import sharp_bound
 
         return sharp_bound(default, m, epsilon, floor, n, workers)
 
@@ -127,7 +129,8 @@ def _bound(
     name: str, every: range, epsilon: Fraction, n: int | None, exact: bool | None, workers: Workers
 ) -> Constant:
     def compute() -> Constant:
-        from minstorey.fast.constants.bounds import bound_over
+        with undisturbed():
+            from minstorey.fast.constants.bounds import bound_over
 
         return bound_over(name, every, epsilon, n, workers, use_exact=exact is None)
 

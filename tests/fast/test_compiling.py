@@ -172,6 +172,26 @@ def test_a_fork_while_another_thread_compiles_leaves_a_child_that_can_compile(tm
     assert python("-c", FORKED, env=cold(tmp_path)).out == "0\n"
 
 
+IMPORTING = """
+import sys, numpy
+from minstorey.fast._kernels import undisturbed
+from minstorey.fast.family import all_valid
+from minstorey.fast.harmonic import enclosure
+class Watch:
+    def find_spec(self, name, *_):
+        if not undisturbed._lock._is_owned():
+            print(name)
+sys.meta_path.insert(0, Watch())
+enclosure(1000)
+all_valid(numpy.zeros(300_000))
+print("numba" in sys.modules)
+"""
+
+
+def test_a_fork_would_wait_for_each_import_of_a_first_call(tmp_path):
+    assert python("-c", IMPORTING, env=cold(tmp_path)).out == "True\n"
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_a_wait_for_the_compiler_shows_on_a_terminal(tmp_path):
     screen, terminal = os.openpty()
