@@ -17,8 +17,8 @@ import numpy as np
 import sympy
 
 import minstorey
+from minstorey._run.ledger_overview import HEADER, overview
 from minstorey.proofs_checks import ledger
-from minstorey.proofs_checks._overview import HEADER, overview
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE
 from minstorey.proofs_checks.audit.packages import PACKAGES
 from minstorey.proofs_checks.claims._planted import CHANGES

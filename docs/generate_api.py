@@ -16,7 +16,7 @@ SECTIONS = {
     "Constants": "constant factor Constant reference.constants.symbolic.piecewise",
     "Auditing": """audit assert_correct Report Finding ReachWarning audit_table TableReport
         strategies""",
-    "Evidence": """worst_case proofs_checks._worst.search.WorstCase certify
+    "Evidence": """worst_case proofs_checks._exact.worst.search.WorstCase certify
         _api.certify.Certificate proofs_checks.exact_fdr proofs_checks.mixtures
         proofs_checks.experiments.runner""",
     "The reference": """reference.procedures reference.stepup reference.storey reference.min_storey

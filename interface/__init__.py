@@ -17,7 +17,7 @@ if _TYPE_CHECKING:
     from minstorey._api.result import Exact, Result
     from minstorey._api.worst_case import worst_case
     from minstorey._input.assumptions import AssumptionWarning
-    from minstorey.proofs_checks.audit._table.report import TableReport
+    from minstorey.proofs_checks._tables.report import TableReport
     from minstorey.proofs_checks.audit.report import Finding, ReachWarning, Report
     from minstorey.reference.errors import CheckError, InputError
     from minstorey.reference.types import Constant
@@ -54,7 +54,7 @@ __all__ = [
 
 # Names load on first use, so that the command line and the reference start quickly.
 _HOMES = {
-    "proofs_checks.audit._table.report": ["TableReport"],
+    "proofs_checks._tables.report": ["TableReport"],
     "_api.audit_table": ["audit_table"],
     "_input.assumptions": ["AssumptionWarning"],
     "_api.audit": ["assert_correct", "audit"],

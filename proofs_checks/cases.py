@@ -9,8 +9,8 @@ from typing import Any
 
 from minstorey.fast.constants.lookup import factor, sharp_factor
 from minstorey.fast.numbers import asks_for_sharp, to_parameter
-from minstorey.proofs_checks._exact_check.meaning import exact
-from minstorey.proofs_checks._oracle import Oracle
+from minstorey.proofs_checks._exact.check.meaning import exact
+from minstorey.proofs_checks._exact.oracle import Oracle
 from minstorey.reference.methods import Procedure, check_names, find_method, prepare
 from minstorey.reference.types import Decision
 

@@ -16,8 +16,8 @@ from math import comb, factorial, lcm, prod
 from typing import Any
 
 from minstorey.fast.numbers import Number, to_count, to_fraction
-from minstorey.proofs_checks._order import Rule, Symmetric, rejections, tested
-from minstorey.proofs_checks._symbolic.cells import cells
+from minstorey.proofs_checks._exact.order import Rule, Symmetric, rejections, tested
+from minstorey.proofs_checks._exact.symbolic.cells import cells
 from minstorey.proofs_checks.cases import settle
 from minstorey.reference import procedures
 from minstorey.reference.errors import InputError

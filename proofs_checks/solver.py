@@ -10,7 +10,7 @@ from typing import Any
 
 import z3
 
-from minstorey.proofs_checks._symbolic.unknowns import Form, Joint, unknowns
+from minstorey.proofs_checks._exact.symbolic.unknowns import Form, Joint, unknowns
 
 __all__ = ["Proof", "UndecidedError", "prove"]
 

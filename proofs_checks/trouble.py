@@ -6,7 +6,7 @@ from math import inf, nextafter
 from random import Random
 from typing import Any
 
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.methods import METHODS
 

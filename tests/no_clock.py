@@ -1,7 +1,7 @@
 """No test may depend on the clock. Those about time bring a clock of their own."""
 
 from minstorey.fast._kernels.compile import set_policy
-from minstorey.proofs_checks import _timing as timing
+from minstorey.proofs_checks._subject import timing
 
 set_policy("at once")
 timing.default_clock = lambda: 0.0

@@ -8,7 +8,7 @@ from typing import Any
 
 from minstorey._files.known import read_known
 from minstorey._run.progress import workers
-from minstorey.proofs_checks.audit._calling.function import FunctionSubject
+from minstorey.proofs_checks._subject.function import FunctionSubject
 from minstorey.proofs_checks.audit._plan import BUDGET, Plan
 from minstorey.proofs_checks.audit._session import run
 from minstorey.proofs_checks.audit.report import ReachWarning, Report

@@ -12,13 +12,13 @@ from minstorey._api.fdr import fdr
 from minstorey._input.arrays import as_array, as_floats, is_missing, rationals
 from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.grouping import read_groups
+from minstorey._pvalues.logarithms import Scale, find_scale
 from minstorey.fast.numbers import Number, to_fraction
-from minstorey.proofs_checks._logarithms import Scale, find_scale
-from minstorey.proofs_checks.audit._table.columns import Columns, Division
-from minstorey.proofs_checks.audit._table.families import Labels, renumbered
-from minstorey.proofs_checks.audit._table.judge import judge
-from minstorey.proofs_checks.audit._table.printed import Floats, Printed, printed
-from minstorey.proofs_checks.audit._table.report import TableReport
+from minstorey.proofs_checks._tables.columns import Columns, Division
+from minstorey.proofs_checks._tables.families import Labels, renumbered
+from minstorey.proofs_checks._tables.judge import judge
+from minstorey.proofs_checks._tables.printed import Floats, Printed, printed
+from minstorey.proofs_checks._tables.report import TableReport
 from minstorey.reference.errors import InputError
 from minstorey.reference.parameters import check_proportion
 

@@ -15,11 +15,11 @@ from minstorey._input import doubts
 from minstorey._input.assumptions import AssumptionWarning, guarantee
 from minstorey._input.pvalues import read_pvalues
 from minstorey._input.request import read_request
+from minstorey._run import certify_words
 from minstorey._run.progress import reporter
 from minstorey.fast.numbers import Number, to_count, to_fraction
-from minstorey.proofs_checks._certifying import wording
 from minstorey.proofs_checks._certifying.findings import Findings, examine
-from minstorey.proofs_checks._loading import function_of
+from minstorey.proofs_checks._subject.loading import function_of
 from minstorey.reference.display import number_text
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS, Procedure
@@ -43,7 +43,7 @@ class Certificate(Findings):
     @property
     def reason(self) -> str:
         """Why the verdict is what it is, and what to do next."""
-        return wording.reason(self)
+        return certify_words.reason(self)
 
     @property
     def guarantee(self) -> str:
@@ -53,7 +53,7 @@ class Certificate(Findings):
     def _promise(self, alpha: Fraction | None) -> str:
         assert self.factor is not None
         procedure = Procedure(_CERTIFIED, self.m, self.n, {}, self.factor)
-        return guarantee(procedure, alpha, provisos=tuple(wording.conditions(self)))
+        return guarantee(procedure, alpha, provisos=tuple(certify_words.conditions(self)))
 
     def pi0(self, p: NDArray[np.float64]) -> Fraction:
         """max(floor, factor · estimate), for an array of m valid p-values."""
@@ -94,7 +94,7 @@ class Certificate(Findings):
         return result
 
     def __str__(self) -> str:
-        rows = [*wording.rows(self), ("with the factor", self.guarantee)]
+        rows = [*certify_words.rows(self), ("with the factor", self.guarantee)]
         return "\n".join(f"{label:<17}{value}" for label, value in rows)
 
     def __repr__(self) -> str:

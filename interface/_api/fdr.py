@@ -13,9 +13,9 @@ from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.doubts import Doubt
 from minstorey._input.pvalues import CheckedInput, read_pvalues
 from minstorey._input.request import Request, read_request
+from minstorey._pvalues.logarithms import find_scale
 from minstorey.fast.meaning import exact
 from minstorey.fast.numbers import Number, to_count
-from minstorey.proofs_checks._logarithms import find_scale
 from minstorey.reference.errors import InputError
 from minstorey.reference.interval_min_storey import MAX_M
 

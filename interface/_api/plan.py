@@ -9,9 +9,9 @@ from minstorey._run import plan_words
 from minstorey._run.planner import Planner, takes_conformal
 from minstorey._run.progress import in_a_notebook, workers
 from minstorey.fast.numbers import Number, to_count, to_fraction
-from minstorey.proofs_checks.experiments._choosing import USUAL, Choice, has_a_constant, named
-from minstorey.proofs_checks.experiments._sizing import LARGEST_N
-from minstorey.proofs_checks.experiments._study import Study
+from minstorey.proofs_checks._planning.choosing import USUAL, Choice, has_a_constant, named
+from minstorey.proofs_checks._planning.sizing import LARGEST_N
+from minstorey.proofs_checks._planning.study import Study
 from minstorey.proofs_checks.experiments.runner import Contender, Results
 from minstorey.reference.display import number_text
 from minstorey.reference.errors import InputError, ParameterError

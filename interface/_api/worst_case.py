@@ -5,8 +5,8 @@ from typing import Any
 
 from minstorey._run.progress import reporter
 from minstorey.fast.numbers import Number
-from minstorey.proofs_checks._order import Rule
-from minstorey.proofs_checks._worst.search import WorstCase, search
+from minstorey.proofs_checks._exact.order import Rule
+from minstorey.proofs_checks._exact.worst.search import WorstCase, search
 
 
 def worst_case(

@@ -26,7 +26,7 @@ def certify(
 ) -> None:
     """Prove or refute an estimate of pi0. Exit with 0 only if it controls the FDR as it is."""
     from minstorey._api.certify import certified
-    from minstorey.proofs_checks._certifying.wording import rows
+    from minstorey._run.certify_words import rows
 
     with user_output_to_stderr():
         report = certified(estimate, m, n, floor, seconds, log=True)

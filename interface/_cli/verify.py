@@ -45,7 +45,7 @@ def _describe_entry(entry: "Entry") -> dict[str, Any]:
 
 def _show(entries: list["Entry"]) -> None:
     if len(entries) > 12:
-        from minstorey.proofs_checks._overview import HEADER, overview
+        from minstorey._run.ledger_overview import HEADER, overview
 
         print_table(overview(list(map(_describe_entry, entries))), HEADER)
         print()

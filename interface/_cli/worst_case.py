@@ -10,7 +10,7 @@ from minstorey._cli.terminal import print_json, print_table, user_output_to_stde
 from minstorey.reference.display import fraction_text
 
 if TYPE_CHECKING:
-    from minstorey.proofs_checks._worst.search import WorstCase
+    from minstorey.proofs_checks._exact.worst.search import WorstCase
 
 
 def worst_case(
@@ -35,7 +35,7 @@ def worst_case(
 ) -> None:
     """Find the greatest FDR / alpha of a procedure, exactly. Exit with 1 if that is above 1."""
     from minstorey._run.progress import reporter
-    from minstorey.proofs_checks._worst.search import search
+    from minstorey.proofs_checks._exact.worst.search import search
 
     params = {"epsilon": epsilon, "floor": floor, "constant": constant, "kappa": kappa}
     params |= {"lam": lam, "mu": mu, "grid": grid, "pi0": pi0}

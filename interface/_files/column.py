@@ -15,8 +15,8 @@ from minstorey._files.options import ReadOptions
 from minstorey._files.table import Table, as_text
 from minstorey._files.text import read_text
 from minstorey._input.vocabulary import Kind, kind_of, letters, log_base
+from minstorey._pvalues.logarithms import SCALES
 from minstorey.fast.numbers import to_fraction
-from minstorey.proofs_checks._logarithms import SCALES
 from minstorey.reference.errors import InputError
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from minstorey.proofs_checks._logarithms import find_scale
+from minstorey._pvalues.logarithms import find_scale
 from minstorey.reference.errors import InputError
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}

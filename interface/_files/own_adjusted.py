@@ -10,10 +10,10 @@ from minstorey._files.numbers import Column, parse
 from minstorey._files.options import ReadOptions
 from minstorey._files.selection import read_groups
 from minstorey._input.vocabulary import letters
-from minstorey.proofs_checks._logarithms import SCALES
-from minstorey.proofs_checks.audit._table.columns import Columns, Division
-from minstorey.proofs_checks.audit._table.families import Labels, renumbered
-from minstorey.proofs_checks.audit._table.printed import Printed, printed
+from minstorey._pvalues.logarithms import SCALES
+from minstorey.proofs_checks._tables.columns import Columns, Division
+from minstorey.proofs_checks._tables.families import Labels, renumbered
+from minstorey.proofs_checks._tables.printed import Printed, printed
 
 
 def readings(p: Column, index: int, options: ReadOptions) -> list[Columns]:

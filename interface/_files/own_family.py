@@ -9,11 +9,11 @@ from minstorey._files.options import ReadOptions
 from minstorey._files.own_adjusted import readings
 from minstorey._files.pairs import adjusted_columns_of
 from minstorey._input.doubts import Doubt, NoGuarantee
-from minstorey.proofs_checks.audit._table import chance
-from minstorey.proofs_checks.audit._table.columns import Columns
-from minstorey.proofs_checks.audit._table.judge import explain
-from minstorey.proofs_checks.audit._table.nearest import nearest
-from minstorey.proofs_checks.audit._table.report import Explanation
+from minstorey.proofs_checks._tables import chance
+from minstorey.proofs_checks._tables.columns import Columns
+from minstorey.proofs_checks._tables.judge import explain
+from minstorey.proofs_checks._tables.nearest import nearest
+from minstorey.proofs_checks._tables.report import Explanation
 from minstorey.reference.errors import InputError
 
 _MOST_CHECKED = 6

@@ -14,9 +14,9 @@ from minstorey._files.own_adjusted import readings
 from minstorey._files.pairs import adjusted_columns, adjusted_columns_of, partners, raw_columns
 from minstorey._files.selection import case_notes
 from minstorey._input.vocabulary import says_only_adjusted
-from minstorey.proofs_checks.audit._table.columns import Columns
-from minstorey.proofs_checks.audit._table.judge import Adjust, best_report, judge
-from minstorey.proofs_checks.audit._table.report import TableReport
+from minstorey.proofs_checks._tables.columns import Columns
+from minstorey.proofs_checks._tables.judge import Adjust, best_report, judge
+from minstorey.proofs_checks._tables.report import TableReport
 from minstorey.reference.errors import InputError
 
 _MOST_PARTNERS = 5

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from minstorey._input.pvalues import CheckedInput
 from minstorey._input.request import Request
 from minstorey._input.vocabulary import Kind, kind_of
+from minstorey._pvalues.cut_off import looks_cut_off
 from minstorey.fast._kernels.repeats import repeats
 from minstorey.fast.family import least_maximum, read_only
-from minstorey.proofs_checks._cut_off import looks_cut_off
 from minstorey.reference.display import number_text
 
 _Floats = NDArray[np.float64]

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from minstorey._input.arrays import as_array, as_floats, is_missing, place, rationals
 from minstorey._input.grouping import Block, along, blocks_of, read_groups, slice_numbers
+from minstorey._pvalues.logarithms import Scale
 from minstorey.fast.conformal import snap
 from minstorey.fast.family import all_valid
 from minstorey.fast.fingerprint import fingerprint
 from minstorey.fast.meaning import MAX_GRID, exact
 from minstorey.fast.tuning import DEFAULT
-from minstorey.proofs_checks._logarithms import Scale
 from minstorey.reference.display import number_text
 from minstorey.reference.errors import InputError
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from minstorey._plots.figures import GREY, ShownFigure, finish, users_axes
-from minstorey.proofs_checks.experiments._choosing import Choice
+from minstorey.proofs_checks._planning.choosing import Choice
 
 
 def plot_power(

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from minstorey._input.arrays import place
 from minstorey._run.progress import workers
-from minstorey.proofs_checks._exact_check.answer import Claimed, Logarithms, check_answer
-from minstorey.proofs_checks._exact_check.conformal import ranks
+from minstorey.proofs_checks._exact.check.answer import Claimed, Logarithms, check_answer
+from minstorey.proofs_checks._exact.check.conformal import ranks
 from minstorey.reference.errors import CheckError
 
 if TYPE_CHECKING:

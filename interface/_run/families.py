@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from minstorey._input.pvalues import CheckedInput
 from minstorey._input.request import Request
+from minstorey._pvalues.logarithms import Scale
 from minstorey._run.outcome import FamilyResult
 from minstorey._run.settling import procedure_for, screen_for
 from minstorey._run.thresholds import below_those_kept, between
 from minstorey.fast._rows import Rows
-from minstorey.proofs_checks._logarithms import Scale
 from minstorey.reference.methods import Procedure
 
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from minstorey._run.printing import table_text
-from minstorey.proofs_checks.experiments._choosing import Choice, is_guaranteed
-from minstorey.proofs_checks.experiments._sizing import LARGEST_N
+from minstorey.proofs_checks._planning.choosing import Choice, is_guaranteed
+from minstorey.proofs_checks._planning.sizing import LARGEST_N
 from minstorey.proofs_checks.experiments.runner import Contender
 from minstorey.reference.methods import METHODS
 

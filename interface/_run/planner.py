@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from minstorey.fast.workers import Workers
+from minstorey.proofs_checks._planning.choosing import Choice, has_a_constant
+from minstorey.proofs_checks._planning.sizing import least_n
+from minstorey.proofs_checks._planning.study import Study
 from minstorey.proofs_checks.cases import settle
-from minstorey.proofs_checks.experiments._choosing import Choice, has_a_constant
-from minstorey.proofs_checks.experiments._sizing import least_n
-from minstorey.proofs_checks.experiments._study import Study
 from minstorey.proofs_checks.experiments.runner import Contender, run
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS

@@ -3,8 +3,8 @@
 from typing import Any
 
 from minstorey._input.doubts import NoGuarantee
+from minstorey._pvalues.logarithms import SCALES
 from minstorey._run.printing import Text, plain, table_text
-from minstorey.proofs_checks._logarithms import SCALES
 
 PICKING = "Picking the best method after seeing this table voids the guarantee: choose it first."
 _MOST_GROUPS = 40

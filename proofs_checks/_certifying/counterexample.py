@@ -11,8 +11,8 @@ import numpy as np
 
 from minstorey.proofs_checks._certifying.estimate import Estimate, Floats
 from minstorey.proofs_checks._certifying.simulated import FAILURE
-from minstorey.proofs_checks._worst import reach
-from minstorey.proofs_checks._worst.search import of_estimate
+from minstorey.proofs_checks._exact.worst import reach
+from minstorey.proofs_checks._exact.worst.search import of_estimate
 
 _SMALL_LEVELS = [Fraction(1, 10**j) for j in (3, 4, 6, 9)]
 _LEVELS = [Fraction(1, d) for d in (20, 10, 5, 3, 2)]

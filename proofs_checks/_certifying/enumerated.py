@@ -10,7 +10,7 @@ import numpy as np
 
 from minstorey.proofs_checks._certifying.estimate import Estimate, Value, differ, falls
 from minstorey.proofs_checks._certifying.shape import Property, fall, reordered
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.reference.constants.sharp import least_factor
 from minstorey.reference.types import ZERO, Constant
 

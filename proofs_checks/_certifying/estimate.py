@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.reference.errors import InputError
 
 Floats: TypeAlias = NDArray[np.float64]

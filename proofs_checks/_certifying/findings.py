@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from minstorey.proofs_checks import _timing
 from minstorey.proofs_checks._certifying import counterexample, enumerated, shape, simulated
 from minstorey.proofs_checks._certifying.counterexample import Counterexample
 from minstorey.proofs_checks._certifying.estimate import Estimate, understood
 from minstorey.proofs_checks._certifying.shape import NotMonotoneError, Property
-from minstorey.proofs_checks._worst.every_level import Progress
+from minstorey.proofs_checks._exact.worst.every_level import Progress
+from minstorey.proofs_checks._subject import timing
 from minstorey.reference.types import ZERO, Constant
 
 # The shares of the time allowed, after which each stage ends.
@@ -60,7 +60,7 @@ def examine(
     progress: Progress,
 ) -> Findings:
     """Everything that `certify` reports. What is sampled stops after about `seconds`."""
-    clock = _timing.default_clock
+    clock = timing.default_clock
     start = clock()
 
     def after(share: float) -> Callable[[], bool]:

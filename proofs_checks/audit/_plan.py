@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from minstorey.fast.numbers import to_count
-from minstorey.proofs_checks.audit._calling.scales import INPUT_SCALES
+from minstorey.proofs_checks._subject.scales import INPUT_SCALES
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
 

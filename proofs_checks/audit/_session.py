@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import SnippetPlan, Subject
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import SnippetPlan, Subject
 from minstorey.proofs_checks.audit._explaining import fingerprint, notes
 from minstorey.proofs_checks.audit._explaining.confirmation import Likeness
 from minstorey.proofs_checks.audit._explaining.findings import Explained, explain, of_reversal

@@ -10,9 +10,9 @@ from importlib import import_module, resources
 from pathlib import Path
 from typing import Any
 
-from minstorey.proofs_checks.audit._calling.function import FunctionSubject
-from minstorey.proofs_checks.audit._calling.process import CommandSubject
-from minstorey.proofs_checks.audit._calling.subjects import Query, SnippetPlan, Subject
+from minstorey.proofs_checks._subject.function import FunctionSubject
+from minstorey.proofs_checks._subject.process import CommandSubject
+from minstorey.proofs_checks._subject.subjects import Query, SnippetPlan, Subject
 from minstorey.reference.errors import InputError
 
 __all__ = ["PACKAGES", "adapter"]
@@ -24,9 +24,9 @@ def adapter(language: str) -> str:
     suffix = suffixes.get(language.lower())
     if suffix is None:
         raise InputError(f"there is no adapter for {language!r}; choose R, js or octave")
-    return (
-        resources.files("minstorey.proofs_checks.audit._calling") / f"adapter.{suffix}"
-    ).read_text("utf-8")
+    return (resources.files("minstorey.proofs_checks._subject") / f"adapter.{suffix}").read_text(
+        "utf-8"
+    )
 
 
 @dataclass(frozen=True)

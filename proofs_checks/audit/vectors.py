@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from typing import Any
 
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import well_formed
 from minstorey.proofs_checks.audit._asking import sampling
 from minstorey.proofs_checks.audit._asking.questions import (
     ConstantQuestion,
@@ -15,8 +17,6 @@ from minstorey.proofs_checks.audit._asking.questions import (
     Question,
     ScoresQuestion,
 )
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import well_formed
 from minstorey.proofs_checks.audit._explaining.findings import explain_offline
 from minstorey.proofs_checks.audit._judging.responses import Response, Responses, graded
 from minstorey.proofs_checks.audit._plan import RETURNS

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
-from minstorey.proofs_checks._symbolic.extremes import deferred_in
+from minstorey.proofs_checks._exact.symbolic.extremes import deferred_in
 from minstorey.proofs_checks.ledger import Outcome
 from minstorey.proofs_checks.solver import prove
 from minstorey.reference import interval_min_storey, min_storey, stepup, types

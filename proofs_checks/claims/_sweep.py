@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
 from minstorey.proofs_checks import exact_fdr
-from minstorey.proofs_checks._order import Symmetric
+from minstorey.proofs_checks._exact.order import Symmetric
 from minstorey.proofs_checks.exact_fdr import Rates, Rule
 from minstorey.proofs_checks.ledger import Outcome, Scope
 from minstorey.reference.errors import InputError

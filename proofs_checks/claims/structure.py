@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from minstorey.proofs_checks._symbolic.extremes import least
+from minstorey.proofs_checks._exact.symbolic.extremes import least
 from minstorey.proofs_checks.claims._for_all import Predicate, for_all, rising
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 from minstorey.reference.interval_min_storey import ims_infimum, interval_min_storey

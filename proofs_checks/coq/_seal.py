@@ -20,12 +20,12 @@ THEORIES = "proofs_checks/coq/theories"
 def installed_files() -> dict[str, bytes]:
     """Each file that the seal covers, by its path in the project."""
     here = resources.files(__package__)
-    check = resources.files("minstorey.proofs_checks").joinpath("_exact_check")
+    check = resources.files("minstorey.proofs_checks").joinpath("_exact", "check")
     modules = tuple(all_suffixes())
     return {
         **dict(_files(resources.files("minstorey.reference"), "reference", modules)),
         **dict(_files(here, "proofs_checks/coq", (*modules, ".v", ".ml"))),
-        **dict(_files(check, "proofs_checks/_exact_check", modules)),
+        **dict(_files(check, "proofs_checks/_exact/check", modules)),
     }
 
 

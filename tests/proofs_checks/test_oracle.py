@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 from minstorey import CheckError
-from minstorey.proofs_checks import _oracle
-from minstorey.proofs_checks._exact_check import intervals, procedures
+from minstorey.proofs_checks._exact import oracle
+from minstorey.proofs_checks._exact.check import intervals, procedures
 from minstorey.proofs_checks.cases import Case
 from minstorey.proofs_checks.trouble import draw_case
 from minstorey.reference import procedures as reference
@@ -44,6 +44,6 @@ def test_a_proposal_that_is_refused_is_our_fault(monkeypatch):
 def test_conformal_pvalues_of_many_scores(monkeypatch):
     rng = Random(0)
     scores = [[float(rng.randint(0, 40)) for _ in range(size)] for size in (150, 90)]
-    by_bisection = _oracle.conformal_pvalues(*scores)
-    monkeypatch.setattr(_oracle, "_SCORES_UP_TO", 1000)
-    assert by_bisection == _oracle.conformal_pvalues(*scores)
+    by_bisection = oracle.conformal_pvalues(*scores)
+    monkeypatch.setattr(oracle, "_SCORES_UP_TO", 1000)
+    assert by_bisection == oracle.conformal_pvalues(*scores)

@@ -32,7 +32,7 @@ def test_the_seal_is_current():
         ("reference/types.py", "Fraction(1)", "Fraction(True)"),
         ("reference/constants/exact.py", "m + 1", "m"),
         ("reference/stepup.py", "def step_up", "def step up"),
-        ("proofs_checks/_exact_check/answer.py", "if fault == _certificate.NO_FAULT", "if True"),
+        ("proofs_checks/_exact/check/answer.py", "if fault == _certificate.NO_FAULT", "if True"),
         ("proofs_checks/coq/_expressions.py", '"leb {0} {1}"', '"ltb {0} {1}"'),
     ],
 )

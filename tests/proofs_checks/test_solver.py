@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from minstorey.proofs_checks._symbolic.extremes import deferred_in, greatest, least
+from minstorey.proofs_checks._exact.symbolic.extremes import deferred_in, greatest, least
 from minstorey.proofs_checks.solver import UndecidedError, prove
 from minstorey.reference import interval_min_storey, procedures, stepup
 

@@ -16,10 +16,10 @@ from minstorey._files.own_adjusted import intervals
 from minstorey._files.own_family import family_hints
 from minstorey._files.selection import group_name, read_groups
 from minstorey._input.doubts import Doubt, invalid_zeros
+from minstorey._pvalues.logarithms import SCALES
 from minstorey._run.checking import check_conformal
 from minstorey.fast.conformal import snap
 from minstorey.fast.numbers import to_count, to_fraction
-from minstorey.proofs_checks._logarithms import SCALES
 from minstorey.reference.errors import InputError
 
 _N_IS_NOT_R = "--n counts calibration scores; the number of all tests, R's n, is --tests"

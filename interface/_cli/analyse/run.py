@@ -30,10 +30,10 @@ from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.doubts import NoGuarantee
 from minstorey._input.request import read_request
 from minstorey._plots import saving as figures
+from minstorey._pvalues.logarithms import SCALES
 from minstorey._run import summary
 from minstorey._run.why_nothing import WhyNothing
 from minstorey.fast.numbers import to_count
-from minstorey.proofs_checks._logarithms import SCALES
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
 

@@ -16,10 +16,10 @@ from minstorey._files.known import known_text, read_json, read_known, read_plain
 from minstorey._files.targets import check_target, write_text
 from minstorey._run.printing import plain
 from minstorey._run.progress import workers
+from minstorey.proofs_checks._subject.function import FunctionSubject
+from minstorey.proofs_checks._subject.hosted import HostedSubject
+from minstorey.proofs_checks._subject.process import CommandSubject
 from minstorey.proofs_checks.audit import vectors
-from minstorey.proofs_checks.audit._calling.function import FunctionSubject
-from minstorey.proofs_checks.audit._calling.hosted import HostedSubject
-from minstorey.proofs_checks.audit._calling.process import CommandSubject
 from minstorey.proofs_checks.audit._plan import RETURNS, Options
 from minstorey.proofs_checks.audit._session import run
 from minstorey.proofs_checks.audit.packages import PACKAGES, adapter

@@ -14,7 +14,7 @@ from minstorey._files.table_audit import TableAudit
 from minstorey._input.doubts import NoGuarantee
 from minstorey._run.printing import plain
 from minstorey.fast.numbers import to_fraction
-from minstorey.proofs_checks.audit._table.report import FORMAT, LIMITS, TableReport
+from minstorey.proofs_checks._tables.report import FORMAT, LIMITS, TableReport
 from minstorey.reference.parameters import check_proportion
 
 

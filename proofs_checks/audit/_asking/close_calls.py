@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.methods import METHODS, Procedure
 from minstorey.reference.types import ONE, Decision

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.proofs_checks.audit._asking import sampling
 from minstorey.proofs_checks.audit._asking.questions import ScoresQuestion
 from minstorey.proofs_checks.cases import Case

@@ -11,8 +11,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.proofs_checks import _oracle
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact import oracle
+from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.proofs_checks.audit._asking.close_calls import CloseCalls
 from minstorey.proofs_checks.audit._model import answers as model
 from minstorey.proofs_checks.audit._model.steps import Steps
@@ -272,7 +272,7 @@ class ScoresQuestion(Question):
 
     @cached_property
     def expected(self) -> Answer:
-        return np.array(_oracle.conformal_pvalues(self.calibration, self.test))
+        return np.array(oracle.conformal_pvalues(self.calibration, self.test))
 
     def with_values(self, values: Any) -> "ScoresQuestion":
         return replace(self, test=tuple(map(float, values)))

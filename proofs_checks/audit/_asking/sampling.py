@@ -6,7 +6,7 @@ from itertools import product
 from random import Random
 from typing import Any
 
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.proofs_checks.audit._asking.questions import (
     ConstantQuestion,
     Question,

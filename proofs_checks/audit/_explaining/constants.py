@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact.check.meaning import exact
+from minstorey.proofs_checks._subject.subjects import SnippetPlan
 from minstorey.proofs_checks.audit._asking.questions import ConstantQuestion
-from minstorey.proofs_checks.audit._calling.subjects import SnippetPlan
 from minstorey.proofs_checks.audit._explaining import fingerprint
 from minstorey.proofs_checks.audit._explaining.facts import Fault, Margin, Witness, of_variant
 from minstorey.proofs_checks.audit._explaining.witness import plain

@@ -1,6 +1,6 @@
 """The notes of a report: what was assumed of a subject, and what was left untested."""
 
-from minstorey.proofs_checks.audit._calling.reading import Reading
+from minstorey.proofs_checks._subject.reading import Reading
 from minstorey.proofs_checks.audit._explaining.wording import NAN_HANDLINGS, of_constant
 from minstorey.proofs_checks.audit._judging.constants import Judgement, Safety
 from minstorey.proofs_checks.audit._judging.defaults import Default, Survey

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import SnippetPlan, well_formed
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import SnippetPlan, well_formed
 from minstorey.proofs_checks.audit._explaining.facts import Witness
 from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
 from minstorey.proofs_checks.audit._judging.responses import MODIFIES, Response, Responses, graded

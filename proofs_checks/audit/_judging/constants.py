@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from minstorey.fast.constants import _near, lookup
+from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
-from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.reference.errors import InputError
 from minstorey.reference.types import Constant
 

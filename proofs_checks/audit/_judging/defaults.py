@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact.check.meaning import exact
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking.questions import SINGLE, Answer, MethodQuestion, between
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.constants import Measured, Setting, measure, probe_for
 from minstorey.proofs_checks.audit._judging.parameters import USUAL_VALUES, Parameters
 from minstorey.proofs_checks.audit._judging.responses import Responses

@@ -9,10 +9,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from minstorey.proofs_checks._exact_check.meaning import exact
+from minstorey.proofs_checks._exact.check.meaning import exact
+from minstorey.proofs_checks._subject.call import CallStyle
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._asking.questions import SINGLE, Answer, MethodQuestion, between
-from minstorey.proofs_checks.audit._calling.call import CallStyle
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
 from minstorey.proofs_checks.audit._judging.responses import Responses
 from minstorey.proofs_checks.audit._model.steps import adjusted_at
 from minstorey.reference.errors import InputError

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from minstorey.fast.numbers import to_parameter
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking import probes, sampling
 from minstorey.proofs_checks.audit._asking.questions import Answer, MethodQuestion, Question
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.constants import Measured, measure
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError

@@ -7,10 +7,10 @@ from itertools import islice, product
 from random import Random
 from typing import Any, NamedTuple
 
+from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking import probes, sampling
 from minstorey.proofs_checks.audit._asking.pacing import Pace
 from minstorey.proofs_checks.audit._asking.questions import Question
-from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._judging.responses import Responses
 from minstorey.proofs_checks.audit._plan import Plan

@@ -8,6 +8,8 @@ from itertools import islice
 
 import numpy as np
 
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking import probes, sampling
 from minstorey.proofs_checks.audit._asking.questions import (
     DOUBLE,
@@ -17,8 +19,6 @@ from minstorey.proofs_checks.audit._asking.questions import (
     Question,
     beyond,
 )
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._model.steps import Steps
 from minstorey.proofs_checks.audit.report import Direction

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._refuting import evidence
+from minstorey.proofs_checks._measuring import betting
+from minstorey.proofs_checks._measuring.scenarios import Scenario
 from minstorey.proofs_checks.audit._refuting.rule import Rejector
-from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 
 
 class FdrEstimate(NamedTuple):
@@ -28,7 +28,7 @@ class Arm:
     def __init__(self, scenario: Scenario, seed: list[int], doubt: float) -> None:
         self.scenario, self.rng, self.doubt = scenario, np.random.RandomState(seed), doubt
         self.draws = self.failures = 0
-        self.weights = {alpha: np.zeros(evidence.POINTS.size) for alpha in scenario.levels}
+        self.weights = {alpha: np.zeros(betting.POINTS.size) for alpha in scenario.levels}
         self.best = self.estimate(scenario.levels[0])
 
     def draw(self, rule: Rejector, count: int, patient: bool) -> None:
@@ -36,12 +36,12 @@ class Arm:
         failures = rule.failures
         false, every = rule.counts(self.scenario, *self.scenario.draw(self.rng, count), patient)
         for alpha, shares in zip(self.weights, false / np.maximum(1, every), strict=True):
-            self.weights[alpha] += evidence.weights_of(shares)
+            self.weights[alpha] += betting.weights_of(shares)
         self.draws, self.failures = self.draws + count, self.failures + rule.failures - failures
         self.best = max(map(self.estimate, self.weights))
 
     def estimate(self, alpha: float) -> FdrEstimate:
-        total, squares = (float(self.weights[alpha] @ evidence.POINTS**k) for k in (1, 2))
+        total, squares = (float(self.weights[alpha] @ betting.POINTS**k) for k in (1, 2))
         mean = total / max(1, self.draws)
         # One imagined extreme draw keeps a short run of equal ones from looking certain.
         variance = (squares - total * mean + alpha * (1 - alpha)) / (self.draws + 1)
@@ -60,8 +60,8 @@ class Arm:
     def is_cleared(self, alpha: float) -> bool:
         """Whether an FDR of 2α is ruled out, with some room."""
         most = min(1.9 * alpha, (1 + alpha) / 2)
-        return self.answers and evidence.is_below(self.weights[alpha], most, self.doubt)
+        return self.answers and betting.is_below(self.weights[alpha], most, self.doubt)
 
     def upper_bound(self, alpha: float) -> float:
         weights = self.weights[alpha]
-        return evidence.edge(lambda x: evidence.is_below(weights, x, self.doubt), 1.0, 0.0)
+        return betting.edge(lambda x: betting.is_below(weights, x, self.doubt), 1.0, 0.0)

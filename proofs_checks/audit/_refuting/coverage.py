@@ -4,7 +4,7 @@ from itertools import groupby
 from math import ceil, sqrt
 from typing import Any, NamedTuple
 
-from minstorey.proofs_checks.audit._refuting import evidence
+from minstorey.proofs_checks._measuring import betting
 from minstorey.proofs_checks.audit._refuting.arms import Arm
 from minstorey.proofs_checks.audit._refuting.search import EVERYDAY_M, Search
 
@@ -88,7 +88,7 @@ def _bounds(search: Search, figures: dict[str, Any]) -> list[str]:
         if ratio < min(2, 1 / alpha)
     ]
     figures |= {
-        "confidence": 1 - evidence.DOUBT,
+        "confidence": 1 - betting.DOUBT,
         "other_settings": len(cells) - count,
         "bounds_in_other_settings": sorted(others),
         "could_miss_elsewhere": max(ratios) - 1,
@@ -108,7 +108,7 @@ def _bounds(search: Search, figures: dict[str, Any]) -> list[str]:
     if not ruled_out:
         return ["It could have missed an excess of any size."]
     return [
-        f"With {1 - evidence.DOUBT:.0%} confidence, the search rules out an FDR "
+        f"With {1 - betting.DOUBT:.0%} confidence, the search rules out an FDR "
         f"{', and '.join(ruled_out)}. It could have missed an excess that is smaller, or elsewhere."
     ]
 
@@ -127,7 +127,7 @@ def _shortfall(search: Search, drawn: list[Arm]) -> tuple[str, bool]:
     more = "Run it again with a larger budget (--budget)."
     top = max(drawn, key=lambda each: each.z)
     _, alpha, mean, variance = top.best
-    if evidence.log_wealth(top.weights[alpha], alpha) > _SUSPICIOUS:
+    if betting.log_wealth(top.weights[alpha], alpha) > _SUSPICIOUS:
         return (
             f"FDR/alpha looks like {mean / alpha:.2f} (standard error "
             f"{sqrt(variance / top.draws) / alpha:.2f}) at "

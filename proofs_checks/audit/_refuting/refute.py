@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from minstorey.fast.numbers import to_fraction
+from minstorey.proofs_checks._measuring.scenarios import Scenario
+from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
-from minstorey.proofs_checks.audit._calling.subjects import Subject
 from minstorey.proofs_checks.audit._explaining import fingerprint
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._refuting import coverage, telling
 from minstorey.proofs_checks.audit._refuting.rule import Rejector
-from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 from minstorey.proofs_checks.audit._refuting.search import EVERYDAY_M, Search, Violation
 from minstorey.proofs_checks.audit._refuting.space import LEVELS, Space
 from minstorey.proofs_checks.audit._understanding import usage

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.proofs_checks.audit._calling.subjects import Subject
+from minstorey.proofs_checks._measuring.scenarios import Inputs, Scenario
+from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._model.steps import adjusted_at
-from minstorey.proofs_checks.audit._refuting.scenarios import Inputs, Scenario
 
 _Counts = NDArray[np.int64]
 _SECONDS_AT_ONCE = 0.25

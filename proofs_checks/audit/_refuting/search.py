@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._refuting import evidence
+from minstorey.proofs_checks._measuring import betting
+from minstorey.proofs_checks._measuring.scenarios import Scenario
 from minstorey.proofs_checks.audit._refuting.arms import Arm
 from minstorey.proofs_checks.audit._refuting.rule import OutOfTimeError, Rejector
-from minstorey.proofs_checks.audit._refuting.scenarios import Scenario
 
 EVERYDAY_M = 200
 _FOLLOW = 3.0  # A lead of so many standard errors is followed until it is confirmed, or fades.
@@ -73,11 +73,11 @@ class Search:
         self._seed = [seed >> 32 & 0xFFFFFFFF, seed & 0xFFFFFFFF]
         self.arms: list[Arm] = []
         for some in (grid, [each for each in others if each not in grid]):
-            doubt = evidence.DOUBT / 2 / max(1, sum(len(each.levels) for each in some))
+            doubt = betting.DOUBT / 2 / max(1, sum(len(each.levels) for each in some))
             numbered = enumerate(some, len(self.arms))
             self.arms += [Arm(each, [*self._seed, i], doubt) for i, each in numbered]
         self.grid = self.arms[: len(grid)]
-        self.failure = 0.9 * evidence.FAILURE / (1 + sum(len(x.weights) for x in self.arms))
+        self.failure = 0.9 * betting.FAILURE / (1 + sum(len(x.weights) for x in self.arms))
         self.fresh: Arm | None = None
         self.timed_out, self.attempts, self.enumerated = False, 0, 0
         self.highest_exact: Fraction | None = None
@@ -147,9 +147,9 @@ class Search:
             stop = max(stop, self.calls * 19 // 20)
             _, alpha, mean, variance = arm.best
             weights = arm.weights[alpha]
-            if evidence.is_above(weights, alpha, self.failure):
-                bound = evidence.edge(
-                    partial(evidence.is_above, weights, failure=self.failure), alpha, mean
+            if betting.is_above(weights, alpha, self.failure):
+                bound = betting.edge(
+                    partial(betting.is_above, weights, failure=self.failure), alpha, mean
                 )
                 raise _FoundError(
                     Violation(arm.scenario, alpha, mean, variance, bound, None, arm.draws)
@@ -204,9 +204,7 @@ class Search:
                 ratio = fdr / Fraction(repr(alpha))
                 self.highest_exact = max(ratio, self.highest_exact or 0 * ratio)
                 repeats = (
-                    ceil(log(10 * _ATTEMPTS / evidence.FAILURE) / log(ratio))
-                    if ratio > 1.001
-                    else 0
+                    ceil(log(10 * _ATTEMPTS / betting.FAILURE) / log(ratio)) if ratio > 1.001 else 0
                 )
                 # Only outcomes with a false rejection add to the FDR, so those are repeated.
                 rows = np.append(

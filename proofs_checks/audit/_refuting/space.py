@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from random import Random
 
-from minstorey.proofs_checks.audit._refuting.scenarios import NULLS, ORDERS, Scenario
+from minstorey.proofs_checks._measuring.scenarios import NULLS, ORDERS, Scenario
 
 LEVELS = (0.5, 0.2, 0.1, 0.05, 0.01)
 _GRID = (1, 2, 3, 4, 6, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)

@@ -2,8 +2,8 @@
 
 from math import ceil, floor
 
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import SnippetPlan
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import SnippetPlan
 from minstorey.proofs_checks.audit._refuting.rule import Rejector
 from minstorey.proofs_checks.audit._refuting.search import Violation
 

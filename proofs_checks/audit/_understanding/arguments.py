@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._calling.call import PARAMETERS, CallStyle
-from minstorey.proofs_checks.audit._calling.signature import Signature, is_usual
-from minstorey.proofs_checks.audit._calling.subjects import Query, Subject
+from minstorey.proofs_checks._subject.call import PARAMETERS, CallStyle
+from minstorey.proofs_checks._subject.signature import Signature, is_usual
+from minstorey.proofs_checks._subject.subjects import Query, Subject
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._understanding import behaviour
 from minstorey.proofs_checks.audit._understanding.easy_inputs import easy_inputs

@@ -7,8 +7,8 @@ results, or in its line, does not pass for a misunderstanding.
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import Query, Subject
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import Query, Subject
 
 Mask = NDArray[np.bool_]
 _Floats = NDArray[np.float64]

@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from minstorey.proofs_checks.audit._calling.call import CallStyle
-from minstorey.proofs_checks.audit._calling.scales import INPUT_SCALES
+from minstorey.proofs_checks._subject.call import CallStyle
+from minstorey.proofs_checks._subject.scales import INPUT_SCALES
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._understanding import behaviour
 from minstorey.proofs_checks.audit._understanding.arguments import level_is_named

@@ -8,10 +8,10 @@ tried only if the subject, taken literally, does not act like an FDR procedure a
 from dataclasses import replace
 from typing import Any
 
-from minstorey.proofs_checks.audit._calling.call import CallStyle
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.reading import MEANINGS, Reading
-from minstorey.proofs_checks.audit._calling.subjects import Subject
+from minstorey.proofs_checks._subject.call import CallStyle
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.reading import MEANINGS, Reading
+from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._understanding import (
     arguments,

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from minstorey.proofs_checks._subject.subjects import Query
 from minstorey.proofs_checks.audit._asking.probes import plain_params
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion, Question, ScoresQuestion
-from minstorey.proofs_checks.audit._calling.subjects import Query
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS

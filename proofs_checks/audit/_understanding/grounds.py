@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from minstorey.proofs_checks._subject.reading import Reading
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
-from minstorey.proofs_checks.audit._calling.reading import Reading
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._understanding import behaviour
 from minstorey.proofs_checks.audit._understanding.readings import Candidate, is_echo

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.reading import Reading
+from minstorey.proofs_checks._subject.subjects import Parts
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion, Question, ScoresQuestion
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.reading import Reading
-from minstorey.proofs_checks.audit._calling.subjects import Parts
 from minstorey.proofs_checks.audit._understanding.easy_inputs import EasyInput
 from minstorey.reference.methods import METHODS
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from minstorey.proofs_checks.audit._calling.call import CallStyle
-from minstorey.proofs_checks.audit._calling.reading import Reading
+from minstorey.proofs_checks._subject.call import CallStyle
+from minstorey.proofs_checks._subject.reading import Reading
 
 
 class Grounds(Enum):

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from minstorey.proofs_checks.audit._calling.call import CallStyle
-from minstorey.proofs_checks.audit._calling.faults import MisbehaviourError
-from minstorey.proofs_checks.audit._calling.subjects import Query, Subject
+from minstorey.proofs_checks._subject.call import CallStyle
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import Query, Subject
 from minstorey.proofs_checks.audit._understanding import behaviour
 from minstorey.proofs_checks.audit._understanding.easy_inputs import EasyInput
 from minstorey.proofs_checks.audit._understanding.readings import Candidate, Seen, candidates

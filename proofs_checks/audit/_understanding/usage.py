@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._calling.scales import INPUT_SCALES, LEVELS
-from minstorey.proofs_checks.audit._calling.snippets import expression
-from minstorey.proofs_checks.audit._calling.subjects import Query, Subject
+from minstorey.proofs_checks._subject.scales import INPUT_SCALES, LEVELS
+from minstorey.proofs_checks._subject.snippets import expression
+from minstorey.proofs_checks._subject.subjects import Query, Subject
 from minstorey.proofs_checks.audit._plan import Plan
 from minstorey.proofs_checks.audit._understanding.arguments import INPUTS
 from minstorey.proofs_checks.audit._understanding.result import Understanding

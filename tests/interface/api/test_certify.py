@@ -11,9 +11,10 @@ from support import ROOT, cli
 
 import minstorey
 from minstorey import InputError, certify
-from minstorey.proofs_checks import _timing, exact_fdr
+from minstorey.proofs_checks import exact_fdr
 from minstorey.proofs_checks._certifying import enumerated
 from minstorey.proofs_checks._certifying.estimate import understood
+from minstorey.proofs_checks._subject import timing
 from minstorey.proofs_checks.experiments.runner import Contender, run
 from minstorey.proofs_checks.mixtures import Mixture, Probit
 from minstorey.reference import procedures
@@ -199,7 +200,7 @@ def test_fractions_are_used_where_floats_would_miss_a_rank():
 
 
 def test_the_bounds_hold_when_time_runs_out(monkeypatch):
-    monkeypatch.setattr(_timing, "default_clock", itertools.count().__next__)
+    monkeypatch.setattr(timing, "default_clock", itertools.count().__next__)
     report = certify(KNOWN["median"], 200, seconds=60)
     assert report.lower < 1 and report.factor.value > 1.03 and "ran out" in report.factor.how
 

@@ -17,7 +17,7 @@ from minstorey._run import checking, families, settling
 from minstorey.fast import _rows, _screen, interval_min_storey, min_storey, procedures, storey
 from minstorey.fast.tuning import Tuning
 from minstorey.fast.workers import Workers
-from minstorey.proofs_checks._exact_check import answer, intervals, steps
+from minstorey.proofs_checks._exact.check import answer, intervals, steps
 from minstorey.proofs_checks.trouble import draw_case
 from minstorey.reference import procedures as reference
 from minstorey.reference.harmonic import harmonic

@@ -7,8 +7,8 @@ from support import ROOT, cli
 
 import minstorey
 from minstorey import InputError, plan
-from minstorey.proofs_checks.experiments._sizing import least_n
-from minstorey.proofs_checks.experiments._study import Study
+from minstorey.proofs_checks._planning.sizing import least_n
+from minstorey.proofs_checks._planning.study import Study
 from minstorey.proofs_checks.experiments.runner import Contender, run
 
 QUICK = ["bh", "storey", "by"]

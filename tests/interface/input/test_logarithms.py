@@ -8,7 +8,7 @@ import pytest
 from samples import MIXED, engines
 
 from minstorey import InputError, fdr
-from minstorey.proofs_checks._logarithms import SCALES
+from minstorey._pvalues.logarithms import SCALES
 from minstorey.reference.procedures import adjusted
 
 scales = pytest.mark.parametrize("name", SCALES)

@@ -9,8 +9,7 @@ import pytest
 from subjects import adjusted
 
 from minstorey import audit
-from minstorey.proofs_checks import _timing as timing
-from minstorey.proofs_checks.audit._calling import pristine, process
+from minstorey.proofs_checks._subject import pristine, process, timing
 
 
 def test_audits_in_threads_restore_stdout_and_the_warning_filters():

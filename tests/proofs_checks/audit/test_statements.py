@@ -8,9 +8,9 @@ from subjects import adjusted, bh, counts, harmonic
 from support import cli
 
 from minstorey import InputError, ReachWarning, assert_correct, audit
-from minstorey.proofs_checks import _timing as timing
+from minstorey.proofs_checks._subject import timing
+from minstorey.proofs_checks._subject.hosted import HostedSubject
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
-from minstorey.proofs_checks.audit._calling.hosted import HostedSubject
 from minstorey.proofs_checks.audit._explaining.mistakes import mistakes
 from minstorey.proofs_checks.cases import Case
 

@@ -1,0 +1,1 @@
+"""P-values as people give them: as logarithms, or cut off. The checks read them so too."""

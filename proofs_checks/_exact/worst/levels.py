@@ -1,0 +1,112 @@
+"""A procedure's rejections on one input, as a step function of the level."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from minstorey.proofs_checks._exact.order import Rule, rejections
+from minstorey.proofs_checks._exact.symbolic.unknowns import Form, unknowns
+from minstorey.reference import procedures
+from minstorey.reference.errors import InputError
+from minstorey.reference.methods import Procedure
+from minstorey.reference.types import ONE, ZERO
+
+_MOST_PIECES = 2000
+
+
+class Start(NamedTuple):
+    """Where a step begins: at `level` itself, or just above it."""
+
+    level: Fraction
+    above: bool
+
+
+Staircase = list[tuple[Start, list[bool]]]
+"""The rejections from each start to the next. Before the first there are none."""
+
+
+class UnknownLevelsError(InputError):
+    """The levels at which a procedure's decisions change cannot be found."""
+
+    def __init__(self, why: str) -> None:
+        super().__init__(
+            f"the levels at which the procedure's decisions change cannot be found: {why}. "
+            "Give one level as alpha (--alpha)"
+        )
+
+
+def of_method(procedure: Procedure, p: list[Fraction]) -> Staircase:
+    """Our methods reject a hypothesis from its adjusted p-value on."""
+    m = len(p)
+    if procedure.method.name == "bky":  # Its stages compare α/(1 + α) with p·j/k.
+        ratios = {x * Fraction(j, k) for x in p for j in range(1, m + 1) for k in range(1, m + 1)}
+        levels = sorted(x / (1 - x) for x in ratios if 2 * x < 1)
+        return _changes(
+            [(Start(x, False), procedures.rejected(p, procedures.bky(p, x))) for x in levels]
+        )
+    adjusted = procedures.adjusted(p, procedures.decide(p, ONE / 2, procedure), procedure)
+    return [
+        (Start(level, level == 0), [x <= level for x in adjusted])
+        for level in sorted(set(adjusted))
+        if level < 1
+    ]
+
+
+def of_function(function: Rule, tested: Rule, p: list[Fraction]) -> Staircase:
+    """Run `function` on an unknown level, and confirm each piece by a real call of `tested`."""
+    steps = []
+    for low, high, flags in sorted(_pieces(function, p)):
+        if low > 0:
+            steps.append((Start(low, False), rejections(function(list(p), low), p)))
+        if rejections(function(list(p), (low + high) / 2), p) != flags:
+            raise UnknownLevelsError("it does not treat an unknown alpha as it does a Fraction")
+        steps.append((Start(low, True), flags))
+    edges = [start.level for start, _ in steps if start.above] + [ONE]
+    changes = _changes(steps)
+    for start, _ in changes:
+        following = next(edge for edge in edges if edge > start.level)
+        tested(p, (start.level + following) / 2 if start.above else start.level)
+    return changes
+
+
+def _changes(steps: Staircase) -> Staircase:
+    kept: Staircase = []
+    for start, flags in steps:
+        if flags != (kept[-1][1] if kept else [False] * len(flags)):
+            kept.append((start, flags))
+    return kept
+
+
+class _Interval:
+    """The open interval of levels that take one path through the code. Others wait in `pending`."""
+
+    def __init__(self, pending: list[tuple[Fraction, Fraction]]) -> None:
+        self.pending = pending
+        self.low, self.high = pending.pop()
+
+    def holds(self, form: Form) -> bool:
+        root = Fraction(-form[0], form[1])
+        if self.low < root < self.high:
+            self.pending.append((root, self.high))
+            self.high = root
+            if len(self.pending) > _MOST_PIECES:
+                raise OverflowError("it compares alpha with too many numbers")
+        return (self.low >= root) == (form[1] > 0)
+
+
+def _pieces(function: Rule, p: list[Fraction]) -> Iterator[tuple[Fraction, Fraction, list[bool]]]:
+    pending = [(ZERO, ONE)]
+    for _ in range(_MOST_PIECES):
+        interval = _Interval(pending)
+        try:
+            flags = rejections(function(list(p), unknowns(interval, 1)[0]), p)
+        except (InputError, TypeError, OverflowError) as error:
+            function(list(p), (interval.low + interval.high) / 2)  # It may fail at any level.
+            cause = error.__cause__ or error
+            raise UnknownLevelsError(
+                f"it needs more of alpha than linear rational arithmetic ({cause})"
+            ) from None
+        yield interval.low, interval.high, flags
+        if not pending:
+            return
+    raise UnknownLevelsError(f"there are more than {_MOST_PIECES:,} of them on one input")

@@ -1,0 +1,1 @@
+"""A user's code, the *subject*: loaded, guarded, timed and read here, and nowhere else."""
