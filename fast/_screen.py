@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,14 @@ from minstorey.reference.types import ONE, ZERO
 _LEAST = 1e-100  # From this level on, no slope underflows.
 
 
+class _Kernels(NamedTuple):
+    """A kernel for rows, one for many short rows, and what makes the settings of both."""
+
+    rows: Callable[..., int]
+    short: Callable[..., None]
+    settings: Callable[["Screen"], Counted | Ms | Ims]
+
+
 class Screen:
     """What the kernels need to decide any family of one size in floats.
 
@@ -34,24 +43,19 @@ class Screen:
 
     def __init__(self, procedure: Procedure, alpha: Fraction, grid: int, tuning: Tuning) -> None:
         self.procedure, self.alpha, self.grid, self.tuning = procedure, alpha, grid, tuning
-        self.name, self.level = procedure.method.name, float(alpha)
+        self.method, self.level = procedure.method, float(alpha)
         self.kernel: Callable[..., int] | None = None
         self.short_kernel: Callable[..., None] | None = None
         self.scale: float | None = None
         given, m = procedure.arguments, procedure.m
-        if m > tuning.screen_up_to or self.level < _LEAST or self.name == "adaptive-storey":
+        kernels = _KERNELS.get(self.method.name)
+        if kernels is None or m > tuning.screen_up_to or self.level < _LEAST:
             return
         kappa = 1 - given["epsilon"] if procedure.chooses_kappa else given.get("kappa", ONE)
         self.cap = last_at_most(kappa, grid)
-        self.settings: Counted | Ms | Ims
-        if self.name == "ms":
-            self.kernel, self.short_kernel, self.settings = ms_rows, ms_short, self._ms()
-        elif self.name == "ims":
-            self.kernel, self.settings = ims_rows, self._ims()
-            self.short_kernel = ims_short if procedure.chooses_kappa else None
-        else:
-            self.kernel, self.short_kernel = counted_rows, counted_short
-            self.settings = self._counted()
+        self.kernel, self.settings = kernels.rows, kernels.settings(self)
+        has_a_fixed_cap = self.method.chooses_kappa and not procedure.chooses_kappa
+        self.short_kernel = None if has_a_fixed_cap else kernels.short
         # About m^(3/4) buckets balance the work on them against that on the values left to sort.
         self.edges = equal_edges(
             min(tuning.bucket_bits, (3 * m.bit_length() + 2) // 4 + tuning.finer)
@@ -82,7 +86,7 @@ class Screen:
     def _counted(self) -> Counted:
         given, m, grid = self.procedure.arguments, self.procedure.m, self.grid
         base, weight, low, high = ZERO, ZERO, 0.0, 0.0
-        if self.name == "bky":
+        if self.method.two_stage:
             weight = 1 + self.alpha
         elif "lam" in given:
             closed, mu = given.get("conformal", True), given.get("mu", ONE)
@@ -90,9 +94,9 @@ class Screen:
             high = last_at_most(mu, grid)
             base = weight = self._weight = Fraction(1) / (mu - given["lam"])
         else:
-            scale = enclosure(m)[1] if self.name == "by" else given.get("pi0", ONE)
+            scale = enclosure(m)[1] if self.method.harmonic else given.get("pi0", ONE)
             base, self.scale = m * scale, float(scale)
-        two_stages = self.name == "bky"
+        two_stages = self.method.two_stage
         return Counted(self.level, self.cap, float(base), float(weight), low, high, two_stages)
 
     def estimate(self, rejections: int, inside: int, a: float, b: float) -> tuple[float, float]:
@@ -102,8 +106,8 @@ class Screen:
         """
         m, given = self.procedure.m, self.procedure.arguments
         if self.scale is not None:
-            return 1.0 if self.name == "by" else self.scale, self.scale
-        if self.name == "bky":
+            return 1.0 if self.method.harmonic else self.scale, self.scale
+        if self.method.two_stage:
             top, bottom = self.alpha.as_integer_ratio()
             return inside / m, (bottom + top) * (inside or m) / (bottom * m)
         if "lam" in given:
@@ -140,6 +144,15 @@ class Screen:
             m,
         )
         return np.repeat(np.maximum(self.settings.floor, pi0)[:, None], 2, axis=1)
+
+
+_COUNTED = _Kernels(counted_rows, counted_short, Screen._counted)
+_KERNELS = {
+    **dict.fromkeys(["bh", "by", "bky", "oracle", "storey", "interval-storey"], _COUNTED),
+    "ms": _Kernels(ms_rows, ms_short, Screen._ms),
+    "ims": _Kernels(ims_rows, ims_short, Screen._ims),
+}
+"""A method that is not listed here is decided in rationals, by its function in `procedures`."""
 
 
 def _first_from(t: Fraction, grid: int) -> float:

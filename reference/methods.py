@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from inspect import signature
-from typing import Any
+from typing import Any, Literal
 
 from minstorey.reference import parameters
 from minstorey.reference.errors import InputError, ParameterError
@@ -16,7 +16,7 @@ __all__ = ["METHODS", "Method", "Procedure", "check_names", "find_method", "prep
 
 @dataclass(frozen=True)
 class Method:
-    """One entry of the registry.
+    """One entry of the registry. Other code asks these fields, and does not compare names.
 
     Attributes:
         name: The value of `method=`.
@@ -28,6 +28,14 @@ class Method:
         needs_uniform: Whether null p-values must be exactly uniform, and conformal scores untied.
         counts_ties: Whether the engines' function takes `conformal`, to count p-values equal to λ.
         factor: The normalising constant that it needs, "c" or "d".
+        theorem: With a `factor`, the result that defines it.
+        dependence: That which the guarantee allows among p-values: "none", "positive" or "any".
+        estimates: Whether it estimates π0 from the data.
+        depends_on_alpha: Whether its adjusted values hold only at the level that they were made
+            for. True is always safe; False lets one call answer for every level.
+        two_stage: Whether its estimate comes from a first step-up at α/(1 + α).
+        harmonic: Whether it divides α by 1 + 1/2 + … + 1/m.
+        chooses_kappa: Whether it chooses its cap from the data, unless it is given one.
     """
 
     name: str
@@ -39,6 +47,13 @@ class Method:
     needs_uniform: bool = False
     counts_ties: bool = False
     factor: str | None = None
+    theorem: str = ""
+    dependence: Literal["none", "positive", "any"] = "none"
+    estimates: bool = True
+    depends_on_alpha: bool = True
+    two_stage: bool = False
+    harmonic: bool = False
+    chooses_kappa: bool = False
 
     @cached_property
     def function(self) -> str:
@@ -64,6 +79,9 @@ METHODS: Mapping[str, Method] = {
             parameters._none,
             "the p-values are valid, and independent or positively dependent (PRDS)",
             "Benjamini and Yekutieli 2001",
+            dependence="positive",
+            estimates=False,
+            depends_on_alpha=False,
         ),
         Method(
             "by",
@@ -71,6 +89,10 @@ METHODS: Mapping[str, Method] = {
             parameters._none,
             "the p-values are valid, whatever their dependence",
             "Benjamini and Yekutieli 2001",
+            dependence="any",
+            estimates=False,
+            depends_on_alpha=False,
+            harmonic=True,
         ),
         Method(
             "bky",
@@ -79,6 +101,7 @@ METHODS: Mapping[str, Method] = {
             _SUPER_UNIFORM,
             "Benjamini, Krieger and Yekutieli 2006",
             conformal=False,
+            two_stage=True,
         ),
         Method(
             "oracle",
@@ -86,6 +109,9 @@ METHODS: Mapping[str, Method] = {
             parameters._oracle,
             "the p-values are valid, and independent or positively dependent (PRDS)",
             "Benjamini and Yekutieli 2001",
+            dependence="positive",
+            estimates=False,
+            depends_on_alpha=False,
         ),
         Method(
             "storey",
@@ -94,6 +120,7 @@ METHODS: Mapping[str, Method] = {
             _SUPER_UNIFORM,
             "Gao and Roquain, Corollary 3.2",
             counts_ties=True,
+            depends_on_alpha=False,
         ),
         Method(
             "interval-storey",
@@ -102,6 +129,7 @@ METHODS: Mapping[str, Method] = {
             _UNIFORM,
             "Gao and Roquain, Corollary 3.3",
             needs_uniform=True,
+            depends_on_alpha=False,
         ),
         Method(
             "adaptive-storey",
@@ -110,6 +138,7 @@ METHODS: Mapping[str, Method] = {
             _SUPER_UNIFORM,
             "Gao and Roquain, Theorem 3.1 (ii), with optional stopping",
             counts_ties=True,
+            depends_on_alpha=False,
         ),
         Method(
             "ms",
@@ -118,6 +147,8 @@ METHODS: Mapping[str, Method] = {
             _SUPER_UNIFORM,
             "Gao and Roquain, Theorem 4.1, with the corrected constant",
             factor="c",
+            theorem="Gao and Roquain, Theorem 4.1",
+            depends_on_alpha=False,
         ),
         Method(
             "ims",
@@ -127,6 +158,9 @@ METHODS: Mapping[str, Method] = {
             "Gao and Roquain, Theorems 4.2 and 4.3",
             needs_uniform=True,
             factor="d",
+            theorem="Gao and Roquain, Theorems 4.2 and 4.3",
+            depends_on_alpha=False,
+            chooses_kappa=True,
         ),
     ]
 }
@@ -152,7 +186,7 @@ class Procedure:
     @property
     def chooses_kappa(self) -> bool:
         """Whether this is IMS-κ̂, whose estimate depends on the level."""
-        return self.method.name == "ims" and "kappa" not in self.parameters
+        return self.method.chooses_kappa and "kappa" not in self.parameters
 
 
 def find_method(name: object) -> Method:

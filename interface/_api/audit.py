@@ -9,7 +9,7 @@ from typing import Any
 from minstorey._files.known import read_known
 from minstorey._run.progress import workers
 from minstorey.proofs_checks._subject.function import FunctionSubject
-from minstorey.proofs_checks.audit._plan import BUDGET, Plan
+from minstorey.proofs_checks.audit._plan import BUDGET, AuditPlan
 from minstorey.proofs_checks.audit._session import run
 from minstorey.proofs_checks.audit.report import ReachWarning, Report
 
@@ -94,7 +94,7 @@ def audit(
     """
     ids = read_known(os.fspath(known)) if isinstance(known, str | os.PathLike) else list(known)
     with workers() as pool:
-        plan = Plan(
+        plan = AuditPlan(
             params=params or {},
             progress=pool.progress,
             method=method,

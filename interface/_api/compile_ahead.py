@@ -10,6 +10,7 @@ from minstorey._api.fdr import fdr
 from minstorey._input.assumptions import AssumptionWarning
 from minstorey.fast._kernels.compile import set_policy
 from minstorey.fast.tuning import DEFAULT
+from minstorey.reference.methods import find_method
 
 
 def compile_ahead(methods: str | Sequence[str] = ("bh", "ms", "ims")) -> None:
@@ -33,5 +34,5 @@ def compile_ahead(methods: str | Sequence[str] = ("bh", "ms", "ims")) -> None:
             for p, axis in calls:
                 result = fdr(p, method=method, axis=axis, **needed)  # type: ignore[arg-type]
                 _ = result.adjusted, result.pi0, result.threshold
-            if method in ("ms", "ims"):  # Their constants have kernels too.
+            if find_method(method).factor:  # Their constants have kernels too.
                 fdr(conformal, method=method)

@@ -8,13 +8,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey._api import documents
 from minstorey._input.assumptions import guarantee
 from minstorey._input.doubts import Doubt, coarse_grid
 from minstorey._input.origin import Origin, as_frame
 from minstorey._input.pvalues import CheckedInput
 from minstorey._input.request import Request
-from minstorey._run import summary
+from minstorey._run import documents, summary
 from minstorey._run.families import Families
 from minstorey._run.outcome import FamilyResult
 from minstorey._run.settling import procedure_for
@@ -52,7 +51,7 @@ class Exact:
 
     def __repr__(self) -> str:
         start = f"Exact(pi0={self.pi0!r}, threshold="
-        long = self._result.method == "by" and np.max(self._result.m, initial=0) > 100
+        long = self._result._request.method.harmonic and np.max(self._result.m, initial=0) > 100
         return f"{start}{'...' if long else repr(self.threshold)}, kappa={self.kappa!r})"
 
 
@@ -182,7 +181,9 @@ class Result:
         within = "group" if data.labels is not None else "family" if data.outer_shape else ""
         provisos = [doubt.proviso for doubt in self._doubts if doubt.proviso]
         if data.n_tests:
-            fixed = "" if self.method == "by" else ", up to a cut-off fixed beforehand"
+            fixed = (
+                "" if procedure.method.dependence == "any" else ", up to a cut-off fixed beforehand"
+            )
             provisos.append(f"those given are the smallest of {data.n_tests:,}{fixed}")
         return guarantee(procedure, self._request.alpha, within, tuple(provisos))
 
@@ -190,7 +191,7 @@ class Result:
     def notes(self) -> list[str]:
         """What a reader of this result should know."""
         notes = [doubt.text for doubt in self._doubts]
-        if self.n is None and self.method not in ("bh", "by", "oracle"):
+        if self.n is None and self._request.method.estimates:
             grid = coarse_grid(self._data)
             if grid is not None:
                 notes.append(
@@ -273,6 +274,16 @@ class Result:
         title = self._request.method.title
         return summary.with_notes(summary.text(self._document([]), title), self.notes)
 
+    def _described(self) -> list[documents.Document]:
+        found = documents.describe(
+            self._families, self.engine, self.n_rejected, self.threshold, self._guarantee
+        )
+        return [each | {"method": self.method} for each in found]  # It may be a user's own name.
+
+    def _beside(self, plain: "Result", compared: list["Result"]) -> list[documents.Document]:
+        others = [each._described() for each in compared]
+        return documents.beside(self._described(), plain.n_rejected, others)
+
     def _document(self, compared: list["Result"]) -> dict[str, Any]:
         data, plain = self._data, self
         if self.method != "bh":
@@ -282,7 +293,7 @@ class Result:
         labels = None if data.labels is None else list(map(str, data.labels))
         if labels is None and data.outer_shape:
             labels = [", ".join(map(str, place)) for place in np.ndindex(data.outer_shape)]
-        found = documents.families(self, plain, compared)
+        found = self._beside(plain, compared)
         given = sum(block.rows.size for block in data.blocks)
         facts = {"n_given": given, "n_missing": self.rejected.size - given}
         return (

@@ -13,7 +13,7 @@ from minstorey.reference.display import fraction_text
 from minstorey.reference.errors import InputError
 
 if TYPE_CHECKING:
-    from minstorey._run.constant_table import Table
+    from minstorey._run.constant_table import FactorTable
 
 _KINDS = {
     "exact": "exact",
@@ -94,14 +94,14 @@ def constant(
 
 def _table_for(
     name: str, *, m: int | None, epsilon: str | None, floor: str | None, n: int | None, sharp: bool
-) -> "Table":
-    from minstorey._run.constant_table import LARGEST, Table
+) -> "FactorTable":
+    from minstorey._run.constant_table import LARGEST, FactorTable
     from minstorey.fast.numbers import to_count, to_fraction
     from minstorey.reference.parameters import check_proportion
 
     if name not in ("c", "d"):
         raise InputError(f"there is no table of {name!r}; ask for c (for ms) or d (for ims)")
-    return Table(
+    return FactorTable(
         name=name,
         epsilon=None
         if epsilon is None
@@ -114,7 +114,7 @@ def _table_for(
 
 
 def _write_table(
-    table: "Table", file: str, json: bool, jobs: int | None, scheduler: str | None
+    table: "FactorTable", file: str, json: bool, jobs: int | None, scheduler: str | None
 ) -> None:
     from minstorey._files.targets import check_target, write_text
     from minstorey._run.progress import workers

@@ -38,7 +38,7 @@ def guarantee(
         needs.append(f"the constant given is at least the {true} {str(method.factor).upper()}")
     source = method.source
     if constant is not None and constant.sharp and method.factor:
-        source = f"the sharp constant, which goes beyond {source.partition(', with')[0]}"
+        source = f"the sharp constant, which goes beyond {method.theorem}"
     caveat = ""
     if constant is not None and constant.kind == "confidence":
         caveat = "; the simulated constant is too small with probability at most 1e-9"

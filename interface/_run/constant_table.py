@@ -34,7 +34,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Table:
+class FactorTable:
     """What is asked for. Without `epsilon`, each m has its default."""
 
     name: str

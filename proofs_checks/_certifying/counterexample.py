@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from minstorey.proofs_checks._certifying.estimate import Estimate, Floats
+from minstorey.proofs_checks._certifying.estimate import Estimator, Floats
 from minstorey.proofs_checks._certifying.simulated import FAILURE
 from minstorey.proofs_checks._exact.worst import reach
 from minstorey.proofs_checks._exact.worst.search import of_estimate
@@ -49,7 +49,7 @@ class Counterexample:
 class _Draws:
     """Variables from 0 up, whose means are at most FDR / α. The nulls take random places."""
 
-    def __init__(self, estimate: Estimate, m: int, floor: Fraction) -> None:
+    def __init__(self, estimate: Estimator, m: int, floor: Fraction) -> None:
         self.estimate, self.m, self.floor = estimate, m, floor
         self.rng = np.random.default_rng(3)
 
@@ -87,7 +87,7 @@ class _Draws:
 
 
 def find(
-    estimate: Estimate,
+    estimate: Estimator,
     m: int,
     floor: Fraction,
     s: int,

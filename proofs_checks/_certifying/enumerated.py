@@ -8,7 +8,7 @@ from math import ceil, comb
 
 import numpy as np
 
-from minstorey.proofs_checks._certifying.estimate import Estimate, Value, differ, falls
+from minstorey.proofs_checks._certifying.estimate import Estimator, Value, differ, falls
 from minstorey.proofs_checks._certifying.shape import Property, fall, reordered
 from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.reference.constants.sharp import least_factor
@@ -24,11 +24,11 @@ def within_reach(n: int, m: int) -> bool:
     return min(n, m) < 20 and m <= 500 and comb(n + m + 1, m) * (1 + m // 20) <= _MOST_INPUTS
 
 
-class Table:
+class Tabulated:
     """The estimate at each multiset of ranks, in rising order."""
 
     def __init__(
-        self, estimate: Estimate, m: int, progress: Callable[[str, int, int], None]
+        self, estimate: Estimator, m: int, progress: Callable[[str, int, int], None]
     ) -> None:
         self.estimate, self.m, self.top = estimate, m, estimate.grid
         self.values: dict[tuple[int, ...], Value] = {}

@@ -35,7 +35,7 @@ class EstimateError(InputError):
         self.p = p
 
 
-class Estimate:
+class Estimator:
     """A user's function, called in one way: on an array of floats, or on a list of `Fraction`s.
 
     Here the p-values are always floats. With a grid, each stands for a multiple of 1 / grid.
@@ -112,11 +112,11 @@ def differ(one: Value, other: Value) -> bool:
     return falls(one, other) or falls(other, one)
 
 
-def understood(function: Callable[[Any], Any], m: int, grid: int, enumerated: bool) -> Estimate:
+def understood(function: Callable[[Any], Any], m: int, grid: int, enumerated: bool) -> Estimator:
     """The function with the way to call it: whichever it takes, and fractions if they matter."""
     rng = np.random.default_rng(0)
     probes = [rng.random(m) ** power for power in (1, 1, 2, 4)]
-    on_floats, on_fractions = (Estimate(function, grid, each) for each in (False, True))
+    on_floats, on_fractions = (Estimator(function, grid, each) for each in (False, True))
     inputs = [np.ceil(p * grid) / grid for p in probes] if grid else probes
     first, second = (_answers(each, inputs) for each in (on_floats, on_fractions))
     if isinstance(first, EstimateError):
@@ -131,7 +131,7 @@ def understood(function: Callable[[Any], Any], m: int, grid: int, enumerated: bo
 
     # Off any grid, rounding cannot put a value on the wrong side of a cut-off.
     for p in probes:
-        as_array, as_list = Estimate(function, 0, False)(p), Estimate(function, 0, True)(p)
+        as_array, as_list = Estimator(function, 0, False)(p), Estimator(function, 0, True)(p)
         if differ(float(as_array), float(as_list)):
             raise InputError(
                 f"the estimate returns {float(as_array):.6g} for an array of floats, but "
@@ -144,14 +144,14 @@ def understood(function: Callable[[Any], Any], m: int, grid: int, enumerated: bo
     return on_floats
 
 
-def _answers(estimate: Estimate, inputs: list[Floats]) -> list[Value] | EstimateError:
+def _answers(estimate: Estimator, inputs: list[Floats]) -> list[Value] | EstimateError:
     try:
         return [estimate(p) for p in inputs]
     except EstimateError as error:
         return error
 
 
-def _rounding_matters(on_floats: Estimate, on_fractions: Estimate, m: int) -> bool:
+def _rounding_matters(on_floats: Estimator, on_fractions: Estimator, m: int) -> bool:
     """Whether it treats a point of the grid and its float differently. Round ones come first."""
     grid = on_floats.grid
     denominators = [d for d in range(1, min(grid, 1000) + 1) if grid % d == 0]

@@ -9,7 +9,7 @@ import numpy as np
 
 from minstorey.proofs_checks._certifying import counterexample, enumerated, shape, simulated
 from minstorey.proofs_checks._certifying.counterexample import Counterexample
-from minstorey.proofs_checks._certifying.estimate import Estimate, understood
+from minstorey.proofs_checks._certifying.estimate import Estimator, understood
 from minstorey.proofs_checks._certifying.shape import NotMonotoneError, Property
 from minstorey.proofs_checks._exact.worst.every_level import Progress
 from minstorey.proofs_checks._subject import timing
@@ -33,7 +33,7 @@ class Findings:
         counterexample: A distribution under which the FDR is above α, if one was found.
     """
 
-    estimate: Estimate
+    estimate: Estimator
     m: int
     n: int | None
     floor: Fraction
@@ -69,7 +69,7 @@ def examine(
     listable = n is not None and enumerated.within_reach(n, m)
     with np.errstate(all="ignore"):  # An estimate may well divide by 0 at the ends.
         estimate = understood(function, m, 0 if n is None else n + 1, listable)
-        table = enumerated.Table(estimate, m, progress) if listable else None
+        table = enumerated.Tabulated(estimate, m, progress) if listable else None
         order = None if table is None else table.ignores_order()
         if order is None:
             order = shape.sampled_order(estimate, m, after(_ORDER))
@@ -97,7 +97,10 @@ def examine(
 
 
 def _factor(
-    found: Findings, table: enumerated.Table | None, expired: Callable[[], bool], progress: Progress
+    found: Findings,
+    table: enumerated.Tabulated | None,
+    expired: Callable[[], bool],
+    progress: Progress,
 ) -> tuple[Constant | None, Fraction | None, int]:
     """The factor; a lower bound, or None if no factor will do; and the worst number of nulls."""
     estimate, m, floor = found.estimate, found.m, found.floor

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from minstorey.proofs_checks._certifying.estimate import (
-    Estimate,
+    Estimator,
     Floats,
     Value,
     differ,
@@ -25,7 +25,7 @@ _ROUND = np.unique([j / d for d in (3, 8, 20) for j in range(d + 1)] + [1e-3, 0.
 
 
 @dataclass(frozen=True)
-class Witness:
+class Pair:
     """Two inputs, and the estimate at each. `text` says what is wrong with them."""
 
     first: tuple[Fraction, ...]
@@ -41,7 +41,7 @@ class Property:
     holds: bool
     evidence: Literal["enumerated", "sampled"]
     cases: int
-    witness: Witness | None = None
+    witness: Pair | None = None
 
     def __bool__(self) -> bool:
         return self.holds
@@ -60,7 +60,7 @@ class NotMonotoneError(Exception):
         self.low, self.high = low, high
 
 
-def fall(estimate: Estimate, low: Floats, high: Floats) -> Witness:
+def fall(estimate: Estimator, low: Floats, high: Floats) -> Pair:
     """The witness, narrowed to one p-value that rises wherever that still shows a fall."""
     while (places := np.flatnonzero(low != high)).size > 1:
         middle = low.copy()
@@ -79,19 +79,19 @@ def fall(estimate: Estimate, low: Floats, high: Floats) -> Witness:
             listed(x[places], grid)[1:-1] for x in (low, high)
         )
     text = f"it is {values[0]} at {listed(low, grid)}, and falls to {values[1]} when {change}"
-    return Witness(tuple(meaning(low, grid)), tuple(meaning(high, grid)), values, text)
+    return Pair(tuple(meaning(low, grid)), tuple(meaning(high, grid)), values, text)
 
 
-def reordered(estimate: Estimate, p: Floats, moved: Floats) -> Witness | None:
+def reordered(estimate: Estimator, p: Floats, moved: Floats) -> Pair | None:
     """A witness, if the estimate differs on these two orders of the same p-values."""
     grid, values = estimate.grid, (estimate(p), estimate(moved))
     if not differ(*values):
         return None
     text = f"it is {values[0]} at {listed(p, grid)}, but {values[1]} at {listed(moved, grid)}"
-    return Witness(tuple(meaning(p, grid)), tuple(meaning(moved, grid)), values, text)
+    return Pair(tuple(meaning(p, grid)), tuple(meaning(moved, grid)), values, text)
 
 
-def sampled_order(estimate: Estimate, m: int, expired: Callable[[], bool]) -> Property:
+def sampled_order(estimate: Estimator, m: int, expired: Callable[[], bool]) -> Property:
     """Compare each family, sorted, with its reverse, a turn, and shuffles."""
     rng, cases = np.random.default_rng(1), 0
     for p in _families(rng, m, estimate.grid, expired):
@@ -103,7 +103,7 @@ def sampled_order(estimate: Estimate, m: int, expired: Callable[[], bool]) -> Pr
     return Property(True, "sampled", cases)
 
 
-def sampled_monotone(estimate: Estimate, m: int, expired: Callable[[], bool]) -> Property:
+def sampled_monotone(estimate: Estimator, m: int, expired: Callable[[], bool]) -> Property:
     """Raise p-values across the places where estimates jump, and home in on the jumps found."""
     rng, cases = np.random.default_rng(2), 0
     try:
@@ -150,7 +150,7 @@ def _paths(rng: np.random.Generator, p: Floats, grid: int) -> Iterator[list[Floa
     yield [_snapped(p * share, grid) for share in np.linspace(0, 1, 9)]
 
 
-def _follow(estimate: Estimate, path: list[Floats], rng: np.random.Generator) -> int:
+def _follow(estimate: Estimator, path: list[Floats], rng: np.random.Generator) -> int:
     """Check each step of the path, and halve one in which the estimate rises. Count the calls."""
     values = [estimate(p) for p in path]
     for i, (before, after) in enumerate(pairwise(values)):

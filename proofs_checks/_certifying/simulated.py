@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minstorey.fast.constants._race import HUGE, Problem, Race, Reach, rounded_down
-from minstorey.proofs_checks._certifying.estimate import Estimate, Floats, falls
+from minstorey.proofs_checks._certifying.estimate import Estimator, Floats, falls
 from minstorey.proofs_checks._certifying.shape import NotMonotoneError
 from minstorey.reference.types import Constant
 
@@ -32,7 +32,7 @@ class _LeastFavourable:
     """V = 1 / (m · estimate), at m − s + 1 zeros and s − 1 null p-values, in rising order."""
 
     def __init__(
-        self, estimate: Estimate, m: int, least: float, expired: Callable[[], bool]
+        self, estimate: Estimator, m: int, least: float, expired: Callable[[], bool]
     ) -> None:
         self.estimate, self.m, self.least, self.expired = estimate, m, least, expired
         self.zeros = np.zeros(m)
@@ -80,7 +80,7 @@ class _LeastFavourable:
 
 
 def bounds(
-    estimate: Estimate,
+    estimate: Estimator,
     m: int,
     floor: Fraction,
     expired: Callable[[], bool],

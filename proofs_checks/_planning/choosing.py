@@ -11,7 +11,6 @@ from minstorey.reference.methods import METHODS
 
 USUAL = ("bh", "storey", "bky", "adaptive-storey", "ms", "ms-sharp", "ims", "ims-sharp", "by")
 """The methods compared by default. Of two that find as much, the earlier is advised."""
-_ANY_POSITIVE_DEPENDENCE = ("bh", "by", "oracle")
 _CLEARLY = 3  # Standard errors.
 Control = Literal["guaranteed", "above alpha", "below alpha", "unknown"]
 
@@ -42,7 +41,7 @@ def is_guaranteed(contender: Contender, study: Study) -> bool:
     if study.correlation == 0:
         return study.n is None or method.conformal
     # Correlated test scores are not exchangeable with the calibration scores.
-    return method.name in (_ANY_POSITIVE_DEPENDENCE if study.n is None else ("by",))
+    return method.dependence == "any" or (method.dependence == "positive" and study.n is None)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from minstorey.proofs_checks._tables.printed import Floats, Printed
 from minstorey.proofs_checks._tables.report import Explanation
 from minstorey.proofs_checks.audit._explaining.mistakes import mistakes
 from minstorey.proofs_checks.audit._model.answers import answer, answers
-from minstorey.proofs_checks.audit._model.steps import RIGHT, Steps
+from minstorey.proofs_checks.audit._model.steps import RIGHT, Algorithm
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE, Variant
 
 MOST_ROWS = 50_000
@@ -101,7 +101,7 @@ class _Suspect:
                 found.append(Explanation(name, words, (tests, tests), None, (), True, method, rows))
         return found
 
-    def _given_by(self, method: str, steps: Steps) -> _Ends | None:
+    def _given_by(self, method: str, steps: Algorithm) -> _Ends | None:
         """The range that some code gives for each row; None as soon as a family does not fit."""
         low, high = np.empty((2, self.table.size))
         for rows in self.table.division.families():
@@ -153,7 +153,7 @@ def _in_order_of(values: Floats, others: Floats, blocks: np.ndarray) -> Floats:
 
 
 @np.errstate(all="ignore")  # A mistake may divide by 0.
-def _ends(p: Printed, q: Printed, method: str, steps: Steps) -> _Ends:
+def _ends(p: Printed, q: Printed, method: str, steps: Algorithm) -> _Ends:
     """The least and the greatest that some code gives for each row of one family."""
     if steps.family or steps.twice or steps.size is not RIGHT.size:
         # These depend on which p-values are equal, or exactly 0 or 1, so the ends cannot be used.

@@ -51,12 +51,12 @@ class Options:
     strict: bool = False
     progress: Callable[[str, int, int], None] | None = None
 
-    def plan(self, method: str, **changes: Any) -> "Plan":
-        return Plan(method=method, **vars(replace(self, **changes)))
+    def plan(self, method: str, **changes: Any) -> "AuditPlan":
+        return AuditPlan(method=method, **vars(replace(self, **changes)))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan(Options):
+class AuditPlan(Options):
     """The options for one method, checked."""
 
     method: str
@@ -99,7 +99,7 @@ class Plan(Options):
                 "nulls, ties, min_size and dependence limit a search for an FDR above alpha; "
                 "use them with the method any, or with fdr"
             )
-        if self.own_constant and self.method not in ("ms", "ims"):
+        if self.own_constant and not (self.method in METHODS and METHODS[self.method].factor):
             raise InputError(
                 f"{self.method} has no constant of its own to compute; leave that option out"
             )

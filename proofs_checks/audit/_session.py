@@ -10,7 +10,7 @@ from minstorey.proofs_checks.audit._explaining.findings import Explained, explai
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._judging.questioning import judge
 from minstorey.proofs_checks.audit._judging.responses import Responses
-from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._refuting.refute import refute
 from minstorey.proofs_checks.audit._understanding import usage
 from minstorey.proofs_checks.audit._understanding.discovery import understand
@@ -26,7 +26,7 @@ _NEEDED = {
 }
 
 
-def run(subject: Subject, plan: Plan) -> Report:
+def run(subject: Subject, plan: AuditPlan) -> Report:
     """The report on a subject; or a usage error, where it would fail on a guess."""
     report = Report(subject.name, plan.method, plan.usual_kind, [], 0, 0, plan.seed)
     try:
@@ -47,19 +47,21 @@ def run(subject: Subject, plan: Plan) -> Report:
     return report
 
 
-def _fails(report: Report, plan: Plan) -> bool:
+def _fails(report: Report, plan: AuditPlan) -> bool:
     """Whether there is a failure that the user has not accepted."""
     return any(each.fails() for each in report.knowing(plan.known).findings)
 
 
-def _search(subject: Subject, plan: Plan, report: Report, understood: Understanding) -> Report:
+def _search(subject: Subject, plan: AuditPlan, report: Report, understood: Understanding) -> Report:
     report = refute(subject, plan, report, understood, None)
     if _fails(report, plan) and understood.grounds not in (Grounds.STATED, Grounds.CONFIRMED):
         raise usage.unconfirmed(subject, plan, understood)
     return report
 
 
-def _compare(subject: Subject, plan: Plan, report: Report, understood: Understanding) -> Report:
+def _compare(
+    subject: Subject, plan: AuditPlan, report: Report, understood: Understanding
+) -> Report:
     """Compare each kind of answer with the oracle's; then search for an FDR above α, if asked."""
     judged = judge(subject, plan, understood.params)
     told, responses = explain(judged, plan), judged.responses
@@ -94,7 +96,7 @@ def _compare(subject: Subject, plan: Plan, report: Report, understood: Understan
 
 def _ask_unless_confirmed(
     subject: Subject,
-    plan: Plan,
+    plan: AuditPlan,
     understood: Understanding,
     responses: Responses,
     likeness: Likeness,
@@ -116,7 +118,7 @@ def _level_is_a_guess(parameters: Parameters | None, understood: Understanding) 
 
 
 def _audit_part(
-    subject: Subject, plan: Plan, understood: Understanding, part: Part, told: Explained
+    subject: Subject, plan: AuditPlan, understood: Understanding, part: Part, told: Explained
 ) -> bool:
     """Add what another part of the result shows to `told`. Returns whether the subject lives."""
     first = subject.reading

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._model.steps import RIGHT, Steps
+from minstorey.proofs_checks.audit._model.steps import RIGHT, Algorithm
 from minstorey.reference.methods import METHODS
 
 __all__ = ["CATALOGUE", "Variant"]
@@ -26,7 +26,7 @@ class Variant:
     keeps_guarantee: bool
     why: str
     methods: tuple[str, ...] = ()
-    steps: Steps = field(default=RIGHT, repr=False, compare=False)
+    steps: Algorithm = field(default=RIGHT, repr=False, compare=False)
     excess: str = field(default="", repr=False, compare=False)
     detail: str = field(default="", repr=False)
     excess_in: tuple[str, ...] = field(default=(), repr=False, compare=False)
@@ -79,7 +79,7 @@ _VARIANTS = [
         False,
         "a null p-value at lambda is then missed",
         ("storey", "adaptive-storey"),
-        Steps(ties_count=(False, False)),
+        Algorithm(ties_count=(False, False)),
         "21/272 at alpha = 1/13 for n = 15, m = 3, lambda = 3/16",
         excess_in=("storey",),
     ),
@@ -89,7 +89,7 @@ _VARIANTS = [
         True,
         _UNTIED,
         ("storey", "adaptive-storey", "ms"),
-        Steps(ties_count=(True, True)),
+        Algorithm(ties_count=(True, True)),
     ),
     Variant(
         "no-plus-one",
@@ -97,7 +97,7 @@ _VARIANTS = [
         False,
         _TOO_SMALL,
         _STOREYS,
-        Steps(plus=0),
+        Algorithm(plus=0),
         "1/2 at alpha = 1/5 for one uniform null, with lambda = 1/2",
         excess_in=("storey",),
     ),
@@ -107,7 +107,7 @@ _VARIANTS = [
         False,
         "the proof needs the estimates above 1 to balance those below",
         (*_STOREYS, *_MINIMA),
-        Steps(most=1),
+        Algorithm(most=1),
         "9/40 at alpha = 1/5 for Storey on three uniform nulls",
         excess_in=("storey",),
     ),
@@ -117,7 +117,7 @@ _VARIANTS = [
         True,
         "it is monotone, and rejects a self-consistent subset",
         _ALL,
-        Steps(minimum=lambda levels, _: np.maximum.accumulate(levels)),
+        Algorithm(minimum=lambda levels, _: np.maximum.accumulate(levels)),
     ),
     Variant(
         "no-running-minimum",
@@ -125,7 +125,7 @@ _VARIANTS = [
         False,
         "a rejection counts on others that are not made",
         _ALL,
-        Steps(minimum=lambda levels, _: levels, ties_in_any_order=True),
+        Algorithm(minimum=lambda levels, _: levels, ties_in_any_order=True),
         "about 0.2104 at alpha = 1/5 for three uniform nulls and one p-value of 0.051",
         excess_in=("bh",),
     ),
@@ -135,7 +135,7 @@ _VARIANTS = [
         False,
         "the results belong to other hypotheses",
         _ALL,
-        Steps(place=lambda results, _: results),
+        Algorithm(place=lambda results, _: results),
         "9/10 at alpha = 1/5 for a uniform null followed by a p-value of 0",
         excess_in=("bh",),
     ),
@@ -145,7 +145,7 @@ _VARIANTS = [
         False,
         "it is not monotone in tied p-values",
         _ALL,
-        Steps(ranks=lambda p, _: p.searchsorted(p) + 1),
+        Algorithm(ranks=lambda p, _: p.searchsorted(p) + 1),
     ),
     Variant(
         "above-one",
@@ -153,7 +153,7 @@ _VARIANTS = [
         True,
         "no decision changes",
         _ALL,
-        Steps(ceiling=np.inf),
+        Algorithm(ceiling=np.inf),
     ),
     Variant(
         "no-cap",
@@ -161,7 +161,7 @@ _VARIANTS = [
         False,
         "the estimate can then read the very p-values that are rejected",
         ("oracle", "interval-storey", "adaptive-storey", "ims"),
-        Steps(capped=False),
+        Algorithm(capped=False),
         "at least 1.0003 alpha for IMS on 40,000 p-values, with 99.99% confidence "
         "(`minstorey verify ims-no-cap`)",
         excess_in=("ims",),
@@ -172,7 +172,7 @@ _VARIANTS = [
         False,
         "the constant covers only pi0 at or above the floor",
         _MINIMA,
-        Steps(floored=False),
+        Algorithm(floored=False),
         "about 0.01123 at alpha = 1/100 for MS on two uniform nulls and 18 zeros, with "
         "epsilon = 1/2",
         excess_in=("ms",),
@@ -183,7 +183,7 @@ _VARIANTS = [
         False,
         _TOO_SMALL,
         _MINIMA,
-        Steps(least_count=0),
+        Algorithm(least_count=0),
         "2/5 at alpha = 1/5 for MS on one uniform null",
         excess_in=("ms",),
     ),
@@ -193,7 +193,7 @@ _VARIANTS = [
         True,
         _UNTIED,
         ("ims",),
-        Steps(closed_intervals=True),
+        Algorithm(closed_intervals=True),
     ),
     Variant(
         "kappa-at-last-rejection",
@@ -201,7 +201,7 @@ _VARIANTS = [
         True,
         "the rejections are the same",
         ("ims",),
-        Steps(at_last_rejection=True),
+        Algorithm(at_last_rejection=True),
     ),
     Variant(
         "skips-zero",
@@ -209,7 +209,7 @@ _VARIANTS = [
         True,
         "only p-values of exactly 0 are affected, provided that C is the corrected one",
         ("ms",),
-        Steps(skips_zero=True),
+        Algorithm(skips_zero=True),
     ),
     Variant(
         "lambda-grid",
@@ -224,7 +224,7 @@ _VARIANTS = [
         False,
         "that is not a stopping time",
         ("adaptive-storey",),
-        Steps(stop=lambda estimates, rise: estimates[rise]),
+        Algorithm(stop=lambda estimates, rise: estimates[rise]),
         "51/1000 at alpha = 1/20 for two uniform nulls, the grid 0.2, 0.5, 0.9 and kappa = 0.19",
     ),
     Variant(
@@ -233,7 +233,7 @@ _VARIANTS = [
         False,
         "the proof needs the lower level",
         ("bky",),
-        Steps(first_stage=0, second_stage=0),
+        Algorithm(first_stage=0, second_stage=0),
         "19/36 at alpha = 1/2 for two uniform nulls and a p-value of 0",
     ),
     Variant(
@@ -242,7 +242,7 @@ _VARIANTS = [
         True,
         "no decision changes",
         ("bky",),
-        Steps(zero_when_all_rejected=True),
+        Algorithm(zero_when_all_rejected=True),
     ),
     Variant(
         "no-harmonic-factor",
@@ -250,7 +250,7 @@ _VARIANTS = [
         False,
         "arbitrary dependence is no longer covered",
         ("by",),
-        Steps(harmonic=lambda m: 1),
+        Algorithm(harmonic=lambda m: 1),
         "3/10 at alpha = 1/5 for two dependent uniform nulls",
     ),
     Variant(
@@ -287,7 +287,7 @@ _VARIANTS = [
         False,
         _INVALID,
         ("conformal",),
-        Steps(plus=0),
+        Algorithm(plus=0),
         "1/2 at alpha = 1/5 for BH with n = m = 1",
     ),
     Variant(
@@ -296,7 +296,7 @@ _VARIANTS = [
         True,
         "the p-values are only larger",
         ("conformal",),
-        Steps(n_plus=0),
+        Algorithm(n_plus=0),
     ),
     Variant(
         "ties-dropped",
@@ -304,7 +304,7 @@ _VARIANTS = [
         False,
         _INVALID,
         ("conformal",),
-        Steps(tie_weight=0),
+        Algorithm(tie_weight=0),
         "1 at alpha = 1/5 for BH with n = 4, m = 1 and equal scores",
     ),
     Variant(
@@ -312,7 +312,7 @@ _VARIANTS = [
         "gives smoothed p-values, drawn between the two ranks that enclose a score",
         True,
         "p-values that are uniform in that range are valid",
-        steps=Steps(smoothed=True),
+        steps=Algorithm(smoothed=True),
     ),
     Variant(
         "marks-kept",
@@ -328,7 +328,7 @@ _VARIANTS = [
         "on scores that grow with novelty it finds the wrong points. If that direction is "
         "meant, state it with larger_is_novel=False (--smaller-is-novel)",
         ("conformal",),
-        Steps(direction=-1),
+        Algorithm(direction=-1),
     ),
 ]
 CATALOGUE = {each.name: each for each in _VARIANTS}
@@ -341,11 +341,11 @@ _FORMS = {
         ),
     },
     "lambda-grid": {
-        f"step {step}": Steps(lambdas=partial(np.arange, 0, step=step))
+        f"step {step}": Algorithm(lambdas=partial(np.arange, 0, step=step))
         for step in (0.1, 0.05, 0.02, 0.01, 0.005, 0.001)
     }
     | {
-        f"points {count}": Steps(lambdas=partial(np.linspace, 0, num=count))
+        f"points {count}": Algorithm(lambdas=partial(np.linspace, 0, num=count))
         for count in (10, 11, 20, 21, 50, 51, 100, 101, 200, 1000, 1001)
     },
 }

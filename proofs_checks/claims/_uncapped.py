@@ -19,7 +19,7 @@ _ROUNDING = 1e-7  # Far above what floats, and the margins of `simulate.draw`, c
 _CHUNK = 100
 
 
-class Witness(NamedTuple):
+class UncappedLaw(NamedTuple):
     """Uniform nulls, alternatives at 0, and `high` alternatives at `place`.
 
     The floor is `place` times the share of nulls.
@@ -41,7 +41,7 @@ class Witness(NamedTuple):
         return self.place * self.nulls / self.m
 
 
-def true_constant(witness: Witness, draws: int, workers: Workers) -> tuple[float, float]:
+def true_constant(witness: UncappedLaw, draws: int, workers: Workers) -> tuple[float, float]:
     """Confidence bounds on D from below and above.
 
     D is the largest d(s) for s from floor·m to m. So it is at least the first, and it exceeds that
@@ -59,13 +59,13 @@ def true_constant(witness: Witness, draws: int, workers: Workers) -> tuple[float
     )
 
 
-def nulls_of(witness: Witness, start: int, count: int = _CHUNK) -> Floats:
+def nulls_of(witness: UncappedLaw, start: int, count: int = _CHUNK) -> Floats:
     """Rows of sorted uniform numbers."""
     sums = _random_state((2, start)).standard_exponential((count, witness.nulls + 1)).cumsum(axis=1)
     return np.asarray(sums[:, :-1] / sums[:, -1:])
 
 
-def least_fdps(witness: Witness, nulls: Floats, low: float, high: float, cap: float) -> Floats:
+def least_fdps(witness: UncappedLaw, nulls: Floats, low: float, high: float, cap: float) -> Floats:
     """For each row of nulls, at most the false discovery proportion for any D in [low, high]."""
     place, epsilon, alpha = map(float, (witness.place, witness.epsilon, witness.alpha))
     return _least_fdps(nulls, witness.zeros, witness.high, place, epsilon, alpha, low, high, cap)
@@ -107,12 +107,12 @@ def _least_fdps(
     return least
 
 
-def _chunk(witness: Witness, start: int, low: float, high: float, cap: float) -> Floats:
+def _chunk(witness: UncappedLaw, start: int, low: float, high: float, cap: float) -> Floats:
     return least_fdps(witness, nulls_of(witness, start), low, high, cap)
 
 
 def fdr_at_least(
-    witness: Witness, constant: tuple[float, float], cap: float, draws: int, workers: Workers
+    witness: UncappedLaw, constant: tuple[float, float], cap: float, draws: int, workers: Workers
 ) -> float:
     """A lower confidence bound on the FDR, for every D between the two ends of `constant`."""
     chunks = [(witness, start, *constant, cap) for start in range(0, draws, _CHUNK)]

@@ -61,7 +61,7 @@ def novelties_that_watch(scope: Scope, watching: bool = True) -> Outcome:
 )
 def ims_without_a_cap(scope: Scope, cap: float = 1.0) -> Outcome:
     """IMS controls the FDR without its cap too, with the true D. The paper leaves this open."""
-    witness, draws = _uncapped.Witness(), 100_000
+    witness, draws = _uncapped.UncappedLaw(), 100_000
     low, high = _uncapped.true_constant(witness, draws, scope.workers)
     ratio = _uncapped.fdr_at_least(witness, (low, high), cap, draws, scope.workers) / witness.alpha
     covered = (

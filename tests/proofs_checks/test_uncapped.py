@@ -12,7 +12,7 @@ from minstorey.proofs_checks.audit.catalogue import CATALOGUE
 from minstorey.proofs_checks.claims import _uncapped
 
 pytestmark = pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
-WITNESS = _uncapped.Witness()
+WITNESS = _uncapped.UncappedLaw()
 
 
 def fdp(nulls, constant):
@@ -33,7 +33,7 @@ def test_each_draw_is_that_of_the_library_and_below_it_for_any_constant():
 
 
 def test_the_bounds_on_the_constant_hold_where_it_is_known():
-    small = _uncapped.Witness(8, 0, 0, F(1), F(4, 5))
+    small = _uncapped.UncappedLaw(8, 0, 0, F(1), F(4, 5))
     low, high = _uncapped.true_constant(small, 20_000, Workers(jobs=1))
     assert high - 0.1 < low < minstorey.constant("d", 8, "4/5", exact=True).value < high
 

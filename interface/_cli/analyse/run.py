@@ -13,7 +13,6 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from minstorey._api import documents
 from minstorey._api.compare import every_method
 from minstorey._api.fdr import fdr
 from minstorey._api.result import Result
@@ -114,7 +113,7 @@ class Analysis:
             result = self._run(found, part, given.method, self.parameters)
             plain = result if result.method == "bh" else self._run(found, part, "bh", {})
             compared = self._compare(found, part, result) if given.compare else []
-            families += documents.families(result, plain, compared)
+            families += result._beside(plain, compared)
             notes += result.notes + _coarse_cells(column, result, part.rows)
             results.append(result)
         present = ~np.isnan(column.values)

@@ -54,14 +54,14 @@ def check_answer(
     progress(0)
     family, claimed = IntegerFamily.read(p, grid, procedure.m), answer.decision
     progress(0.2)
-    if procedure.method.name == "ims":
+    if procedure.method.chooses_kappa:
         right = _check_ims(family, alpha, procedure, claimed, lambda x: progress(0.2 + 0.15 * x))
     else:
         right = procedures.decide(family, alpha, procedure)
     _same("the estimate pi0", claimed.pi0, right.pi0)
     _same("the cap kappa", claimed.kappa, right.kappa)
     _same("the count of the step-up", claimed.n_rejected, right.n_rejected)
-    if procedure.method.name != "by" or family.m <= EXACT_HARMONIC_UP_TO:
+    if not procedure.method.harmonic or family.m <= EXACT_HARMONIC_UP_TO:
         _same("the threshold", claimed.threshold, right.threshold)
 
     flags = family.rejected(right.separator)

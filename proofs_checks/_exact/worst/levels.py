@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from minstorey.proofs_checks._exact.order import Rule, rejections
@@ -36,14 +37,10 @@ class UnknownLevelsError(InputError):
 
 
 def of_method(procedure: Procedure, p: list[Fraction]) -> Staircase:
-    """Our methods reject a hypothesis from its adjusted p-value on."""
-    m = len(p)
-    if procedure.method.name == "bky":  # Its stages compare α/(1 + α) with p·j/k.
-        ratios = {x * Fraction(j, k) for x in p for j in range(1, m + 1) for k in range(1, m + 1)}
-        levels = sorted(x / (1 - x) for x in ratios if 2 * x < 1)
-        return _changes(
-            [(Start(x, False), procedures.rejected(p, procedures.bky(p, x))) for x in levels]
-        )
+    """Most of our methods reject a hypothesis from its adjusted p-value on."""
+    if procedure.method.depends_on_alpha:
+        rule = partial(procedures.decide, procedure=procedure)
+        return of_function(rule, rule, p)
     adjusted = procedures.adjusted(p, procedures.decide(p, ONE / 2, procedure), procedure)
     return [
         (Start(level, level == 0), [x <= level for x in adjusted])

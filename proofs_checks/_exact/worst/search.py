@@ -103,7 +103,9 @@ def _is_ours(procedure: object) -> bool:
 def _calls(procedure: object, m: int, alpha: Fraction | None) -> int:
     """About how often the procedure is run on each input."""
     if _is_ours(procedure):
-        return 2 if alpha else m * m if procedure == "bky" else 4
+        if alpha is not None:
+            return 2
+        return m * m if procedure in METHODS and METHODS[str(procedure)].depends_on_alpha else 4
     orders = 1 + len(order.other_orders(min(m, 5)))
     return orders if alpha else (1 + m) * orders + 4 * m * m
 

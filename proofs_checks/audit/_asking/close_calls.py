@@ -59,7 +59,7 @@ class CloseCalls:
         nudged = list(self._nudged())
         for alpha, procedure in nudged:
             yield self.case._oracle.decide(alpha, procedure), procedure
-        if self.case.method != "bky":
+        if not self.case.procedure.method.two_stage:
             return
         # Each stage has close calls of its own.
         m = len(self.case.p)

@@ -25,7 +25,7 @@ _HUGE = (11_000, 33_000, 70_000)
 
 def plain_params(method: str) -> dict[str, Any]:
     """Parameters that floats hold exactly."""
-    plain = _PLAIN | {"constant": 1.25} | ({} if method == "ims" else {"kappa": 0.25})
+    plain = _PLAIN | {"constant": 1.25} | ({} if METHODS[method].chooses_kappa else {"kappa": 0.25})
     return {name: plain[name] for name in METHODS[method].parameters if name in plain}
 
 
@@ -69,10 +69,11 @@ def _on_grid(case: Case) -> Case:
 def on_the_line(method: str, adapt: Adapt, alpha: float | None) -> Iterator[tuple[Case, int]]:
     """Cases with p[i] on the line, in exact arithmetic and in each usual formula in floats."""
     levels = [alpha] if alpha else [0.25, 0.6, 0.5, 0.75, 0.125, 0.28, 0.5625]
+    entry, plain = METHODS[method], plain_params(method)
+    if entry.factor:
+        plain["constant"] = 2.0
     for level, m in product(levels, [1, 2, 4, 8, 3, 6]):
-        params = adapt(
-            plain_params(method) | {"constant": 2.0} if "ms" in method else plain_params(method), m
-        )
+        params = adapt(plain, m)
         for k, rest in product(range(1, min(m, 4) + 1), [0.9375, 0.4375]):
             with suppress(InputError):
                 case = Case(method, (0.0,) * k + (rest,) * (m - k), level, params)
@@ -83,7 +84,7 @@ def on_the_line(method: str, adapt: Adapt, alpha: float | None) -> Iterator[tupl
                 s, d = float(case.decision.scale), case.decision
                 cuts = np.hstack([params.get(name, 0) for name in ("lam", "mu", "grid")]) * 1024
                 held = s == d.scale and np.array_equal(cuts, np.rint(cuts))
-                if held and s and d.n_rejected == k and (method == "ims" or line < d.kappa):
+                if held and s and d.n_rejected == k and (entry.chooses_kappa or line < d.kappa):
                     lines = {
                         level * k / (m * s),
                         level / s * k / m,

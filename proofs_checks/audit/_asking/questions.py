@@ -15,7 +15,7 @@ from minstorey.proofs_checks._exact import oracle
 from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.proofs_checks.audit._asking.close_calls import CloseCalls
 from minstorey.proofs_checks.audit._model import answers as model
-from minstorey.proofs_checks.audit._model.steps import Steps
+from minstorey.proofs_checks.audit._model.steps import Algorithm
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.constants.exact import exact_constant
 
@@ -102,11 +102,11 @@ class Question(ABC):
         """The right answer, and the other answers that rounding could give."""
         return [self.expected]
 
-    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> Match:
+    def fits(self, answer: Answer, steps: Algorithm, near: float = DOUBLE) -> Match:
         """Whether code with these steps, and this precision, could have given this answer."""
         return Match.UNKNOWN
 
-    def predicted(self, steps: Steps) -> Answer | None:
+    def predicted(self, steps: Algorithm) -> Answer | None:
         """The answer of code with these steps; None if near ties leave it open."""
         return None
 
@@ -223,7 +223,7 @@ class MethodQuestion(Question):
         slacks = DOUBLE, self.epsilon_slack, self.constant_slack
         return CloseCalls(self.case, *map(Fraction, slacks))
 
-    def modelled(self, steps: Steps, tolerance: float, float32: bool = False) -> list[Answer]:
+    def modelled(self, steps: Algorithm, tolerance: float, float32: bool = False) -> list[Answer]:
         """What the model may answer. With `float32`, its inputs may have been rounded to that."""
         case, p = self.case, np.array(self.case.p)
         inputs = [(each, self.given) for each in (p, *self._blurred())]
@@ -239,14 +239,14 @@ class MethodQuestion(Question):
             )
         ]
 
-    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> Match:
+    def fits(self, answer: Answer, steps: Algorithm, near: float = DOUBLE) -> Match:
         if float32 := near > SINGLE / 100:  # 1 − p loses digits, and so does a long sum.
             near *= 4 if self.given else 1 + self.size / 1000
         near = max(near, CONVERTED * self.converted) + self.constant_slack
         every = self.modelled(steps, near + self.epsilon_slack, float32)
         return Match.UNKNOWN if np.isnan(every).any() else Match.of(between(answer, every, near))
 
-    def predicted(self, steps: Steps) -> Answer | None:
+    def predicted(self, steps: Algorithm) -> Answer | None:
         first, *others = self.modelled(steps, 1e-9)
         return first if all(between(x, [first], 1e-6) for x in others) else None
 
@@ -277,11 +277,11 @@ class ScoresQuestion(Question):
     def with_values(self, values: Any) -> "ScoresQuestion":
         return replace(self, test=tuple(map(float, values)))
 
-    def fits(self, answer: Answer, steps: Steps, near: float = DOUBLE) -> Match:
+    def fits(self, answer: Answer, steps: Algorithm, near: float = DOUBLE) -> Match:
         least = replace(steps, tie_weight=0, plus=0) if steps.smoothed else steps
         return Match.of(between(answer, [self.predicted(least), self.predicted(steps)], near))
 
-    def predicted(self, steps: Steps) -> Answer:
+    def predicted(self, steps: Algorithm) -> Answer:
         return model.conformal(np.array(self.calibration), np.array(self.test), steps)
 
     def smaller(self) -> Iterator[Question]:

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
-from minstorey.proofs_checks.audit._explaining.explainer import Explanation
+from minstorey.proofs_checks.audit._explaining.explainer import Fit
 from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE
 from minstorey.proofs_checks.audit._explaining.statements import HANDFUL
 from minstorey.proofs_checks.audit._judging.responses import Response, Responses
@@ -25,7 +25,7 @@ class Likeness(IntEnum):
     """The reference, with or without named variants, fits them all."""
 
 
-def likeness(responses: Responses, explanations: list[Explanation] | None) -> Likeness:
+def likeness(responses: Responses, explanations: list[Fit] | None) -> Likeness:
     """`explanations` are those of its wrong answers; None if named variants leave none."""
     answered = responses.having("exact", "rounding", "differs")
     if not answered:

@@ -8,7 +8,7 @@ import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import DOUBLE, SINGLE, Match, Question
 from minstorey.proofs_checks.audit._explaining import facts, fingerprint, symptoms
-from minstorey.proofs_checks.audit._explaining.explainer import Explainer, Explanation
+from minstorey.proofs_checks.audit._explaining.explainer import Explainer, Fit
 from minstorey.proofs_checks.audit._explaining.facts import Fact, Fault, Flaw, Witness, of_variant
 from minstorey.proofs_checks.audit._explaining.models import PLAIN, Model, models
 from minstorey.proofs_checks.audit._explaining.ranges import (
@@ -49,7 +49,7 @@ def _differs(response: Response) -> bool:
     return response.outcome == "differs"
 
 
-def _range_to_show(explanations: list[Explanation], left_over: bool) -> Range:
+def _range_to_show(explanations: list[Fit], left_over: bool) -> Range:
     """Where the witness must lie: in the range of the last model that the finding speaks of.
 
     Named variants get findings and witnesses of their own, so this one shows what they leave.
@@ -76,7 +76,7 @@ class Diagnosis:
     ) -> None:
         self.responses, self._fixed, self.explainer = responses, fixed, Explainer(responses)
         self.smoothing_untested = False
-        self.explanations: list[Explanation] | None = None
+        self.explanations: list[Fit] | None = None
 
     def faults(self) -> list[Fault]:
         """Every fault that the subject's answers show."""
@@ -117,11 +117,11 @@ class Diagnosis:
                 return [fault]
         return self._of_wrong_answers(explainer.in_part())
 
-    def _of_variants(self, found: Explanation) -> list[Fault]:
+    def _of_variants(self, found: Fit) -> list[Fault]:
         named = [each for each in found.model.variants if each.name]
         return [self._of_variant(found, each) for each in sorted(named, key=lambda x: x.name)]
 
-    def _of_variant(self, found: Explanation, variant: Variant) -> Fault:
+    def _of_variant(self, found: Fit, variant: Variant) -> Fault:
         """The fault, with an input that the other variants do not account for."""
         others = found.model.without(variant)
 
@@ -161,7 +161,7 @@ class Diagnosis:
         self.smoothing_untested = law is None
         smoothed, *others = model.variants
         model = Model((replace(smoothed, detail=_WHERE_SMOOTHED[law]), *others), model.steps)
-        found = self._of_variants(Explanation(model, SINGLE, EVERYWHERE, None))
+        found = self._of_variants(Fit(model, SINGLE, EVERYWHERE, None))
         return [replace(each, direction=None) for each in found]
 
     def _of_faulty_smoothing(self) -> Fault | None:
@@ -194,7 +194,7 @@ class Diagnosis:
             fingerprint=fingerprint.digest("unrepeatable"),
         )
 
-    def _of_wrong_answers(self, explanations: list[Explanation]) -> list[Fault]:
+    def _of_wrong_answers(self, explanations: list[Fit]) -> list[Fault]:
         """One fault for all the wrong answers, after those for variants that hold in a range."""
         responses, self.explanations = self.responses, explanations
         whole = bool(explanations) and explanations[0].within == EVERYWHERE

@@ -23,7 +23,7 @@ from minstorey.proofs_checks.audit.catalogue import Variant, catalogued
 _FOR_A_SECOND_MISTAKE = 4  # Among thousands of pairs, one fits an odd answer or two by chance.
 
 
-class Explanation(NamedTuple):
+class Fit(NamedTuple):
     """A model that fits in a range, at a relative precision `near`; and the test that it passed."""
 
     model: Model
@@ -68,17 +68,17 @@ class Explainer:
 
     def first(
         self, candidates: Iterable[Model], near: float = DOUBLE, within: Range = EVERYWHERE
-    ) -> Explanation | None:
+    ) -> Fit | None:
         """The first model that fits the answers so far, and then survives fresh inputs."""
         for model in islice(self.fitting(candidates, near, within), 12):
             if not model.variants:
-                return Explanation(model, near, within, None)
+                return Fit(model, near, within, None)
             passed = tested(self.responses, BehavesLike(within, model, near))
             if passed and (passed.support >= _FOR_A_SECOND_MISTAKE or not _is_speculative(model)):
-                return Explanation(model, near, within, passed)
+                return Fit(model, near, within, passed)
         return None
 
-    def by_name(self) -> Explanation | None:
+    def by_name(self) -> Fit | None:
         """An explanation by variants of the catalogue, by float32 arithmetic, or by both."""
         return self.first(self.named) or self.first([PLAIN, *self.named], SINGLE)
 
@@ -106,12 +106,12 @@ class Explainer:
             ]
         return list(models(choices))
 
-    def by_other_mistakes(self) -> Explanation | None:
+    def by_other_mistakes(self) -> Fit | None:
         """An explanation by variants that the catalogue does not name."""
         singles = (each for each in self._others if len(each.variants) == 1)
         return self.first(self._others) or self.first(singles, SINGLE)
 
-    def tie_rule(self, found: Explanation) -> str | None:
+    def tie_rule(self, found: Fit) -> str | None:
         """The rank that tied p-values get, if a model leaves that open and only one rule fits."""
         steps, fitting = found.model.steps, []
         if not steps.ties_in_any_order or steps.ranks is not None:
@@ -122,7 +122,7 @@ class Explainer:
                 fitting.append(name)
         return fitting[0] if len(fitting) == 1 else None
 
-    def in_part(self) -> list[Explanation]:
+    def in_part(self) -> list[Fit]:
         """A model for a range of the inputs and, if one is found, another for the rest."""
         wrong = self.responses.having("differs")
         least = min(each.question.size for each in wrong)
@@ -146,7 +146,7 @@ class Explainer:
                 return [found, *self._beside(found.model, found.within.rest())]
         return []
 
-    def _widened(self, found: Explanation) -> Explanation:
+    def _widened(self, found: Fit) -> Fit:
         """The range of sizes, extended for as long as the model fits."""
         if found.within.most is None:
             return found
@@ -158,7 +158,7 @@ class Explainer:
         end = least and measuring.first_size(self.responses, misfits, least) - 1
         return (end and self.first([found.model], DOUBLE, ranges.sizes(1, end))) or found
 
-    def _beside(self, base: Model, within: Range) -> list[Explanation]:
+    def _beside(self, base: Model, within: Range) -> list[Fit]:
         """A model for the inputs outside the range: most likely `base` with one more variant."""
         if not any(within.has(each.question) for each in self.responses.having("differs")):
             return []

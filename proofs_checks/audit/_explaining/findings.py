@@ -23,7 +23,7 @@ from minstorey.proofs_checks.audit._judging.forms_of_input import Handled, Misha
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._judging.questioning import Judged
 from minstorey.proofs_checks.audit._judging.responses import Responses, direction
-from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._understanding.result import Reversal
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE
 from minstorey.proofs_checks.audit.report import Direction, Finding
@@ -53,7 +53,7 @@ def explain_offline(responses: Responses) -> Explained:
     return Explained(findings, [], notes.SMOOTHING_UNTESTED if diagnosis.smoothing_untested else "")
 
 
-def explain(judged: Judged, plan: Plan) -> Explained:
+def explain(judged: Judged, plan: AuditPlan) -> Explained:
     """For a live subject. One that is right so far is also given NaN, a matrix and a Series."""
     responses, parameters, told = judged.responses, judged.responses.parameters, Explained()
     assert responses.subject is not None
@@ -119,7 +119,11 @@ def _of_ignored(parameters: Parameters, others: list[Fault]) -> list[Fault]:
 
 
 def _of_own_factor(
-    responses: Responses, parameters: Parameters, plan: Plan, others: list[Fault], told: Explained
+    responses: Responses,
+    parameters: Parameters,
+    plan: AuditPlan,
+    others: list[Fault],
+    told: Explained,
 ) -> list[Fault]:
     """The fault in the C or D that it uses when it is given none."""
     if not parameters.may_compute_a_constant:
@@ -135,7 +139,7 @@ def _of_own_factor(
     return faults
 
 
-def _of_returned_constants(judged: Judged, plan: Plan, told: Explained) -> list[Fault]:
+def _of_returned_constants(judged: Judged, plan: AuditPlan, told: Explained) -> list[Fault]:
     responses, ns = judged.responses, list[int | None]()
     if judged.fixed.independent:
         ns.append(None)
@@ -154,7 +158,7 @@ def _of_returned_constants(judged: Judged, plan: Plan, told: Explained) -> list[
     return faults
 
 
-def _of_forms(responses: Responses, plan: Plan, told: list[str]) -> list[Fault]:
+def _of_forms(responses: Responses, plan: AuditPlan, told: list[str]) -> list[Fault]:
     """Try the other forms of input. Those that are handled get a note in `told`."""
     faults = []
     checks = [forms_of_input.with_axis, forms_of_input.with_series]
@@ -171,13 +175,13 @@ def _of_forms(responses: Responses, plan: Plan, told: list[str]) -> list[Fault]:
     return faults
 
 
-def _is_newer_than_the_known(outcome: Mishandled, plan: Plan) -> bool:
+def _is_newer_than_the_known(outcome: Mishandled, plan: AuditPlan) -> bool:
     """Earlier releases seldom listed a fault on a Series, and their lists must keep passing."""
     listed = any("/wrong-with-series" in each for each in plan.known)
     return outcome.form == "series" and bool(plan.known) and not (plan.series or listed)
 
 
-def _of_form(responses: Responses, plan: Plan, outcome: Mishandled) -> Fault:
+def _of_form(responses: Responses, plan: AuditPlan, outcome: Mishandled) -> Fault:
     witness, way = witness_of_form(responses, outcome), _direction(outcome, responses.asks)
     fault = Fault(
         cause=f"wrong-with-{outcome.form}",

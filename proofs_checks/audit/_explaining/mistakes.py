@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._model.steps import Bools, Floats, Order, Steps
+from minstorey.proofs_checks.audit._model.steps import Algorithm, Bools, Floats, Order
 from minstorey.proofs_checks.audit._model.steps import minimum_from_the_right as minimum
 from minstorey.proofs_checks.audit.catalogue import Variant
 
-_Table = dict[str, Steps]
+_Table = dict[str, Algorithm]
 
 
-def mistake(what: str, steps: Steps) -> Variant:
+def mistake(what: str, steps: Algorithm) -> Variant:
     return Variant("", what, False, "", steps=steps)
 
 
@@ -27,14 +27,14 @@ def line(rank: float = 0, size: float = 0, times: float = 1) -> Variant:
     what = f"uses {factor}α{_plus('k', rank)}/{_plus('m', size)} where αk/m is right"
     if rank == -1:
         what += " (ranks from 0)"
-    return mistake(what, Steps(rank_shift=rank, size_shift=size, times=times))
+    return mistake(what, Algorithm(rank_shift=rank, size_shift=size, times=times))
 
 
 def counts(plus: float, n_plus: float, floor: float = 0) -> Variant:
     """The conformal p-values max(count + plus, floor)/(n + n_plus)."""
     top = f"max(count, {floor:g})" if floor else _plus("count", plus)
     what = f"uses {top}/{_plus('n', n_plus)} where (count + 1)/(n + 1) is right"
-    return mistake(what, Steps(plus=plus, n_plus=n_plus, count_floor=floor))
+    return mistake(what, Algorithm(plus=plus, n_plus=n_plus, count_floor=floor))
 
 
 def beyond_size(m: int) -> list[Variant]:
@@ -45,12 +45,12 @@ def beyond_size(m: int) -> list[Variant]:
 
     lowest = 0 if m in (255, 65_535) else -m - 1
     table = {
-        f"adjusts each chunk of {m:,} p-values by itself": Steps(chunk=m),
-        f"lets m be at most {m:,}": Steps(size=lambda p: min(m, p.size)),
-        f"lets a rank be at most {m:,}": Steps(
+        f"adjusts each chunk of {m:,} p-values by itself": Algorithm(chunk=m),
+        f"lets m be at most {m:,}": Algorithm(size=lambda p: min(m, p.size)),
+        f"lets a rank be at most {m:,}": Algorithm(
             ranks=lambda p, _: np.arange(1, p.size + 1).clip(0, m)
         ),
-        f"keeps its ranks in integers that overflow after {m:,}": Steps(ranks=wrapped),
+        f"keeps its ranks in integers that overflow after {m:,}": Algorithm(ranks=wrapped),
     }
     return [mistake(*each) for each in table.items()]
 
@@ -69,20 +69,22 @@ def _minimum_within(start: int, skipped: int, levels: Floats, order: Order) -> F
     return levels
 
 
-def _loose(steps: Any) -> Steps:
+def _loose(steps: Any) -> Algorithm:
     """A running minimum whose result depends on the order in which a sort leaves ties."""
-    return Steps(minimum=steps, ties_in_any_order=True)
+    return Algorithm(minimum=steps, ties_in_any_order=True)
 
 
-def _ratio(formula: str, ratio: Any) -> tuple[str, Steps]:
-    return f"uses {formula} where αk/m is right", Steps(ratio=ratio)
+def _ratio(formula: str, ratio: Any) -> tuple[str, Algorithm]:
+    return f"uses {formula} where αk/m is right", Algorithm(ratio=ratio)
 
 
-_AVERAGE_RANKS = Steps(ranks=lambda p, _: (p.searchsorted(p) + 1 + p.searchsorted(p, "right")) / 2)
+_AVERAGE_RANKS = Algorithm(
+    ranks=lambda p, _: (p.searchsorted(p) + 1 + p.searchsorted(p, "right")) / 2
+)
 TIE_RULES = {
     "average": _AVERAGE_RANKS,
-    "lowest": Steps(ranks=lambda p, _: p.searchsorted(p) + 1),
-    "highest": Steps(ranks=lambda p, _: p.searchsorted(p, "right")),
+    "lowest": Algorithm(ranks=lambda p, _: p.searchsorted(p) + 1),
+    "highest": Algorithm(ranks=lambda p, _: p.searchsorted(p, "right")),
 }
 """The one rank that code may give to all of some tied p-values."""
 _OF_ANY_STEP_UP: _Table = dict(
@@ -98,49 +100,51 @@ _OF_ANY_STEP_UP: _Table = dict(
         _ratio("α(k // m), a division in whole numbers,", lambda m, k: 1 / (k // m)),
     ]
 ) | {
-    "gives tied p-values dense ranks, so that ties count once": Steps(
+    "gives tied p-values dense ranks, so that ties count once": Algorithm(
         ranks=lambda p, _: np.unique(p, return_inverse=True)[1] + 1
     ),
     "gives tied p-values their average rank": _AVERAGE_RANKS,
-    "takes the indices that sort the p-values (argsort) for their ranks": Steps(
+    "takes the indices that sort the p-values (argsort) for their ranks": Algorithm(
         ranks=lambda p, order: order[order] + 1, ties_unknown=True
     ),
-    "takes the number of distinct p-values for m": Steps(size=lambda p: np.unique(p).size),
-    "leaves p-values of 1 out of m": Steps(size=lambda p: max(1, int(np.sum(p < 1)))),
-    "leaves p-values of 0 out of the family": Steps(family=lambda p: p > 0),
+    "takes the number of distinct p-values for m": Algorithm(size=lambda p: np.unique(p).size),
+    "leaves p-values of 1 out of m": Algorithm(size=lambda p: max(1, int(np.sum(p < 1)))),
+    "leaves p-values of 0 out of the family": Algorithm(family=lambda p: p > 0),
     **{
-        f"leaves p-values from {t} on out of the family": Steps(family=partial(np.greater, t))
+        f"leaves p-values from {t} on out of the family": Algorithm(family=partial(np.greater, t))
         for t in (1, 0.5, 0.1, 0.05)
     },
     **{
-        f"first rounds the p-values to {d} decimals": Steps(prepare=partial(_decimals, d))
+        f"first rounds the p-values to {d} decimals": Algorithm(prepare=partial(_decimals, d))
         for d in (2, 3, 4, 5, 6, 8, 10)
     },
-    "adjusts the adjusted p-values again": Steps(twice=True),
-    "takes the place of a p-value in the input for its rank": Steps(
+    "adjusts the adjusted p-values again": Algorithm(twice=True),
+    "takes the place of a p-value in the input for its rank": Algorithm(
         ranks=lambda p, order: order + 1, ties_unknown=True
     ),
-    "takes a p-value of 0 for 1": Steps(prepare=lambda p: np.where(p > 0, p, 1)),
-    "assumes sorted input, and ranks the p-values by their places": Steps(
+    "takes a p-value of 0 for 1": Algorithm(prepare=lambda p: np.where(p > 0, p, 1)),
+    "assumes sorted input, and ranks the p-values by their places": Algorithm(
         order=lambda p: np.arange(p.size)
     ),
-    "sorts the p-values in descending order, and takes no running minimum": Steps(
+    "sorts the p-values in descending order, and takes no running minimum": Algorithm(
         order=lambda p: np.argsort(p)[::-1], minimum=lambda x, _: x, ties_unknown=True
     ),
-    "sorts the p-values in descending order, and goes on as if they ascended": Steps(
+    "sorts the p-values in descending order, and goes on as if they ascended": Algorithm(
         order=lambda p: np.argsort(p)[::-1]
     ),
-    "does not invert the permutation that sorts the input, but applies it again": Steps(
+    "does not invert the permutation that sorts the input, but applies it again": Algorithm(
         place=lambda x, order: x[order], ties_unknown=True
     ),
-    "returns its results in descending order of the p-values": Steps(place=lambda x, _: x[::-1]),
-    "returns its results in reverse, with that of the last of the input first": Steps(
+    "returns its results in descending order of the p-values": Algorithm(
+        place=lambda x, _: x[::-1]
+    ),
+    "returns its results in reverse, with that of the last of the input first": Algorithm(
         place=lambda x, order: x[np.argsort(order)][::-1]
     ),
-    "puts its results back in reverse, with that of the largest p-value for the smallest": Steps(
+    "puts its results back in reverse, with that of the largest p-value for the smallest": Algorithm(
         place=lambda x, order: x[::-1][np.argsort(order)], ties_unknown=True
     ),
-    "starts its running minimum from the smallest p-value, not from the largest": Steps(
+    "starts its running minimum from the smallest p-value, not from the largest": Algorithm(
         minimum=lambda x, _: np.minimum.accumulate(x)
     ),
     "takes a running maximum from the largest p-value, where a minimum is right": _loose(
@@ -160,9 +164,9 @@ _OF_ANY_STEP_UP: _Table = dict(
 }
 
 
-def _selects(select: Any) -> Steps:
+def _selects(select: Any) -> Algorithm:
     """A choice among the ranks, in which tied p-values may or may not go together."""
-    return Steps(select=select, ties_unknown=True)
+    return Algorithm(select=select, ties_unknown=True)
 
 
 _OF_REJECTIONS: _Table = {
@@ -175,11 +179,11 @@ _OF_REJECTIONS: _Table = {
     "rejects the smallest p-value even when no rank passes": _selects(
         lambda x, _: x | _first(1, x)
     ),
-    "rejects nothing when only rank 1 passes, as if index 0 meant none": Steps(
+    "rejects nothing when only rank 1 passes, as if index 0 meant none": Algorithm(
         select=lambda x, _: x & (x.sum() > 1)
     ),
-    "rejects everything when no rank passes": Steps(select=lambda x, _: x | ~x.any()),
-    "rejects nothing when the last rank passes": Steps(select=lambda x, _: x & ~x.all()),
+    "rejects everything when no rank passes": Algorithm(select=lambda x, _: x | ~x.any()),
+    "rejects nothing when the last rank passes": Algorithm(select=lambda x, _: x & ~x.all()),
     "rejects as many as pass their own line, not all up to the last that does": _selects(
         lambda x, alone: _first(alone.sum(), x)
     ),
@@ -190,9 +194,9 @@ _OF_REJECTIONS: _Table = {
         _selects(lambda x, alone: _first(bisect_left(alone, True, key=np.logical_not), x))
     ),
     "rejects only the last rank that passes": _selects(lambda x, _: x & ~_first(x.sum() - 1, x)),
-    "works at the level 1 − alpha": Steps(alpha=lambda alpha: 1 - alpha),
+    "works at the level 1 − alpha": Algorithm(alpha=lambda alpha: 1 - alpha),
     **{
-        f"ignores alpha, and uses {x}": Steps(alpha=partial(lambda x, _: x, x))
+        f"ignores alpha, and uses {x}": Algorithm(alpha=partial(lambda x, _: x, x))
         for x in (0.05, 0.1, 0.01, 0.2)
     },
 }
@@ -203,28 +207,28 @@ def _significant(digits: int, x: Floats) -> Floats:
 
 
 _OF_NUMBERS: _Table = {
-    f"rounds to {d} digits after the point": Steps(rounding=partial(_decimals, d))
+    f"rounds to {d} digits after the point": Algorithm(rounding=partial(_decimals, d))
     for d in range(1, 17)
 } | {
-    f"rounds to {d} digits (significant)": Steps(rounding=partial(_significant, d))
+    f"rounds to {d} digits (significant)": Algorithm(rounding=partial(_significant, d))
     for d in range(1, 7)
 }
 _OF_AN_ESTIMATE: _Table = {
-    f"keeps the estimate of pi0 at {x:g} or above": Steps(least=x)
+    f"keeps the estimate of pi0 at {x:g} or above": Algorithm(least=x)
     for x in (1e-4, 1e-3, 0.01, 0.05, 0.1, 0.2, 0.5, 1)
 }
 _OF_STOREY: _Table = {
-    "divides its estimate by λ where 1 − λ is right": Steps(width=lambda lam: lam),
-    "does not divide its estimate by 1 − λ": Steps(width=lambda lam: 1),
-    "counts the p-values below λ, not those above": Steps(count=lambda above, m: m - above),
-    "divides its estimate by m + 1 where m is right": Steps(estimate_size=lambda m: m + 1),
-    "divides its estimate by m − 1 where m is right": Steps(estimate_size=lambda m: m - 1),
-    "does not divide its estimate by m": Steps(estimate_size=lambda m: 1),
+    "divides its estimate by λ where 1 − λ is right": Algorithm(width=lambda lam: lam),
+    "does not divide its estimate by 1 − λ": Algorithm(width=lambda lam: 1),
+    "counts the p-values below λ, not those above": Algorithm(count=lambda above, m: m - above),
+    "divides its estimate by m + 1 where m is right": Algorithm(estimate_size=lambda m: m + 1),
+    "divides its estimate by m − 1 where m is right": Algorithm(estimate_size=lambda m: m - 1),
+    "does not divide its estimate by m": Algorithm(estimate_size=lambda m: 1),
 }
 _OF_A_CONSTANT: _Table = {
-    "leaves out the constant": Steps(constant_power=0),
-    "applies the constant twice": Steps(constant_power=2),
-    "divides by the constant where it should multiply": Steps(constant_power=-1),
+    "leaves out the constant": Algorithm(constant_power=0),
+    "applies the constant twice": Algorithm(constant_power=2),
+    "divides by the constant where it should multiply": Algorithm(constant_power=-1),
 }
 
 
@@ -234,47 +238,53 @@ def _harmonic(shift: int, m: int) -> Any:
 
 _LEVELS = {0: "α", 2: "α/(1 + α)²", -1: "α(1 + α)"}
 _OF_A_METHOD: dict[str, _Table] = {
-    "bh": {"divides α by 1 + 1/2 + ... + 1/m, as BY does": Steps(harmonic=partial(_harmonic, 0))},
+    "bh": {
+        "divides α by 1 + 1/2 + ... + 1/m, as BY does": Algorithm(harmonic=partial(_harmonic, 0))
+    },
     "by": {
-        "uses ln m for the harmonic number": Steps(harmonic=np.log),
+        "uses ln m for the harmonic number": Algorithm(harmonic=np.log),
         **{
-            f"uses ln m + {x} for the harmonic number": Steps(
+            f"uses ln m + {x} for the harmonic number": Algorithm(
                 harmonic=partial(lambda x, m: np.log(m) + x, x)
             )
             for x in (0.577, 0.5772, 0.57721, np.euler_gamma)
         },
-        "sums the harmonic series up to the rank k, not up to m": Steps(
+        "sums the harmonic series up to the rank k, not up to m": Algorithm(
             harmonic=lambda m: np.cumsum(1 / np.arange(1, m + 1))
         ),
-        "sums the harmonic series up to m − 1, not up to m": Steps(harmonic=partial(_harmonic, -1)),
-        "sums the harmonic series up to m + 1, not up to m": Steps(harmonic=partial(_harmonic, 1)),
+        "sums the harmonic series up to m − 1, not up to m": Algorithm(
+            harmonic=partial(_harmonic, -1)
+        ),
+        "sums the harmonic series up to m + 1, not up to m": Algorithm(
+            harmonic=partial(_harmonic, 1)
+        ),
     },
     "bky": {
         f"runs the {stage} stage at {level} where α/(1 + α) is right": steps
         for power, level in _LEVELS.items()
         for stage, steps in [
-            ("first", Steps(first_stage=power)),
-            ("second", Steps(second_stage=power)),
+            ("first", Algorithm(first_stage=power)),
+            ("second", Algorithm(second_stage=power)),
         ]
     },
     "storey": _OF_STOREY | _OF_AN_ESTIMATE,
     "interval-storey": {
-        "leaves p-values equal to λ out of its count": Steps(interval=("right", "right")),
-        "leaves p-values equal to μ out of its count": Steps(interval=("left", "left")),
-        "counts in an open interval": Steps(interval=("right", "left")),
+        "leaves p-values equal to λ out of its count": Algorithm(interval=("right", "right")),
+        "leaves p-values equal to μ out of its count": Algorithm(interval=("left", "left")),
+        "counts in an open interval": Algorithm(interval=("right", "left")),
     },
     "adaptive-storey": _OF_STOREY
-    | {"takes the least estimate over the whole grid": Steps(stop=lambda each, _: each.min())},
-    "ms": _OF_A_CONSTANT | {"lets λ pass 1 − ε": Steps(keeps_epsilon=False)},
+    | {"takes the least estimate over the whole grid": Algorithm(stop=lambda each, _: each.min())},
+    "ms": _OF_A_CONSTANT | {"lets λ pass 1 − ε": Algorithm(keeps_epsilon=False)},
     "ims": _OF_A_CONSTANT,
     "conformal": {
-        "caps them at 1": Steps(most=1),
-        "counts a tied calibration score as a half": Steps(tie_weight=0.5),
-        "divides by the number of all scores, test scores included": Steps(pooled=True),
-        "returns them sorted, not in the order of the test scores": Steps(place=lambda x, _: x),
+        "caps them at 1": Algorithm(most=1),
+        "counts a tied calibration score as a half": Algorithm(tie_weight=0.5),
+        "divides by the number of all scores, test scores included": Algorithm(pooled=True),
+        "returns them sorted, not in the order of the test scores": Algorithm(place=lambda x, _: x),
     },
 }
-OTHER_LAMBDAS = [mistake(f"uses λ = {k / 20}", Steps(lam=k / 20)) for k in range(1, 20)]
+OTHER_LAMBDAS = [mistake(f"uses λ = {k / 20}", Algorithm(lam=k / 20)) for k in range(1, 20)]
 
 
 @cache
@@ -300,7 +310,7 @@ def mistakes(method: str, returns: str) -> list[Variant]:
             f"applies {factor} upside down": -1,
             f"leaves out {factor}": 0,
         }
-        table |= {what: Steps(scale_power=x) for what, x in powers.items() if method != "bh"}
+        table |= {what: Algorithm(scale_power=x) for what, x in powers.items() if method != "bh"}
         table |= _OF_ANY_STEP_UP
     if method != "conformal":
         table |= _OF_REJECTIONS if returns == "rejected" else _OF_NUMBERS

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from minstorey.proofs_checks.audit._model.steps import Steps
+from minstorey.proofs_checks.audit._model.steps import Algorithm
 from minstorey.proofs_checks.audit.catalogue import Variant, catalogued
 
 
@@ -13,13 +13,13 @@ class Model(NamedTuple):
     """Some variants at once. No two of them change one step."""
 
     variants: tuple[Variant, ...]
-    steps: Steps
+    steps: Algorithm
 
     def without(self, variant: Variant) -> "Model":
         return next(models([[each for each in self.variants if each is not variant]]))
 
 
-PLAIN = Model((), Steps())
+PLAIN = Model((), Algorithm())
 
 
 def models(choices: Iterable[Sequence[Variant]]) -> Iterator[Model]:
@@ -29,7 +29,7 @@ def models(choices: Iterable[Sequence[Variant]]) -> Iterator[Model]:
         changes = (pair for each in variants for pair in each.changes.items())
         agree = all(steps.setdefault(step, way) is way for step, way in changes)
         if agree and len({id(each) for each in variants}) == len(variants):
-            yield Model(tuple(variants), Steps(**steps))
+            yield Model(tuple(variants), Algorithm(**steps))
 
 
 @cache

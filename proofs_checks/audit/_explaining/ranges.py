@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion, Question
+from minstorey.reference.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def usual_ranges(method: str) -> list[Range]:
     """The ranges of input, such as "no ties", outside which code often takes another path."""
     if method == "conformal":
         return [UNTIED]
-    if method in ("bh", "by", "oracle"):
+    if not METHODS[method].estimates:
         return _OF_PVALUES
     if method == "storey":
         return [_ABOVE_LAMBDA, *_OF_PVALUES, *_OF_ESTIMATES]

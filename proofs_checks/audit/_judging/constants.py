@@ -172,7 +172,9 @@ def probe_for(question: MethodQuestion) -> MethodQuestion:
     case, m = question.case, len(question.case.p)
     small = [1e-4 / m] if case.n is None else [1 / case.grid] * ((m + 1) // 2)
     rest = m - len(small)
-    p = small + [1.0 if case.method == "ms" else (i + 1) / (rest + 1) for i in range(rest)]
+    p = small + [
+        1.0 if case.procedure.method.factor == "c" else (i + 1) / (rest + 1) for i in range(rest)
+    ]
     if case.n is not None:
         p = [max(1, round(x * case.grid)) / case.grid for x in p]
     return replace(question, case=replace(case, p=tuple(p), alpha=1e-9))

@@ -45,7 +45,7 @@ def own_factors(responses: Responses, max_size: int | None) -> Survey:
     assert subject is not None and parameters is not None
 
     def question(m: int, n: int | None, constant: float | None) -> MethodQuestion:
-        ims = parameters.method.name == "ims"
+        ims = parameters.method.factor == "d"
         usual = {"epsilon": float(default_epsilon(m, n)) if ims else 0.2, "floor": 0.5}
         usual |= {name: x for name in usual if (x := _default(subject, name)) is not None}
         params = parameters.adapt(usual, m) | {"constant": constant or _A_KNOWN_CONSTANT}
@@ -140,7 +140,7 @@ def other_defaults(responses: Responses) -> list[Default]:
     assert subject is not None and parameters is not None
     call, found = subject.call, []
     # Other questions leave out the constant, and the cap of IMS.
-    elsewhere = ["constant", "kappa"] if parameters.method.name == "ims" else ["constant"]
+    elsewhere = ["constant", "kappa"] if parameters.method.chooses_kappa else ["constant"]
     for name in parameters.method.parameters:
         if name not in call.named or name in (*call.required, *parameters.fixed, *elsewhere):
             continue

@@ -123,7 +123,8 @@ def _if_counted(responses: Responses, question: MethodQuestion, request: _Query)
     last = np.nan_to_num(request["p"], nan=1.0)
     own = _answer(responses, request | {"p": last.tolist()})
     answers = [] if own is None else [own]
-    if question.case.method in ("bh", "by", "bky", "oracle"):
+    method = question.case.procedure.method
+    if method.two_stage or not method.estimates:
         return answers
     # NaN > λ is false, so an estimate may take NaN for small while the sort puts it last.
     with suppress(InputError):

@@ -71,7 +71,7 @@ class Parameters:
     @property
     def assumes_a_level(self) -> bool:
         """Whether its answers depend on a level that it neither takes nor was said to have."""
-        return self.guesses_alpha and (self.returns == "rejected" or self.method.name == "bky")
+        return self.guesses_alpha and (self.returns == "rejected" or self.method.depends_on_alpha)
 
     @property
     def own_constant(self) -> bool:
@@ -124,7 +124,7 @@ class Parameters:
         """The question for a case of any size, with the parameters that the subject will use."""
         case = replace(case, params=self.adapt(dict(case.params), len(case.p)))
         # Our default ε is rounded to four digits, and the subject's need not be.
-        loose = self.method.name == "ims" and self.fixed.get("epsilon", 0) is None
+        loose = self.method.factor == "d" and self.fixed.get("epsilon", 0) is None
         question = MethodQuestion(case, self.returns, 5e-5 if loose else 0.0, 0.0, self.withheld)
         if self.subject.converts:
             question = replace(question, converted=True)

@@ -13,7 +13,7 @@ from minstorey.proofs_checks.audit._asking.pacing import Pace
 from minstorey.proofs_checks.audit._asking.questions import Question
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._judging.responses import Responses
-from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.cases import Case
 from minstorey.proofs_checks.trouble import draw_case
 from minstorey.reference.errors import InputError
@@ -50,7 +50,7 @@ class Judged(NamedTuple):
     fixed: "Questions"
 
 
-def judge(subject: Subject, plan: Plan, params: Mapping[str, Any]) -> Judged:
+def judge(subject: Subject, plan: AuditPlan, params: Mapping[str, Any]) -> Judged:
     """Learn which parameters the subject fixes, put the questions, and grade each answer."""
     call, responses = subject.call, Responses(plan.method, subject.reading.kind, subject)
     conformal = call.names("n") if plan.conformal is None else plan.conformal
@@ -79,7 +79,7 @@ class Questions:
     """The questions of one audit. They include those of seed 0, so no seed hides a fault."""
 
     def __init__(
-        self, responses: Responses, plan: Plan, independent: bool, conformal: bool
+        self, responses: Responses, plan: AuditPlan, independent: bool, conformal: bool
     ) -> None:
         self.responses, self.parameters, self.plan = responses, responses.parameters, plan
         self.independent, self.conformal = independent, conformal
@@ -155,7 +155,7 @@ class Questions:
 
 
 def _ask_all(
-    subject: Subject, plan: Plan, responses: Responses, questions: Questions
+    subject: Subject, plan: AuditPlan, responses: Responses, questions: Questions
 ) -> tuple[int, Stop | None]:
     """Record the responses. Returns how many cases were skipped, and where it stopped short."""
     insist = plan.max_size is not None or plan.strict

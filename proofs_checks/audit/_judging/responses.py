@@ -20,7 +20,7 @@ from minstorey.proofs_checks.audit._asking.questions import (
     beyond,
 )
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
-from minstorey.proofs_checks.audit._model.steps import Steps
+from minstorey.proofs_checks.audit._model.steps import Algorithm
 from minstorey.proofs_checks.audit.report import Direction
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
@@ -61,7 +61,7 @@ class Response:
 
     @cached_property
     def _fits_float32(self) -> bool:
-        return self.fits(Steps(), SINGLE) is Match.YES
+        return self.fits(Algorithm(), SINGLE) is Match.YES
 
     def is_wrong(self, in_float32: bool = False) -> bool:
         """Whether its answer differs by more than rounding explains, in float64 or in float32."""
@@ -74,12 +74,12 @@ class Response:
         """
         return self.modified if kind == MODIFIES else self.outcome == kind
 
-    def fits(self, steps: Steps, near: float = DOUBLE) -> Match:
+    def fits(self, steps: Algorithm, near: float = DOUBLE) -> Match:
         if self.answer is None:
             return Match.UNKNOWN
         return self.question.fits(self.answer, steps, near)
 
-    def rules_out(self, steps: Steps, near: float = DOUBLE) -> bool:
+    def rules_out(self, steps: Algorithm, near: float = DOUBLE) -> bool:
         """Whether its answer forbids saying that the subject behaves like code with these steps.
 
         An answer that cannot be compared does, unless the statement leaves out such inputs.
@@ -174,7 +174,8 @@ class Responses:
         elif parameters.takes_any_case:
             name, alpha = parameters.method.name, parameters.alpha or 0.05
             params = parameters.adapt(probes.plain_params(name), size)
-            scale = np.log(size) + np.euler_gamma + 0.5 / size if name == "by" else 1.0
+            harmonic = np.log(size) + np.euler_gamma + 0.5 / size
+            scale = harmonic if parameters.method.harmonic else 1.0
             for p, recipe in probes.shapes(size, float(alpha / scale)):
                 yield replace(parameters.question(Case(name, p, alpha, params)), recipe=recipe)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import Answer, ScoresQuestion
 from minstorey.proofs_checks.audit._judging.responses import Responses
-from minstorey.proofs_checks.audit._model.steps import Steps
+from minstorey.proofs_checks.audit._model.steps import Algorithm
 
 _AT_ONCE, _CALLS = 1500, 4000
 _FAILURE = 1e-9
@@ -26,7 +26,7 @@ class NotUniform(NamedTuple):
 Where = Literal["everywhere", "tied", "untied", "nowhere"]
 
 
-def law_of(responses: Responses, steps: Steps) -> NotUniform | Where | None:
+def law_of(responses: Responses, steps: Algorithm) -> NotUniform | Where | None:
     """An excess beyond the DKW bound; or else where it smooths; or None if that was not tested."""
     if not responses.can_ask:
         return None
@@ -50,7 +50,9 @@ def law_of(responses: Responses, steps: Steps) -> NotUniform | Where | None:
     return "everywhere" if any(varies[1:]) else "untied"
 
 
-def _places(responses: Responses, steps: Steps, tied: int, count: int, variation: int) -> Answer:
+def _places(
+    responses: Responses, steps: Algorithm, tied: int, count: int, variation: int
+) -> Answer:
     """Where in its range each of `count` p-values lies, from 0 to 1. No two test scores are equal,
     so that even ties broken at random give independent draws."""
     test = np.arange(count) + variation / _CALLS

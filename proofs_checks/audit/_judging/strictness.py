@@ -8,6 +8,7 @@ import numpy as np
 from minstorey.proofs_checks.audit._asking import probes
 from minstorey.proofs_checks.audit._asking.questions import DOUBLE, MethodQuestion, Question
 from minstorey.proofs_checks.audit._judging.responses import Response, Responses
+from minstorey.reference.methods import METHODS
 
 
 def strictly_below(responses: Responses, near: float) -> list[Response]:
@@ -33,7 +34,7 @@ def strictly_below(responses: Responses, near: float) -> list[Response]:
         ]
         on, below = (each and responses.put(each) for each in asked)
         if on and below and on.answer is not None and below.answer is not None and below.answer[i]:
-            second = responses.method == "bky" and 0 < case.decision.pi0 < 1 and i > 0
+            second = parameters.method.two_stage and 0 < case.decision.pi0 < 1 and i > 0
             by_stage[second].append(None if on.answer[i] else on)
             if not on.answer[i] and _cannot_round(on.question):
                 missed_without_rounding.append(on)
@@ -47,7 +48,7 @@ def _cannot_round(question: Question) -> bool:
     case, decision = question.case, question.case.decision
     whole = [decision.m, decision.n_rejected]
     whole += [*decision.scale.as_integer_ratio(), *decision.alpha.as_integer_ratio()]
-    return case.method != "bky" and all(x.bit_count() == 1 for x in whole)
+    return not case.procedure.method.two_stage and all(x.bit_count() == 1 for x in whole)
 
 
 def _among_those_asked(responses: Responses) -> list[Response]:
@@ -69,6 +70,6 @@ def _among_those_asked(responses: Responses) -> list[Response]:
             ):
                 binary.append(each)
     # Floats never hold the 1 + α of bky's line exactly; but neither do they err always one way.
-    cases, share = (on_line, 0.85) if responses.method == "bky" else (binary, 1.0)
+    cases, share = (on_line, 0.85) if METHODS[responses.method].two_stage else (binary, 1.0)
     missed = [each for each in cases if each.outcome == "rounding"]
     return missed if len(missed) >= max(3, share * len(cases)) else []

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from minstorey.proofs_checks.audit._model.estimates import Given, estimate, ims_at, ims_at_kappa_hat
-from minstorey.proofs_checks.audit._model.steps import Floats, Order, Steps
+from minstorey.proofs_checks.audit._model.steps import Algorithm, Floats, Order
 
 
 def answers(
-    method: str, returns: str, p: Floats, given: Given, steps: Steps, tolerance: float
+    method: str, returns: str, p: Floats, given: Given, steps: Algorithm, tolerance: float
 ) -> list[Floats]:
     """The answers if near ties, within `tolerance`, fall one way or the other. NaN is unknown.
 
@@ -58,7 +58,7 @@ def answer(
     returns: str,
     values: Floats,
     given: Given,
-    steps: Steps,
+    steps: Algorithm,
     first_tolerance: float,
     tolerance: float,
 ) -> Floats:
@@ -73,7 +73,7 @@ def answer(
     cap = given.get("kappa", 1.0) if steps.capped else 1.0
     alone = _levels(values, order, _scale(method, pi0, alpha, p.size, steps), cap, steps, tolerance)
     levels = steps.minimum(alone, order)
-    if steps.ties_in_any_order and steps.order is Steps.order:  # Any of them may come first.
+    if steps.ties_in_any_order and steps.order is Algorithm.order:  # Any of them may come first.
         _, starts, sizes = np.unique(p, return_index=True, return_counts=True)
         levels = np.repeat(
             (np.minimum if tolerance > 0 else np.maximum).reduceat(levels, starts), sizes
@@ -93,11 +93,11 @@ def answer(
     return _rounded(np.array([pi0], np.float64), steps, tolerance)
 
 
-def _rounded(x: Floats, steps: Steps, tolerance: float) -> Floats:
-    return x if steps.rounding is Steps.rounding else steps.rounding(x * (1 - 4 * tolerance))
+def _rounded(x: Floats, steps: Algorithm, tolerance: float) -> Floats:
+    return x if steps.rounding is Algorithm.rounding else steps.rounding(x * (1 - 4 * tolerance))
 
 
-def _scale(method: str, pi0: Any, alpha: float, m: int, steps: Steps) -> Any:
+def _scale(method: str, pi0: Any, alpha: float, m: int, steps: Algorithm) -> Any:
     """What α is divided by."""
     scale = pi0
     if steps.harmonic is not None:
@@ -111,13 +111,13 @@ def _scale(method: str, pi0: Any, alpha: float, m: int, steps: Steps) -> Any:
 
 
 def _levels(
-    values: Floats, order: Order, scale: Any, cap: float, steps: Steps, tolerance: float
+    values: Floats, order: Order, scale: Any, cap: float, steps: Algorithm, tolerance: float
 ) -> Floats:
     p = values[order]
     ranks: Any = np.arange(1, p.size + 1)
     if steps.ranks is not None:
         ranks = steps.ranks(p, order)
-    elif steps.ties_in_any_order and steps.order is Steps.order:  # Either end is then allowed.
+    elif steps.ties_in_any_order and steps.order is Algorithm.order:  # Either end is then allowed.
         ranks = p.searchsorted(p, "right") if tolerance > 0 else p.searchsorted(p) + 1
     ratio = steps.ratio(steps.size(p) + steps.size_shift, np.maximum(0.0, ranks + steps.rank_shift))
     levels: Floats = p * ratio * scale / steps.times
@@ -126,7 +126,7 @@ def _levels(
     return levels
 
 
-def conformal(calibration: Floats, test: Floats, steps: Steps) -> Floats:
+def conformal(calibration: Floats, test: Floats, steps: Algorithm) -> Floats:
     """Conformal p-values."""
     ordered, test = np.sort(steps.direction * calibration), steps.direction * test
     at_least, above = (ordered.size - ordered.searchsorted(test, x) for x in ("left", "right"))

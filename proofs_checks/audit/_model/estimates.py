@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._model.steps import Floats, Steps
+from minstorey.proofs_checks.audit._model.steps import Algorithm, Floats
 
 Given = Mapping[str, Any]
 
 
-def estimate(method: str, p: Floats, given: Given, steps: Steps, tolerance: float) -> Any:
+def estimate(method: str, p: Floats, given: Given, steps: Algorithm, tolerance: float) -> Any:
     """One number; or for IMS-κ̂ one for each rank, which is ∞ beyond 1 − ε."""
     match method:
         case "storey":
@@ -33,27 +33,29 @@ def estimate(method: str, p: Floats, given: Given, steps: Steps, tolerance: floa
             pi0 = ims_at(p, given.get("kappa", 0.0), given, steps, tolerance)
         case "ims":
             pi0 = _floored(_sparsest(p, p, given["epsilon"] - tolerance, steps), given, steps)
-        case _:
+        case "bh" | "by" | "oracle":
             return given.get("pi0", 1.0)
+        case _:
+            raise NotImplementedError(f"{method} has no model")
     return _clipped(pi0, steps)
 
 
-def _clipped(pi0: Any, steps: Steps) -> Any:
+def _clipped(pi0: Any, steps: Algorithm) -> Any:
     return np.where(np.isfinite(pi0), np.clip(pi0, steps.least, steps.most), pi0)
 
 
-def _storey(p: Floats, lam: Any, given: Given, steps: Steps) -> Any:
+def _storey(p: Floats, lam: Any, given: Given, steps: Algorithm) -> Any:
     side = "left" if steps.ties_count[given["conformal"]] else "right"
     count = steps.count(p.size - p.searchsorted(lam, side), p.size)  # type: ignore[call-overload]
     return (count + steps.plus) / (steps.estimate_size(p.size) * np.asarray(steps.width(lam)))
 
 
-def _floored(infimum: Any, given: Given, steps: Steps) -> Any:
+def _floored(infimum: Any, given: Given, steps: Algorithm) -> Any:
     constant = given["constant"] ** steps.constant_power
     return np.maximum(given["floor"] * steps.floored, constant * infimum)
 
 
-def _ms(p: Floats, given: Given, steps: Steps, tolerance: float) -> float:
+def _ms(p: Floats, given: Given, steps: Algorithm, tolerance: float) -> float:
     top = 1 - (given["epsilon"] if steps.keeps_epsilon else 2 * abs(tolerance))
     lam = p[(p < top + tolerance) & ((p > 0) | (not steps.skips_zero))]
     counts = p.size - p.searchsorted(lam, "left" if steps.ties_count[0] else "right")
@@ -63,7 +65,7 @@ def _ms(p: Floats, given: Given, steps: Steps, tolerance: float) -> float:
     return float(np.min(np.maximum(steps.least_count, counts) / (p.size * (1 - lam)), initial=1))
 
 
-def _sparsest(p: Floats, starts: Floats, epsilon: float, steps: Steps) -> Floats:
+def _sparsest(p: Floats, starts: Floats, epsilon: float, steps: Algorithm) -> Floats:
     """For each of the rising `starts`, the least density of an interval from it or a later one.
 
     That is ∞ if there is none. A density is the slope from a start to an end, and only the ends on
@@ -102,13 +104,13 @@ def _slope(left: tuple[float, int], right: tuple[float, int]) -> float:
     return (right[1] - left[1]) / length if length > 0 else np.inf
 
 
-def ims_at(p: Floats, kappa: float, given: Given, steps: Steps, tolerance: float) -> Any:
+def ims_at(p: Floats, kappa: float, given: Given, steps: Algorithm, tolerance: float) -> Any:
     """The estimate of IMS under the cap `kappa`."""
     starts = np.append(kappa, p[p > kappa])
     return _floored(_sparsest(p, starts, given["epsilon"] - tolerance, steps)[0], given, steps)
 
 
-def ims_at_kappa_hat(p: Floats, k: int, given: Given, steps: Steps, tolerance: float) -> Any:
+def ims_at_kappa_hat(p: Floats, k: int, given: Given, steps: Algorithm, tolerance: float) -> Any:
     """The estimate of IMS at the largest cap that stays within the budget of `k` rejections."""
     if k == 0:
         return _clipped(ims_at(p, 0.0, given, steps, tolerance), steps)

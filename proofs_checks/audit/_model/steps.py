@@ -31,7 +31,7 @@ def in_input_order(results: Floats, order: Order) -> Floats:
 
 
 @dataclass(frozen=True)
-class Steps:
+class Algorithm:
     """A level is p·size·scale/rank: the least α at which one p-value passes its own line."""
 
     # The step-up. `ranks` and `size` get the sorted p-values; without `ranks`, those are 1 to m.
@@ -96,4 +96,4 @@ class Steps:
         return {name: way for name, (way, right) in taken.items() if way != right}
 
 
-RIGHT = Steps()
+RIGHT = Algorithm()

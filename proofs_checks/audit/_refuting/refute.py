@@ -13,7 +13,7 @@ from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
 from minstorey.proofs_checks.audit._explaining import fingerprint
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
-from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._refuting import coverage, telling
 from minstorey.proofs_checks.audit._refuting.rule import Rejector
 from minstorey.proofs_checks.audit._refuting.search import EVERYDAY_M, Search, Violation
@@ -38,7 +38,7 @@ _DETERMINISTIC = (
 
 def refute(
     subject: Subject,
-    plan: Plan,
+    plan: AuditPlan,
     report: Report,
     known: Understanding,
     parameters: Parameters | None,
@@ -93,10 +93,10 @@ def refute(
 
 
 def _without_fdr(parameters: Parameters) -> str:
-    if parameters.method.name == "oracle" and parameters.fixed.get("pi0", 1) != 1:
+    if parameters.fixed.get("pi0", 1) != 1:
         return "its guarantee needs the true pi0"
     if (
-        parameters.method.name == "ims"
+        parameters.method.chooses_kappa
         and parameters.returns == "pi0"
         and parameters.fixed.get("kappa") is None
     ):
@@ -105,7 +105,7 @@ def _without_fdr(parameters: Parameters) -> str:
 
 
 def _space(
-    subject: Subject, plan: Plan, known: Understanding, parameters: Parameters | None
+    subject: Subject, plan: AuditPlan, known: Understanding, parameters: Parameters | None
 ) -> Space:
     call, kind, params = subject.call, subject.reading.kind, known.params
     of_scores = plan.takes == "scores"
@@ -119,9 +119,10 @@ def _space(
         conformal = method.conformal and (conformal or (unaware and plan.conformal is None))
     everyday = max(EVERYDAY_M, plan.min_size)  # Beyond that, a reference says more than a search.
     levels: tuple[float, ...] = LEVELS
+    at_one_level = parameters is not None and parameters.method.depends_on_alpha
     if "alpha" in params:
         levels = (float(check_proportion("alpha", to_fraction("alpha", params["alpha"]))),)
-    elif not call.accepts("alpha") and (kind not in ("adjusted", "pi0") or plan.method == "bky"):
+    elif not call.accepts("alpha") and (kind not in ("adjusted", "pi0") or at_one_level):
         levels = (parameters.alpha if parameters and parameters.alpha else known.level or 0.05,)
     return Space(
         independent=not of_scores and not (conformal and "n" in call.required),

@@ -9,7 +9,7 @@ import numpy as np
 from minstorey.proofs_checks._subject.call import PARAMETERS, CallStyle
 from minstorey.proofs_checks._subject.signature import Signature, is_usual
 from minstorey.proofs_checks._subject.subjects import Query, Subject
-from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._understanding import behaviour
 from minstorey.proofs_checks.audit._understanding.easy_inputs import easy_inputs
 from minstorey.proofs_checks.audit._understanding.readings import Seen
@@ -26,14 +26,14 @@ _METHOD_NAMES = {
 }
 
 
-def settings_of(plan: Plan) -> list[str]:
+def settings_of(plan: AuditPlan) -> list[str]:
     """The level and the parameters that a subject of this kind may take."""
     if plan.inputs == "sizes" or plan.method == "conformal":
         return []
     return ["alpha", *METHODS[plan.method].parameters] if plan.method in METHODS else ["alpha"]
 
 
-def literal_call(subject: Subject, plan: Plan) -> tuple[CallStyle, dict[str, Any]]:
+def literal_call(subject: Subject, plan: AuditPlan) -> tuple[CallStyle, dict[str, Any]]:
     """The call that its parameters' names suggest, and the user's parameters under our names."""
     ours, keywords = _sorted_out(subject, settings_of(plan), plan.params)
     call = CallStyle(keywords=keywords)
@@ -67,7 +67,7 @@ def _sorted_out(
 
 
 def ways_to_call(
-    signature: Signature | None, literal: CallStyle, plan: Plan
+    signature: Signature | None, literal: CallStyle, plan: AuditPlan
 ) -> Iterator[CallStyle]:
     """The calls to try, the most literal first."""
     if signature is None:
@@ -147,7 +147,7 @@ def takes_n_for_m(subject: Subject, method: str, params: Mapping[str, Any]) -> b
     constant. More tests change some part of the result a great deal.
     """
     call, reading = subject.call, subject.reading
-    if call.named.get("n", "n") != "n" or method in ("ms", "ims"):
+    if call.named.get("n", "n") != "n" or (method in METHODS and METHODS[method].factor):
         return False
     inputs = easy_inputs(method, "pvalues", params, conformal=True)
     larger = [

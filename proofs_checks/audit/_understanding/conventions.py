@@ -6,14 +6,14 @@ from typing import Any
 
 from minstorey.proofs_checks._subject.call import CallStyle
 from minstorey.proofs_checks._subject.scales import INPUT_SCALES
-from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._understanding import behaviour
 from minstorey.proofs_checks.audit._understanding.arguments import level_is_named
 from minstorey.proofs_checks.audit._understanding.readings import judged
 from minstorey.proofs_checks.audit._understanding.trials import Tester, Trial
 
 
-def prefer_logarithms(tester: Tester, plan: Plan, literal: Trial) -> Trial:
+def prefer_logarithms(tester: Tester, plan: AuditPlan, literal: Trial) -> Trial:
     """The trial on logarithms, if that fits better than the literal one.
 
     A function from −log10(p) to the same also acts somewhat like a procedure on p-values.
@@ -30,7 +30,7 @@ def prefer_logarithms(tester: Tester, plan: Plan, literal: Trial) -> Trial:
 
 
 def retry_with_other_conventions(
-    tester: Tester, plan: Plan, literal: Trial, calls: list[CallStyle]
+    tester: Tester, plan: AuditPlan, literal: Trial, calls: list[CallStyle]
 ) -> Trial | None:
     """The trial in which the subject acts most like an FDR procedure, if there is any."""
     if literal.seen and plan.inputs == "pvalues":
@@ -61,7 +61,7 @@ def retry_with_other_conventions(
     return best
 
 
-def _changes(tester: Tester, plan: Plan, literal: Trial) -> list[dict[str, Any]]:
+def _changes(tester: Tester, plan: AuditPlan, literal: Trial) -> list[dict[str, Any]]:
     """The changes of the call to try. With none, the result is read in other ways."""
     changes: list[dict[str, Any]] = [{}]
     if plan.inputs == "scores":
@@ -74,7 +74,7 @@ def _changes(tester: Tester, plan: Plan, literal: Trial) -> list[dict[str, Any]]
     return changes
 
 
-def _scales_of_results(call: CallStyle, plan: Plan) -> list[str]:
+def _scales_of_results(call: CallStyle, plan: AuditPlan) -> list[str]:
     """A result is on the scale of p, or of the input; or on any, if the input is p."""
     if plan.inputs != "pvalues":
         return ["p"]

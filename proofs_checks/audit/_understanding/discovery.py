@@ -12,7 +12,7 @@ from minstorey.proofs_checks._subject.call import CallStyle
 from minstorey.proofs_checks._subject.faults import MisbehaviourError
 from minstorey.proofs_checks._subject.reading import MEANINGS, Reading
 from minstorey.proofs_checks._subject.subjects import Subject
-from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._understanding import (
     arguments,
     behaviour,
@@ -27,7 +27,7 @@ from minstorey.proofs_checks.audit._understanding.trials import Tester, Trial
 from minstorey.reference.errors import InputError
 
 
-def understand(subject: Subject, plan: Plan) -> Understanding:
+def understand(subject: Subject, plan: AuditPlan) -> Understanding:
     """Set the subject's `call` and `reading`, or refuse with a wrapper to paste."""
     call, params = arguments.literal_call(subject, plan)
     subject.use(call, Reading(plan.usual_kind))
@@ -49,7 +49,7 @@ def understand(subject: Subject, plan: Plan) -> Understanding:
 
 
 def _best_literal_trial(
-    tester: Tester, plan: Plan, literal: CallStyle, calls: list[CallStyle]
+    tester: Tester, plan: AuditPlan, literal: CallStyle, calls: list[CallStyle]
 ) -> Trial:
     trials = []
     for call in calls:
@@ -61,7 +61,7 @@ def _best_literal_trial(
 
 
 def _chosen_trial(
-    tester: Tester, plan: Plan, literal: Trial, calls: list[CallStyle]
+    tester: Tester, plan: AuditPlan, literal: Trial, calls: list[CallStyle]
 ) -> Trial | None:
     if plan.returns != "kept" and tester.makes_sense(literal):
         return conventions.prefer_logarithms(tester, plan, literal)
@@ -72,7 +72,9 @@ def _chosen_trial(
         raise usage.no_way(tester.subject, plan, why) from None
 
 
-def _settled(tester: Tester, plan: Plan, chosen: Trial, params: dict[str, Any]) -> Understanding:
+def _settled(
+    tester: Tester, plan: AuditPlan, chosen: Trial, params: dict[str, Any]
+) -> Understanding:
     """With the reading chosen: settle the level and n, and see how sure it all is."""
     assert chosen.best is not None
     subject, example, reading = tester.subject, tester.example, chosen.best.reading
@@ -106,7 +108,7 @@ def _settled(tester: Tester, plan: Plan, chosen: Trial, params: dict[str, Any]) 
     )
 
 
-def _reversal(plan: Plan, call: CallStyle, reading: Reading) -> Reversal | None:
+def _reversal(plan: AuditPlan, call: CallStyle, reading: Reading) -> Reversal | None:
     """A direction that the user has not stated is a finding, unless this is a search."""
     if plan.method == "any":
         return None
@@ -118,7 +120,7 @@ def _reversal(plan: Plan, call: CallStyle, reading: Reading) -> Reversal | None:
 
 
 def _without_a_reading(
-    tester: Tester, plan: Plan, literal: Trial, params: dict[str, Any]
+    tester: Tester, plan: AuditPlan, literal: Trial, params: dict[str, Any]
 ) -> Understanding:
     """Raise a usage error, unless the subject may yet answer other inputs in the usual way."""
     subject = tester.subject
@@ -150,7 +152,7 @@ def _without_a_reading(
     )
 
 
-def _is_a_faulty_answer(trial: Trial, plan: Plan) -> bool:
+def _is_a_faulty_answer(trial: Trial, plan: AuditPlan) -> bool:
     """Whether each result is one list of numbers, which no wrapper would pick anything out of."""
     whole = [part for each in trial.seen for path, part in each.parts if not path]
     if len(whole) < len(trial.seen):

@@ -4,7 +4,7 @@ import numpy as np
 
 from minstorey.proofs_checks._subject.reading import Reading
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
-from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._understanding import behaviour
 from minstorey.proofs_checks.audit._understanding.readings import Candidate, is_echo
 from minstorey.proofs_checks.audit._understanding.result import Grounds, Part
@@ -64,7 +64,7 @@ def _on_a_graded_input(tester: Tester, reading: Reading) -> behaviour.Mask | Non
 
 
 def rival_of(
-    tester: Tester, plan: Plan, best: Candidate, others: list[Candidate]
+    tester: Tester, plan: AuditPlan, best: Candidate, others: list[Candidate]
 ) -> Reading | None:
     """A part that answers the easy inputs as well as the best one does, and others differently.
 
@@ -87,7 +87,7 @@ def rival_of(
     return None
 
 
-def grounds_of(tester: Tester, plan: Plan, trial: Trial, rival: Reading | None) -> Grounds:
+def grounds_of(tester: Tester, plan: AuditPlan, trial: Trial, rival: Reading | None) -> Grounds:
     """The grounds for the reading that is now set on the subject."""
     assert trial.best is not None
     subject, kind = tester.subject, trial.best.reading.kind
@@ -102,7 +102,7 @@ def grounds_of(tester: Tester, plan: Plan, trial: Trial, rival: Reading | None) 
     return Grounds.CONFIRMED if sure else Grounds.GUESSED
 
 
-def parts_to_audit(plan: Plan, first: Reading, others: list[Candidate]) -> list[Part]:
+def parts_to_audit(plan: AuditPlan, first: Reading, others: list[Candidate]) -> list[Part]:
     """Adjusted p-values beside rejections; or rejections beside adjusted values or an estimate."""
     if plan.returns is not None or plan.method not in METHODS or first.kept:
         return []

@@ -5,7 +5,7 @@ import numpy as np
 from minstorey.proofs_checks._subject.scales import INPUT_SCALES, LEVELS
 from minstorey.proofs_checks._subject.snippets import expression
 from minstorey.proofs_checks._subject.subjects import Query, Subject
-from minstorey.proofs_checks.audit._plan import Plan
+from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._understanding.arguments import INPUTS
 from minstorey.proofs_checks.audit._understanding.result import Understanding
 from minstorey.proofs_checks.audit._understanding.trials import Trial
@@ -36,19 +36,21 @@ def what_was_seen(subject: Subject, trial: Trial, request: Query) -> str:
     return f"Called as {trial.call.text(subject.call_name, short, spelt)}, it {trial.first}"
 
 
-def no_way(subject: Subject, plan: Plan, why: str, seen: str = "") -> InputError:
+def no_way(subject: Subject, plan: AuditPlan, why: str, seen: str = "") -> InputError:
     """The error for a subject that cannot be called."""
     option = "Fix its other arguments with params (--param NAME=VALUE)"
     return _asking(subject, plan, f"no way of calling {subject.name} fits: {why}", seen, option)
 
 
-def no_answers(subject: Subject, plan: Plan, understood: Understanding, first: str) -> InputError:
+def no_answers(
+    subject: Subject, plan: AuditPlan, understood: Understanding, first: str
+) -> InputError:
     """The error for a subject that answered no case."""
     seen = understood.seen or f"In the first it {first}"
     return no_way(subject, plan, "it answered none of the cases", seen)
 
 
-def unconfirmed(subject: Subject, plan: Plan, understood: Understanding) -> InputError:
+def unconfirmed(subject: Subject, plan: AuditPlan, understood: Understanding) -> InputError:
     """The error for a subject that would fail under a reading that is only a guess."""
     reading, rival = subject.reading, understood.rival
     why = "it does not answer easy inputs as an FDR procedure does"
@@ -85,7 +87,7 @@ def _stating(subject: Subject) -> str:
     return f"{keywords} ({' '.join(f'--{name} {value}' for name, value in stated.items())})"
 
 
-def _asking(subject: Subject, plan: Plan, problem: str, seen: str, option: str) -> InputError:
+def _asking(subject: Subject, plan: AuditPlan, problem: str, seen: str, option: str) -> InputError:
     text = ". ".join(each.rstrip(".") for each in (problem, seen, option) if each)
     if subject.signature is None:
         return InputError(f"{text}; or mend its adapter")

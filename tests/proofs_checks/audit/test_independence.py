@@ -11,7 +11,7 @@ import minstorey
 from minstorey.fast import _rows, conformal, procedures, stepup, storey
 from minstorey.proofs_checks.audit._asking.questions import Match, MethodQuestion
 from minstorey.proofs_checks.audit._model.estimates import _sparsest
-from minstorey.proofs_checks.audit._model.steps import Steps
+from minstorey.proofs_checks.audit._model.steps import Algorithm
 from minstorey.proofs_checks.cases import Case
 from minstorey.proofs_checks.trouble import draw_case
 
@@ -111,10 +111,12 @@ def test_the_model_of_ims_fits_the_right_answers():
         case = draw_case(rng, "ims", rng.randint(1, 15), rng.choice([None, 9]), awkward=False)
         for returns in ("pi0", "adjusted"):
             question = MethodQuestion(case, returns)
-            assert question.fits(question.expected, Steps()) is Match.YES, case
+            assert question.fits(question.expected, Algorithm()) is Match.YES, case
 
 
-@pytest.mark.parametrize("steps", [Steps(), Steps(closed_intervals=True), Steps(least_count=0)])
+@pytest.mark.parametrize(
+    "steps", [Algorithm(), Algorithm(closed_intervals=True), Algorithm(least_count=0)]
+)
 def test_the_hull_of_the_model_against_every_interval(steps):
     rng = np.random.default_rng(0)
     for _ in range(300):
@@ -131,7 +133,7 @@ def test_the_hull_of_the_model_against_every_interval(steps):
 
 def test_a_model_with_no_answer_matches_nothing():
     question = MethodQuestion(Case("bh", (0.1, 0.1), 0.2), "adjusted")
-    assert question.fits(question.expected, Steps(ties_unknown=True)) is Match.UNKNOWN
+    assert question.fits(question.expected, Algorithm(ties_unknown=True)) is Match.UNKNOWN
 
 
 def test_where_kappa_hat_is_at_its_limit_only_infinity_is_rounding():
