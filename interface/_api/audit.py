@@ -8,14 +8,15 @@ from typing import Any
 
 from minstorey._files.known import read_known
 from minstorey._run.progress import workers
-from minstorey.proofs_checks._subject.function import FunctionSubject
+from minstorey.proofs_checks._subject.function import Function
+from minstorey.proofs_checks._subject.opening import Given, opened
 from minstorey.proofs_checks.audit._plan import BUDGET, AuditPlan
 from minstorey.proofs_checks.audit._session import run
 from minstorey.proofs_checks.audit.report import ReachWarning, Report
 
 
 def audit(
-    func: Callable[..., Any],
+    func: Given,
     method: str = "bh",
     returns: str | None = None,
     *,
@@ -51,7 +52,8 @@ def audit(
     Args:
         func: A function of p-values and a level, whose other parameters are matched by name. For
             "conformal" it takes calibration and test scores, and for "c" and "d" s and ε. It may
-            return `NotImplemented` to skip a case.
+            return `NotImplemented` to skip a case. Or "file.py:function"; or the words of a
+            command, such as `["Rscript", "adapter.R"]`.
         method: A method of `minstorey.fdr`; "conformal", "c" or "d"; or "any".
         returns: "rejected", "adjusted", "pi0", "indices", "threshold", "count" or "values"; or
             "kept", for a mask of those not rejected. By default it is told from what the function
@@ -117,13 +119,14 @@ def audit(
             larger_is_novel=larger_is_novel,
             strict=strict,
         )
-        subject = FunctionSubject(func, timeout, keep_fresh=method != "any", clock=clock)
-        with closing(subject):
-            return run(subject, plan).knowing(ids)
+        with closing(opened(func, "func", timeout, clock)) as code:
+            if isinstance(code, Function) and method != "any":
+                code.keep_fresh()
+            return run(code, plan).knowing(ids)
 
 
 def assert_correct(
-    func: Callable[..., Any],
+    func: Given,
     method: str = "bh",
     returns: str | None = None,
     *,

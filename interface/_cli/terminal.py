@@ -3,7 +3,6 @@
 import json
 import sys
 from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager, redirect_stdout
 from typing import Any
 
 from minstorey._run.printing import plain, table_text
@@ -11,11 +10,6 @@ from minstorey._run.printing import plain, table_text
 
 def note(text: str, kind: str = "note") -> None:
     print(f"{kind}: {plain(text)}", file=sys.stderr)
-
-
-def user_output_to_stderr() -> AbstractContextManager[Any]:
-    """While a user's function runs, what it prints stays out of the result."""
-    return redirect_stdout(sys.stderr)
 
 
 def print_json(document: Any) -> None:

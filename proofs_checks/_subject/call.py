@@ -26,11 +26,13 @@ class CallStyle:
         open: Whether any other goes under our name for it.
         required: The fields that it cannot do without.
         keywords: Further arguments, the same in every call.
-        container: "array", "list", "series" or "dict"; or "each", for one test score at a time.
+        container: "array", "list", "series" or "dict"; "each", for one test score at a time; or
+            "exact", for a list of the very numbers given, such as fractions.
         unmet: Required parameters that nothing fills.
         scale: The key of `INPUT_SCALES` on which it takes p-values.
         level: The key of `LEVELS` in which it takes α; None if it is sent no level.
         negated: Whether scores are negated, since a smaller one is more novel to it.
+        long_decimals: Whether a program is sent 17 digits where it might misread fewer.
     """
 
     positional: list[str] = field(default_factory=list)
@@ -43,6 +45,7 @@ class CallStyle:
     scale: str = "p"
     level: str | None = "alpha"
     negated: bool = False
+    long_decimals: bool = False
 
     @classmethod
     def of(
@@ -124,6 +127,23 @@ class CallStyle:
         values = {k: self._contain(k, v, request) for k, v in sent if k in _SENT}
         return self._placed(values, len(request.get("p", ())))
 
+    def bound(self, function: Callable[..., Any], like: _Query) -> Callable[[Any], Any]:
+        """The function of p alone, with the other arguments that this request gives it."""
+        if (
+            self.scale != "p"
+            or self.container not in ("array", "exact")
+            or self.positional[:1] != ["p"]
+        ):
+
+            def call(p: Any) -> Any:
+                positional, named = self.arguments({**like, "p": p})
+                return function(*positional, **named)
+
+            return call
+        (_, *others), keywords = self.arguments(like)
+        fresh: Callable[[Any], Any] = np.array if self.container == "array" else list
+        return lambda p: function(fresh(p), *others, **keywords)
+
     def _placed(self, values: dict[str, Any], m: object) -> tuple[list[Any], dict[str, Any]]:
         if "m" in self.required:
             values["m"] = m
@@ -136,6 +156,8 @@ class CallStyle:
     def _contain(self, role: str, value: Any, request: _Query) -> Any:
         if role not in DATA or isinstance(value, float):
             return list(value) if role == "grid" else value
+        if self.container == "exact":
+            return list(value)
         array = np.array(value, np.float64)
         if "shape" in request:
             array = array.reshape(request["shape"])

@@ -8,8 +8,9 @@ import sys
 from typing import Any
 
 from minstorey.proofs_checks._subject.faults import MisbehaviourError
-from minstorey.proofs_checks._subject.function import FunctionSubject
-from minstorey.proofs_checks._subject.loading import REMEDY, load
+from minstorey.proofs_checks._subject.function import Function
+from minstorey.proofs_checks._subject.subjects import Subject
+from minstorey.reference.errors import InputError
 
 _A_DAY = 86_400 / 3  # The parent keeps the time.
 
@@ -18,17 +19,18 @@ def _packed(numbers: Any) -> str:
     return base64.b64encode(numbers.tobytes()).decode()
 
 
-def _do(subject: FunctionSubject, name: str, arguments: tuple[Any, ...]) -> Any:
+def _do(subject: Subject, name: str, arguments: tuple[Any, ...]) -> Any:
+    code = subject.code
     if name == "many":
-        batch = subject.many(*arguments)
+        batch = code.many(subject, *arguments)
         return _packed(batch.answers), batch.failures, batch.reason
-    if name == "survey":
-        found = subject.survey(arguments[0], _A_DAY)
-        return None if found is None else [(path, part.tolist()) for path, part in found]
+    if name == "overview":
+        parts, text = code.overview(subject, arguments[0], _A_DAY)
+        return parts and [(path, part.tolist()) for path, part in parts], text
     if name == "run":
-        return _packed(subject.run(*arguments))
-    numbers = subject.reply(arguments[0], _A_DAY)
-    return None if numbers is None else _packed(numbers)
+        return _packed(code.run(subject, *arguments))
+    numbers, modified = code.reply(subject, arguments[0], _A_DAY)
+    return None if numbers is None else _packed(numbers), modified
 
 
 def main(target: str) -> None:
@@ -42,31 +44,19 @@ def main(target: str) -> None:
     os.dup2(2, 1)
     requests.readline()
     try:
-        subject = FunctionSubject(load(target), _A_DAY)
-    except Exception as error:
-        problem = f"{type(error).__name__}: {error}; {REMEDY}"
-        print("id=1", json.dumps({"error": problem}), file=replies)
+        code = Function.named(target, _A_DAY)
+    except InputError as error:
+        print("id=1", json.dumps({"error": str(error)}), file=replies)
         return
-    print("id=1", json.dumps({"signature": subject.signature}), file=replies)
+    print("id=1", json.dumps({"signature": code.signature}), file=replies)
     for line in requests:
         mark, job = line.split()
-        subject.call, subject.reading, name, arguments = pickle.loads(base64.b64decode(job))
+        call, reading, name, arguments = pickle.loads(base64.b64decode(job))
         try:
-            reply = {"result": _do(subject, name, arguments)}
+            reply = {"result": _do(Subject(code, call, reading), name, arguments)}
         except MisbehaviourError as error:
-            reply = {"misbehaviour": [error.kind, str(error)]}
-        print(
-            mark,
-            json.dumps(
-                reply
-                | {
-                    "noise": subject.noise,
-                    "modified": subject.modified,
-                    "returned": subject.returned,
-                }
-            ),
-            file=replies,
-        )
+            reply = {"misbehaviour": [error.kind, str(error), error.out_of_memory]}
+        print(mark, json.dumps(reply | {"noise": code.log.noise}), file=replies)
 
 
 if __name__ == "__main__":

@@ -9,24 +9,27 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.proofs_checks._subject.call import CallStyle
-from minstorey.proofs_checks._subject.faults import MisbehaviourError
-from minstorey.proofs_checks._subject.process import CommandSubject
+from minstorey.proofs_checks._subject import timing
+from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError
+from minstorey.proofs_checks._subject.process import Process
+from minstorey.proofs_checks._subject.program import Program
 from minstorey.proofs_checks._subject.signature import Parameter, Signature
-from minstorey.proofs_checks._subject.snippets import python_function, python_snippet
+from minstorey.proofs_checks._subject.snippets import loading_lines, python_function, python_snippet
 from minstorey.proofs_checks._subject.subjects import (
     FIRST_CALL,
+    Answer,
     Batch,
-    Parts,
+    Overview,
     Query,
+    Reply,
     SnippetPlan,
+    Subject,
 )
-from minstorey.proofs_checks.audit._asking.questions import Answer
 from minstorey.reference.errors import InputError
 
 
-class HostedSubject(CommandSubject):
-    """The function named by `pkg.mod:func` or `file.py:func`.
+class HostedFunction(Program):
+    """The function named by `pkg.mod:func` or `file.py:func`. An audit outlives it, and goes on.
 
     Jobs go to the host as pickles. Only JSON comes back, since the subject runs there.
     """
@@ -34,65 +37,63 @@ class HostedSubject(CommandSubject):
     def __init__(self, target: str, timeout: float) -> None:
         host = "minstorey.proofs_checks._subject.host"
         super().__init__([sys.executable, "-m", host, target], timeout, target)
-        self.call_name = target.rpartition(":")[2]
+        self.call_name, self._process = target.rpartition(":")[2], self._started()
+
+    def _started(self) -> Process:
+        process = Process(self.words)
         try:
-            greeting = json.loads(self.exchange("describe", max(60, timeout)))
+            process.send(["describe"])
+            greeting = json.loads(process.receive(max(timing.SECONDS_TO_START, self.timeout)))
+            if "error" in greeting:
+                raise InputError(greeting["error"])
         except MisbehaviourError as error:
             raise InputError(
-                f"cannot load {target}: it {error}; make it importable without side effects"
+                f"{self.name} could not be loaded: it {error}; make it importable without side "
+                "effects"
             ) from None
         except BaseException:
-            self.close()
+            process.close()
             raise
-        if "error" in greeting:
-            self.close()
-            raise InputError(f"cannot load {target}: {greeting['error']}")
         parameters, *flags = greeting["signature"]
         self.signature = Signature([Parameter(*each) for each in parameters], *flags)
-        self.noise = ""  # What a module prints as it loads is not the function's doing.
+        process.noise = ""  # What a module prints as it loads is not the function's doing.
+        return process
 
-    def _job(self, seconds: float, name: str, *arguments: Any) -> Any:
-        job: tuple[CallStyle, Any, str, Any] = self.call, self.reading, name, arguments
-        reply = json.loads(self.exchange(base64.b64encode(pickle.dumps(job)).decode(), seconds))
-        self.noise, self.modified = self.noise or reply["noise"], reply["modified"]
-        self.returned = reply["returned"]
+    def _job(self, subject: Subject, seconds: float, name: str, *arguments: Any) -> Any:
+        job = subject.call, subject.reading, name, arguments
+        self._send([base64.b64encode(pickle.dumps(job)).decode()])
+        reply = json.loads(self._receive(seconds))
+        self.log.noise = self.log.noise or reply["noise"]
         if "misbehaviour" in reply:
-            raise MisbehaviourError(*reply["misbehaviour"])
+            kind, *details = reply["misbehaviour"]
+            raise MisbehaviourError(Misbehaviour(kind), *details)
         return reply["result"]
 
-    def reply(self, request: Query, seconds: float) -> Answer | None:
-        result = self._job(seconds, "reply", request)
-        return None if result is None else _unpacked(result)
+    def reply(self, subject: Subject, request: Query, seconds: float) -> Reply:
+        numbers, modified = self._job(subject, seconds, "reply", request)
+        return Reply(None if numbers is None else _unpacked(numbers), modified)
 
-    def survey(self, request: Query, seconds: float) -> Parts | None:
-        result = self._job(seconds, "survey", request)
-        return None if result is None else [(path, np.array(part)) for path, part in result]
+    def overview(self, subject: Subject, request: Query, seconds: float) -> Overview:
+        parts, text = self._job(subject, seconds, "overview", request)
+        return Overview(parts and [(path, np.array(part)) for path, part in parts], text)
 
-    def many(self, common: Query, inputs: Mapping[str, Answer]) -> Batch:
-        self.last_request = {**common, **{k: rows[0].tolist() for k, rows in inputs.items()}}
-        answers, failures, reason = self._job(FIRST_CALL * self.timeout, "many", common, inputs)
-        return Batch(
-            _unpacked(answers).reshape(len(next(iter(inputs.values()))), -1), failures, reason
-        )
+    def many(self, subject: Subject, common: Query, inputs: Mapping[str, Answer]) -> Batch:
+        limit, rows = FIRST_CALL * self.timeout, len(next(iter(inputs.values())))
+        answers, failures, reason = self._job(subject, limit, "many", common, inputs)
+        return Batch(_unpacked(answers).reshape(rows, -1), failures, reason)
 
-    def _restarted(self) -> CommandSubject:
-        return HostedSubject(self.name, self.timeout)
+    def _afresh(self) -> Program:
+        return HostedFunction(self.name, self.timeout)
 
-    def _loading(self) -> list[str]:
-        place, first = self.name.rpartition(":")[0], self.call_name.partition(".")[0]
-        if place.endswith(".py"):
-            return ["import runpy", f"{first} = runpy.run_path({place!r})[{first!r}]"]
-        return [f"from {place} import {first}"]
+    def snippet(self, subject: Subject, wanted: SnippetPlan) -> str:
+        return python_snippet(subject, loading_lines(self.name), wanted)
 
-    def snippet(self, wanted: SnippetPlan) -> str:
-        return python_snippet(self, self._loading(), wanted)
+    def run(self, subject: Subject, snippet: str, wanted: SnippetPlan) -> Answer:
+        seconds = max(timing.SECONDS_TO_START, FIRST_CALL * self.timeout)  # It loads again.
+        return _unpacked(self._job(subject, seconds, "run", snippet, wanted))
 
-    def run(self, snippet: str, wanted: SnippetPlan) -> Answer:
-        seconds = max(60, FIRST_CALL * self.timeout)  # It loads the function again.
-        return _unpacked(self._job(seconds, "run", snippet, wanted))
-
-    def function_text(self, request: Query) -> tuple[list[str], str]:
-        return python_function(self, self._loading(), request)
+    def function_text(self, subject: Subject, request: Query) -> tuple[list[str], str]:
+        return python_function(subject, loading_lines(self.name), request)
 
 
 def _unpacked(text: str) -> Answer:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
-from minstorey.proofs_checks._subject.guards import silently
+from minstorey.proofs_checks._subject import silence
 
 
 class Pristine:
@@ -58,8 +58,8 @@ class Pristine:
 
 def _fork() -> int:
     # Python warns that the copy lacks the other threads, which `run` allows for.
-    pid: int = silently(os.fork)
-    return pid
+    with silence.silenced():
+        return os.fork()
 
 
 def _serve(job: Callable[..., Any], pipe: "Connection[Any, Any]") -> None:

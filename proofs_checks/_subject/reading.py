@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError
 from minstorey.proofs_checks._subject.scales import INPUT_SCALES
 
 _Floats = NDArray[np.float64]
@@ -54,6 +54,10 @@ class Reading:
         """The kind of right answer that the subject's answers are compared with."""
         return "rejected" if self.kind in AS_REJECTIONS else self.kind
 
+    def part(self, raw: Any) -> Any:
+        """The part of a result that is read, as it is."""
+        return _follow(raw, self.path)
+
     def pick(self, raw: Any, request: Mapping[str, Any]) -> _Floats:
         """The numbers of the answer."""
         if raw is None and self.kind in AS_REJECTIONS:
@@ -91,14 +95,16 @@ class Reading:
         if self.kind == "values":
             return np.isin(given, numbers).astype(np.float64)
         if self.kind != "indices" and numbers.size > 1:
-            raise MisbehaviourError("wrong-length", f"returned {numbers.size} values, not 1")
+            raise MisbehaviourError(
+                Misbehaviour.WRONG_LENGTH, f"returned {numbers.size} values, not 1"
+            )
         if self.kind == "threshold":
             t = numbers[0] if numbers.size else np.nan
             return np.asarray(given <= t if "p" in request else given >= t, np.float64)
         places, most = numbers - self.base, given.size - (self.kind == "indices")
         if (bad := ~((places >= 0) & (places <= most) & (places == np.rint(places)))).any():
             raise MisbehaviourError(
-                "wrong-type",
+                Misbehaviour.WRONG_TYPE,
                 f"returned {numbers[bad][0]:g} as its {self.kind}, for {given.size} hypotheses",
             )
         mask = np.zeros(given.size)
@@ -147,7 +153,8 @@ def _follow(raw: Any, path: list[_Step]) -> Any:
                 raw = raw[key] if how == "item" else getattr(raw, key)
     except Exception:  # This runs the subject's own code, which may raise anything.
         raise MisbehaviourError(
-            "wrong-type", f"returned a {type(raw).__name__} without its usual part {key!r}"
+            Misbehaviour.WRONG_TYPE,
+            f"returned a {type(raw).__name__} without its usual part {key!r}",
         ) from None
     return raw
 
@@ -159,7 +166,8 @@ def as_numbers(raw: Any, by_label: bool = True) -> _Floats:
     array = _array(raw, by_label)
     if array is None:
         raise MisbehaviourError(
-            "wrong-type", f"returned a {type(raw).__name__} that is not a list of numbers"
+            Misbehaviour.WRONG_TYPE,
+            f"returned a {type(raw).__name__} that is not a list of numbers",
         )
     return array.astype(np.float64).ravel()
 

@@ -95,3 +95,10 @@ class Signature(NamedTuple):
 
     def find(self, name: str) -> Parameter | None:
         return next((each for each in self.parameters if each.name == name), None)
+
+    @property
+    def level_of_an_estimate(self) -> Parameter | None:
+        """The parameter that is α, if the function estimates π0. Only a plain name counts."""
+        plain = ("alpha", "level", "fdr")
+        fitting = (x for x in self.parameters[1:] if x.required or x.letters in plain)
+        return next((each for each in fitting if each.plays("alpha")), None)

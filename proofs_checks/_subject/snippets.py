@@ -14,15 +14,26 @@ def expression(subject: Subject, request: Query, spelt: dict[str, str]) -> str:
     """The part of the result that is read, on the scale of p. `spelt` is as for `Call.text`."""
     call, reading = subject.call, subject.reading
     if call.container == "each":
-        one = call.text(subject.call_name, request, spelt | {"test": "-x" if call.negated else "x"})
+        one = call.text(
+            subject.code.call_name, request, spelt | {"test": "-x" if call.negated else "x"}
+        )
         return f"[{one} for x in {'test' if 'test' in spelt else request['test']}]"
-    text = call.text(subject.call_name, request, spelt)
+    text = call.text(subject.code.call_name, request, spelt)
     if reading.key:
         return text
     text = reading.text(text)
     if call.container == "dict" and reading.kind in ("rejected", "adjusted"):
         text = f"(lambda r: [r[i] for i in range(len(r))])({text})"
     return INPUT_SCALES[reading.scale].back_code.format(text)
+
+
+def loading_lines(target: str) -> list[str]:
+    """Python that gets the function which `file.py:function` or `module:function` names."""
+    place, _, name = target.rpartition(":")
+    first = name.partition(".")[0]
+    if place.endswith(".py"):
+        return ["import runpy", f"{first} = runpy.run_path({place!r})[{first!r}]"]
+    return [f"from {place} import {first}"]
 
 
 def _imports(load: list[str], source: str) -> list[str]:

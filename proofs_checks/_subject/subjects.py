@@ -1,8 +1,8 @@
-"""The implementation under audit, whether a function or a program."""
+"""A user's code, whether a function or a program, and one way of calling and reading it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,18 +10,33 @@ from numpy.typing import NDArray
 
 from minstorey.proofs_checks._subject import timing
 from minstorey.proofs_checks._subject.call import CallStyle
-from minstorey.proofs_checks._subject.faults import MisbehaviourError
-from minstorey.proofs_checks._subject.reading import Reading, as_numbers
+from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError
+from minstorey.proofs_checks._subject.reading import Reading
 from minstorey.proofs_checks._subject.signature import Signature
-from minstorey.proofs_checks.audit._asking.questions import Answer, Question
 from minstorey.reference.errors import InputError
 
 FIRST_CALL = 3
 """The first answer may take this many time limits, for loading and compiling."""
-_REMEMBERED = 1500
 
+Answer: TypeAlias = NDArray[np.float64]
 Query: TypeAlias = Mapping[str, Any]
 Parts: TypeAlias = list[tuple[list[Any], NDArray[Any]]]
+Caller: TypeAlias = Callable[[Sequence[Any]], list[Any]]
+"""From some families of p-values to the part of each result that is read, as it came."""
+
+
+class Reply(NamedTuple):
+    """Some numbers, or None if the case was skipped; and whether the call changed its input."""
+
+    numbers: Answer | None
+    modified: bool = False
+
+
+class Overview(NamedTuple):
+    """Every list of numbers in a result, or None for a skipped case; and the result in short."""
+
+    parts: Parts | None
+    text: str
 
 
 class SnippetPlan(NamedTuple):
@@ -46,20 +61,30 @@ class Batch:
     reason: str = ""
 
 
-class Subject(ABC):
-    """Something that answers requests.
+@dataclass
+class Log:
+    """What the calls of some code have shown. It only grows.
+
+    Attributes:
+        noise: The first stray thing that it printed.
+        times: The seconds that each single answer took; `spent` is their total.
+        asked: What a tool wants to remember of its first calls, each with the way it was called.
+    """
+
+    calls: int = 0
+    last_request: Query = field(default_factory=dict)
+    noise: str = ""
+    times: list[float] = field(default_factory=lambda: [0.0])
+    spent: float = 0.0
+    asked: list[tuple[CallStyle, Any]] = field(default_factory=list)
+
+
+class Code(ABC):
+    """A live function or program. Each method is told, by a `Subject`, how to call and read it.
 
     Attributes:
         signature: A function's parameters; None for a program.
         clock: Tells the time, in seconds.
-        call: How it is called.
-        reading: How its results are read.
-        noise: The first stray thing that it printed.
-        returned: Its last result in a survey, in short.
-        modified: Whether its last call changed the input.
-        took: The seconds that its last answer took; `spent` is their total, without our own time.
-        slowest: The most that one answer took, since this was last set to 0.
-        history: The first questions that it was asked in this way.
     """
 
     def __init__(self, name: str, timeout: float, clock: timing.Clock | None = None) -> None:
@@ -67,128 +92,163 @@ class Subject(ABC):
             raise InputError(
                 f"timeout = {timeout!r} must be a number of seconds, above 0 and within a day"
             )
-        self.name, self.call_name, self.timeout, self.calls = name, name, timeout, 0
-        self.clock = clock or timing.default_clock
+        self.name, self.call_name, self.timeout = name, name, timeout
+        self.clock, self.log = clock or timing.default_clock, Log()
         self.signature: Signature | None = None
-        self.call, self.reading, self.noise = CallStyle(), Reading(), ""
-        self.last_request: Query = {}
-        self.returned, self.slowest = "", 0.0
-        self.modified, self.took, self.spent = False, 0.0, 0.0
-        self.history: list[Question] = []
+
+    @property
+    def title(self) -> str:
+        """What a table calls it."""
+        return self.name
 
     @abstractmethod
-    def reply(self, request: Query, seconds: float) -> Answer | None:
-        """The numbers that `reading` picks, or None to skip the case."""
+    def reply(self, subject: "Subject", request: Query, seconds: float) -> Reply:
+        """The numbers that the reading picks."""
+
+    def overview(self, subject: "Subject", request: Query, seconds: float) -> Overview:
+        numbers = self.reply(subject, request, seconds).numbers
+        if numbers is None:
+            return Overview(None, "no answer")
+        return Overview([([], numbers)], in_short(numbers.tolist()))
 
     @abstractmethod
-    def replay(self, questions: Sequence[Question]) -> list[Answer | str | None] | None:
-        """The answers, or kinds of misbehaviour, of the subject as it was before its first call.
-
-        None if that cannot be had.
-        """
+    def many(self, subject: "Subject", common: Query, inputs: Mapping[str, Answer]) -> Batch:
+        """The answers to requests that differ in their data, which `inputs` has as rows."""
 
     @abstractmethod
-    def snippet(self, wanted: SnippetPlan) -> str:
+    def caller(self, subject: "Subject", like: Query) -> Caller:
+        """For requests that differ from this one in their p-values alone. It is made for speed."""
+
+    @abstractmethod
+    def replay(
+        self, subject: "Subject", requests: Sequence[Query]
+    ) -> list[Answer | MisbehaviourError | None] | None:
+        """The `outcomes` of the code as it was before its first call, if that can be had."""
+
+    @abstractmethod
+    def snippet(self, subject: "Subject", wanted: SnippetPlan) -> str:
         """Code that a user can paste to repeat these requests."""
 
     @abstractmethod
-    def run(self, snippet: str, wanted: SnippetPlan) -> Answer:
+    def run(self, subject: "Subject", snippet: str, wanted: SnippetPlan) -> Answer:
         """The answer that a snippet prints; for `input_afterwards`, whether the input changed; and
         without requests, just the numbers printed."""
 
-    def printed_by(self, wanted: SnippetPlan) -> Answer:
-        return self.run(self.snippet(wanted), wanted)
-
     @abstractmethod
-    def function_text(self, request: Query) -> tuple[list[str], str]:
+    def function_text(self, subject: "Subject", request: Query) -> tuple[list[str], str]:
         """Python to set up, and an expression for its answer to the data named as in `request`."""
 
-    def survey(self, request: Query, seconds: float) -> Parts | None:
-        """Every list of numbers in its result."""
-        numbers = self.reply(request, seconds)
-        self.returned = "no answer" if numbers is None else in_short(numbers.tolist())
-        return None if numbers is None else [([], numbers)]
+    def close(self) -> None:  # noqa: B027
+        """Release whatever it holds. A program is started again by its next call."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Some code, with how it is called and how its results are read."""
+
+    code: Code
+    call: CallStyle = field(default_factory=CallStyle)
+    reading: Reading = field(default_factory=Reading)
+
+    def called_as(self, call: CallStyle) -> "Subject":
+        return replace(self, call=call)
+
+    def read_as(self, reading: Reading) -> "Subject":
+        return replace(self, reading=reading)
+
+    @property
+    def name(self) -> str:
+        return self.code.name
+
+    @property
+    def signature(self) -> Signature | None:
+        return self.code.signature
+
+    @property
+    def timeout(self) -> float:
+        return self.code.timeout
+
+    @property
+    def log(self) -> Log:
+        return self.code.log
 
     @property
     def converts(self) -> bool:
         """Whether numbers are rounded on their way to it or back."""
-        return (self.call.scale, self.reading.scale) != ("p", "p") or self.call.level not in (
-            "alpha",
-            None,
-        )
+        on_p = self.call.scale == self.reading.scale == "p"
+        return not on_p or self.call.level not in ("alpha", None)
 
-    def use(self, call: CallStyle, reading: Reading) -> None:
-        if call != self.call:
-            self.history = []
-        self.call, self.reading = call, reading
-
-    def close(self) -> None:  # noqa: B027
-        """Release whatever the subject holds."""
-
-    def seconds_for(self, request: Query) -> float:
+    def _seconds_for(self, request: Query) -> float:
         """The time limit of a call that is about to be made."""
-        self.calls, self.last_request = self.calls + 1, request
-        return self.timeout * (FIRST_CALL if self.calls == 1 else 1)
+        self.log.calls, self.log.last_request = self.log.calls + 1, request
+        return self.timeout * (FIRST_CALL if self.log.calls == 1 else 1)
+
+    def overview(self, request: Query) -> Overview:
+        return self.code.overview(self, request, self._seconds_for(request))
+
+    def reply(self, request: Query) -> Reply:
+        """The answer as it is compared, whatever its length and its values."""
+        start = self.code.clock()
+        try:
+            numbers, modified = self.code.reply(self, request, self._seconds_for(request))
+        finally:
+            self.log.times.append(self.code.clock() - start)
+            self.log.spent += self.log.times[-1]
+        if numbers is None:
+            return Reply(None)
+        return Reply(self.reading.interpret(numbers, request), modified)
 
     def raw(self, request: Query) -> Answer | None:
-        """The answer, whatever its length and its values."""
-        start = self.clock()
-        try:
-            numbers = self.reply(request, self.seconds_for(request))
-        finally:
-            self.took = self.clock() - start
-            self.spent, self.slowest = self.spent + self.took, max(self.slowest, self.took)
-        return None if numbers is None else self.reading.interpret(numbers, request)
+        return self.reply(request).numbers
 
-    def ask(self, question: Question) -> Answer | None:
-        """A well-formed answer, or None if the subject skips the case."""
-        if (
-            self.call.scale != "p" and min(question.values) < 1e-300
-        ):  # No finite number stands for 0.
-            return None
-        if len(self.history) < _REMEMBERED:
-            self.history.append(question)
-        answer = self.raw(question.request)
-        return None if answer is None else well_formed(answer, question)
-
-    def outcomes(self, questions: Sequence[Question]) -> list[Answer | str | None]:
-        """What `replay` gives, from the subject as it is now."""
-        found: list[Answer | str | None] = []
-        for question in questions:
+    def outcomes(self, requests: Sequence[Query]) -> list[Answer | MisbehaviourError | None]:
+        """What comes of each request, up to the first that is fatal."""
+        found: list[Answer | MisbehaviourError | None] = []
+        for request in requests:
             try:
-                found.append(self.ask(question))
+                found.append(self.raw(request))
             except MisbehaviourError as error:
-                found.append(error.kind)
+                found.append(error)
                 if error.fatal:
                     break
         return found
 
-    @abstractmethod
     def many(self, common: Query, inputs: Mapping[str, Answer]) -> Batch:
-        """The answers to requests that differ in their data, which `inputs` has as rows."""
+        self.log.last_request = {**common, **{k: rows[0].tolist() for k, rows in inputs.items()}}
+        return self.code.many(self, common, inputs)
 
-    def collect(
-        self,
-        common: Query,
-        inputs: Mapping[str, Answer],
-        reply: Callable[[Query], Answer | None],
-    ) -> Batch:
-        batch = Batch(np.full(inputs["p" if "p" in inputs else "test"].shape, np.nan))
-        for i, request in enumerate(requests_of(common, inputs)):
-            try:
-                numbers = reply(request)
-                if numbers is None:
-                    raise MisbehaviourError("skips", "skipped the case")
-                answer = self.reading.interpret(numbers, request)
-                if answer.size != (1 if self.reading.kind == "pi0" else batch.answers.shape[1]):
-                    raise MisbehaviourError("wrong-length", f"returned {answer.size} value(s)")
-                batch.answers[i] = answer
-            except MisbehaviourError as error:
-                if error.fatal:
-                    self.last_request = {k: np.asarray(v).tolist() for k, v in request.items()}
-                    raise
-                batch.failures, batch.reason = batch.failures + 1, batch.reason or str(error)
-        return batch
+    def snippet(self, wanted: SnippetPlan) -> str:
+        return self.code.snippet(self, wanted)
+
+    def printed_by(self, wanted: SnippetPlan) -> Answer:
+        return self.code.run(self, self.snippet(wanted), wanted)
+
+
+def collected(
+    subject: Subject,
+    common: Query,
+    inputs: Mapping[str, Answer],
+    reply: Callable[[Query], Answer | None],
+) -> Batch:
+    """The batch of what `reply` picks for each request."""
+    batch = Batch(np.full(inputs["p" if "p" in inputs else "test"].shape, np.nan))
+    size = 1 if subject.reading.kind == "pi0" else batch.answers.shape[1]
+    for i, request in enumerate(requests_of(common, inputs)):
+        try:
+            numbers = reply(request)
+            if numbers is None:
+                raise MisbehaviourError(Misbehaviour.UNANSWERED, "skipped the case")
+            answer = subject.reading.interpret(numbers, request)
+            if answer.size != size:
+                words = f"returned {answer.size} value(s)"
+                raise MisbehaviourError(Misbehaviour.WRONG_LENGTH, words)
+            batch.answers[i] = answer
+        except MisbehaviourError as error:
+            if error.fatal:
+                subject.log.last_request = {k: np.asarray(v).tolist() for k, v in request.items()}
+                raise
+            batch.failures, batch.reason = batch.failures + 1, batch.reason or str(error)
+    return batch
 
 
 def in_short(result: object) -> str:
@@ -203,21 +263,3 @@ def in_short(result: object) -> str:
 def requests_of(common: Query, inputs: Mapping[str, Answer]) -> Iterable[Query]:
     for rows in zip(*inputs.values(), strict=True):
         yield {**common, **dict(zip(inputs, rows, strict=True))}
-
-
-def well_formed(raw: Any, question: Question) -> Answer:
-    """The answer as an array of the right length and kind."""
-    answer, returns = as_numbers(raw), question.request["returns"]
-    if answer.size != question.expected.size:
-        raise MisbehaviourError(
-            "wrong-length", f"returned {answer.size} value(s), not {question.expected.size}"
-        )
-    if np.isnan(answer).any():
-        raise MisbehaviourError("nan", f"returned NaN at index {np.isnan(answer).argmax()}")
-    if returns == "rejected" and not np.isin(answer, (0, 1)).all():
-        raise MisbehaviourError(
-            "wrong-type",
-            f"returned {answer[:5].tolist()}, not booleans; "
-            "if these are adjusted p-values, audit them as such",
-        )
-    return answer

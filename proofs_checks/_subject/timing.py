@@ -9,3 +9,5 @@ Clock: TypeAlias = Callable[[], float]
 default_clock: Clock = time.monotonic
 SECONDS_FOR_A_COPY = 1.0
 """What a fresh copy of a function gets, beyond twice the time that the original took."""
+SECONDS_TO_START = 60.0
+"""The least time that loading a function may take."""

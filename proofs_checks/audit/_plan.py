@@ -67,7 +67,7 @@ class AuditPlan(Options):
                 f"method = {self.method!r} is unknown; choose one of {', '.join(RETURNS)}, or any "
                 "to search for an FDR above alpha"
             )
-        kinds = RETURNS.get(self.method, ("rejected", "adjusted"))
+        kinds = RETURNS.get(self.method, ("rejected", "adjusted", "pi0"))
         if "rejected" in kinds:
             kinds += ("indices", "threshold", "count", "values", "kept")
         if self.returns not in (None, *kinds):
@@ -83,6 +83,8 @@ class AuditPlan(Options):
                 )
         if self.returns == "count" and self.inputs == "scores":
             raise InputError("a count does not say which scores are rejected; return their indices")
+        if self.returns == "pi0" and self.inputs == "scores":
+            raise InputError("an estimate of pi0 takes p-values; for scores, return the selection")
         if self.fdr and self.method not in (*METHODS, "any"):
             raise InputError(f"an audit of {self.method} has no FDR; leave that option out")
         if self.takes == "scores" and self.method not in ("any", "conformal"):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from minstorey.proofs_checks._subject.faults import MisbehaviourError
-from minstorey.proofs_checks._subject.subjects import SnippetPlan, Subject
+from minstorey.proofs_checks._subject.subjects import Code, SnippetPlan, Subject
 from minstorey.proofs_checks.audit._explaining import fingerprint, notes
 from minstorey.proofs_checks.audit._explaining.confirmation import Likeness
 from minstorey.proofs_checks.audit._explaining.findings import Explained, explain, of_reversal
@@ -13,7 +13,7 @@ from minstorey.proofs_checks.audit._judging.responses import Responses
 from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._refuting.refute import refute
 from minstorey.proofs_checks.audit._understanding import usage
-from minstorey.proofs_checks.audit._understanding.discovery import understand
+from minstorey.proofs_checks.audit._understanding.discovery import as_named, understand
 from minstorey.proofs_checks.audit._understanding.result import Grounds, Part, Understanding
 from minstorey.proofs_checks.audit.report import Finding, Report
 
@@ -26,11 +26,13 @@ _NEEDED = {
 }
 
 
-def run(subject: Subject, plan: AuditPlan) -> Report:
+def run(code: Code, plan: AuditPlan) -> Report:
     """The report on a subject; or a usage error, where it would fail on a guess."""
-    report = Report(subject.name, plan.method, plan.usual_kind, [], 0, 0, plan.seed)
+    report = Report(code.name, plan.method, plan.usual_kind, [], 0, 0, plan.seed)
+    subject = as_named(code, plan)
     try:
-        understood = understand(subject, plan)
+        understood = understand(code, plan)
+        subject = understood.subject
         report = replace(report, returns=subject.reading.kind)
         if plan.method == "any":
             report = _search(subject, plan, report, understood)
@@ -40,8 +42,8 @@ def run(subject: Subject, plan: AuditPlan) -> Report:
         report = replace(report, notes=[*report.notes, *understood.notes, *unaudited])
     except MisbehaviourError as error:  # It hung or ended while it was being probed, or searched.
         report.findings.append(_misbehaved(report, subject, error))
-    if subject.noise:
-        message = f"it printed {subject.noise!r} among its answers"
+    if subject.log.noise:
+        message = f"it printed {subject.log.noise!r} among its answers"
         id = f"{plan.method}/{report.returns}/noise"
         report.findings.append(Finding(id, "noise", "exact", message, keeps_guarantee=True))
     return report
@@ -121,11 +123,8 @@ def _audit_part(
     subject: Subject, plan: AuditPlan, understood: Understanding, part: Part, told: Explained
 ) -> bool:
     """Add what another part of the result shows to `told`. Returns whether the subject lives."""
-    first = subject.reading
-    subject.use(subject.call, part.reading)
-    judged = judge(subject, plan, understood.params)
+    judged = judge(subject.read_as(part.reading), plan, understood.params)
     more = explain(judged, plan)
-    subject.use(subject.call, first)
     if part.grounds is Grounds.GUESSED:  # Nobody said that this part is an answer.
         if more.likeness < Likeness.BUT_FOR_A_MISTAKE:
             told.notes.append(notes.of_unaudited(part.reading))
@@ -139,13 +138,13 @@ def _audit_part(
 
 
 def _misbehaved(report: Report, subject: Subject, error: MisbehaviourError) -> Finding:
-    request = dict(subject.last_request)
+    request = dict(subject.log.last_request)
     return Finding(
         id=f"{report.method}/{report.returns}/{error.kind}",
-        cause=error.kind,
+        cause=error.kind.value,
         verdict="wrong",
         message=f"it {error}",
         input=request,
         snippet=subject.snippet(SnippetPlan([request])),
-        fingerprint=fingerprint.digest(error.kind, request),
+        fingerprint=fingerprint.digest(error.kind.value, request),
     )

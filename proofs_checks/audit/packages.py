@@ -10,9 +10,9 @@ from importlib import import_module, resources
 from pathlib import Path
 from typing import Any
 
-from minstorey.proofs_checks._subject.function import FunctionSubject
-from minstorey.proofs_checks._subject.process import CommandSubject
-from minstorey.proofs_checks._subject.subjects import Query, SnippetPlan, Subject
+from minstorey.proofs_checks._subject.function import Function
+from minstorey.proofs_checks._subject.program import Program
+from minstorey.proofs_checks._subject.subjects import Code, Query, SnippetPlan, Subject
 from minstorey.reference.errors import InputError
 
 __all__ = ["PACKAGES", "adapter"]
@@ -45,7 +45,7 @@ class Call:
     params: dict[str, Any] = field(default_factory=dict)
 
     @contextmanager
-    def open(self, timeout: float) -> Iterator[tuple[Subject, dict[str, str]]]:
+    def open(self, timeout: float) -> Iterator[tuple[Code, dict[str, str]]]:
         """The subject, and the versions behind it."""
         if isinstance(self.code, str):
             versions = _r_versions(self.package)
@@ -54,7 +54,7 @@ class Call:
             with tempfile.TemporaryDirectory() as folder:
                 script = Path(folder, "adapter.R")
                 script.write_text("\n".join(lines), encoding="utf-8")
-                with closing(_RSubject(script, self.code, timeout, self.title)) as subject:
+                with closing(_RProgram(script, self.code, timeout, self.title)) as subject:
                     yield subject, versions
             return
         top, code = self.package.partition(".")[0], self.code
@@ -62,7 +62,7 @@ class Call:
             module = import_module(self.package)
         except ImportError:
             raise InputError(f"{top} is not installed; run pip install {top}") from None
-        library = FunctionSubject(
+        library = Function(
             getattr(module, self.title)
             if code is None
             else lambda p, alpha: code(module, p, alpha),
@@ -74,12 +74,12 @@ class Call:
         yield library, {top: import_module(top).__version__}
 
 
-class _RSubject(CommandSubject):
+class _RProgram(Program):
     def __init__(self, script: Path, code: str, timeout: float, title: str) -> None:
         super().__init__(["Rscript", "--vanilla", str(script)], timeout, title)
         self._code = code
 
-    def snippet(self, wanted: SnippetPlan) -> str:
+    def snippet(self, subject: Subject, wanted: SnippetPlan) -> str:
         lines = ["options(digits = 17)"]
         for request in wanted.requests:
             numbers = {k: v for k, v in request.items() if not isinstance(v, str)}
@@ -87,9 +87,9 @@ class _RSubject(CommandSubject):
             lines += [f"x <- list({fields.replace('nan', 'NaN')})", self._code]
         return "\n".join(lines)
 
-    def function_text(self, request: Query) -> tuple[list[str], str]:
+    def function_text(self, subject: Subject, request: Query) -> tuple[list[str], str]:
         """Python that calls the package. It writes the script again, which is gone by then."""
-        setup, expression = super().function_text(request)
+        setup, expression = super().function_text(subject, request)
         *_, script_path = self.words
         script = Path(script_path).read_text("utf-8")
         setup = [line.replace(script_path, "subject.R") for line in setup]

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from typing import Any
 
-from minstorey.proofs_checks._subject.faults import MisbehaviourError
-from minstorey.proofs_checks._subject.subjects import well_formed
+from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError
 from minstorey.proofs_checks.audit._asking import sampling
+from minstorey.proofs_checks.audit._asking.putting import well_formed
 from minstorey.proofs_checks.audit._asking.questions import (
     ConstantQuestion,
     Match,
@@ -218,10 +218,12 @@ def _grade(
             if reply.get("skip"):
                 skipped += 1
             elif "error" in reply:
-                raise MisbehaviourError("raises", f"reported the error: {reply['error']}")
+                raise MisbehaviourError(
+                    Misbehaviour.RAISES, f"reported the error: {reply['error']}"
+                )
             elif returns not in reply:
                 raise MisbehaviourError(
-                    "unanswered",
+                    Misbehaviour.UNANSWERED,
                     f'gave no answer to {vector["id"]}; answer it, or mark it "skip": true',
                 )
             else:

@@ -16,9 +16,9 @@ from minstorey._files.known import known_text, read_json, read_known, read_plain
 from minstorey._files.targets import check_target, write_text
 from minstorey._run.printing import plain
 from minstorey._run.progress import workers
-from minstorey.proofs_checks._subject.function import FunctionSubject
-from minstorey.proofs_checks._subject.hosted import HostedSubject
-from minstorey.proofs_checks._subject.process import CommandSubject
+from minstorey.proofs_checks._subject.function import Function
+from minstorey.proofs_checks._subject.hosted import HostedFunction
+from minstorey.proofs_checks._subject.program import Program
 from minstorey.proofs_checks.audit import vectors
 from minstorey.proofs_checks.audit._plan import RETURNS, Options
 from minstorey.proofs_checks.audit._session import run
@@ -142,9 +142,9 @@ def _reports(source: Source, options: Options) -> Iterator[Report]:
     elif source.command is not None or ":" in (target or ""):
         plan = options.plan(source.method or "bh")
         if source.command is None:
-            subject: CommandSubject = HostedSubject(str(target), timeout)
+            subject: Program = HostedFunction(str(target), timeout)
         else:
-            subject = CommandSubject(source.command, timeout)
+            subject = Program(source.command, timeout)
         with closing(subject):
             report = run(subject, plan)
         yield report
@@ -153,7 +153,7 @@ def _reports(source: Source, options: Options) -> Iterator[Report]:
             for returns in filter(lambda each: wanted(method, each), kinds):
                 plan = options.plan(method, returns=returns, fdr=options.fdr and method in METHODS)
                 engine = ourselves.subject(method, returns)
-                yield run(FunctionSubject(engine, max(60, timeout), "the fast engine"), plan)
+                yield run(Function(engine, max(60, timeout), "the fast engine"), plan)
     elif target in PACKAGES:
         for call in PACKAGES[target]:
             # A search takes a while, and so waits to be asked for.

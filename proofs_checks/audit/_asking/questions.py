@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ from minstorey.proofs_checks.cases import Case
 from minstorey.reference.constants.exact import exact_constant
 
 Answer = NDArray[np.float64]
-Grade = Literal["exact", "rounding", "differs"]
+
 
 ULPS = 64
 """How near a boundary a difference must be to count as rounding."""
@@ -31,6 +31,14 @@ CONVERTED = 1e-9
 """The share by which a conversion to another scale, and back, may move a p-value."""
 SINGLE = 32 * 2.0**-24
 """The same share, for arithmetic in float32."""
+
+
+class Grade(StrEnum):
+    """How an answer compares with the right one."""
+
+    EXACT = "exact"
+    ROUNDING = "rounding"
+    DIFFERS = "differs"
 
 
 class Match(Enum):
@@ -96,7 +104,7 @@ class Question(ABC):
 
     def grade(self, answer: Answer) -> Grade:
         """How an answer compares."""
-        return "exact" if between(answer, [self.expected], _SAME) else "differs"
+        return Grade.EXACT if between(answer, [self.expected], _SAME) else Grade.DIFFERS
 
     def rivals(self) -> list[Answer]:
         """The right answer, and the other answers that rounding could give."""
@@ -192,18 +200,18 @@ class MethodQuestion(Question):
 
     def grade(self, answer: Answer) -> Grade:
         if np.array_equal(answer, self.expected):
-            return "exact"
+            return Grade.EXACT
         close = between(answer, [self.expected], _SAME + self.constant_slack)
         if close and (
             self.returns != "adjusted"
             or np.array_equal(answer <= self.case.alpha, replace(self, returns="rejected").expected)
         ):
-            return "exact"
+            return Grade.EXACT
         if self.returns == "pi0" and answer[0] == np.inf:
-            return "rounding" if self._close_calls().may_find_no_interval() else "differs"
+            return Grade.ROUNDING if self._close_calls().may_find_no_interval() else Grade.DIFFERS
         if self.converted:
-            return "exact" if between(answer, self.rivals(), CONVERTED) else "differs"
-        return "rounding" if close or between(answer, self.rivals()) else "differs"
+            return Grade.EXACT if between(answer, self.rivals(), CONVERTED) else Grade.DIFFERS
+        return Grade.ROUNDING if close or between(answer, self.rivals()) else Grade.DIFFERS
 
     def rivals(self) -> list[Answer]:
         return [self.expected, *self.neighbours]
@@ -316,4 +324,4 @@ class ConstantQuestion(Question):
         return np.array([float(self.value(self.name))])
 
     def grade(self, answer: Answer) -> Grade:
-        return "exact" if between(answer, [self.expected], 1e-12) else "differs"
+        return Grade.EXACT if between(answer, [self.expected], 1e-12) else Grade.DIFFERS

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
+from minstorey.proofs_checks.audit._asking.questions import Grade, MethodQuestion
 from minstorey.proofs_checks.audit._explaining.explainer import Fit
 from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE
 from minstorey.proofs_checks.audit._explaining.statements import HANDFUL
@@ -27,7 +27,7 @@ class Likeness(IntEnum):
 
 def likeness(responses: Responses, explanations: list[Fit] | None) -> Likeness:
     """`explanations` are those of its wrong answers; None if named variants leave none."""
-    answered = responses.having("exact", "rounding", "differs")
+    answered = responses.answered
     if not answered:
         return Likeness.NO_ANSWERS
     if explanations is None:
@@ -37,7 +37,7 @@ def likeness(responses: Responses, explanations: list[Fit] | None) -> Likeness:
         if each.within == EVERYWHERE and not each.model.steps.changes().keys() & _ANOTHER_PROCEDURE:
             return Likeness.BUT_FOR_A_MISTAKE
     telling = list(filter(_is_telling, answered))
-    right = sum(each.outcome != "differs" for each in telling)
+    right = sum(each.outcome != Grade.DIFFERS for each in telling)
     mostly_right = right >= max(HANDFUL, len(telling) / 2)
     return Likeness.IN_PART if shown or mostly_right else Likeness.UNLIKE
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.proofs_checks._subject.subjects import SnippetPlan
-from minstorey.proofs_checks.audit._asking.questions import ConstantQuestion
+from minstorey.proofs_checks.audit._asking.questions import ConstantQuestion, Grade
 from minstorey.proofs_checks.audit._explaining import fingerprint
 from minstorey.proofs_checks.audit._explaining.facts import Fault, Margin, Witness, of_variant
 from minstorey.proofs_checks.audit._explaining.witness import plain
@@ -30,7 +30,7 @@ _FORMER_ALLOWANCE = 0.03
 def in_answers(responses: Responses) -> list[Measured]:
     """The constants in the answers of a subject that returns c or d."""
     measured = []
-    for each in responses.having("exact", "differs"):
+    for each in responses.having(Grade.EXACT, Grade.DIFFERS):
         question = each.question
         assert isinstance(question, ConstantQuestion) and each.answer is not None
         setting = Setting(question.name, question.s, exact(question.epsilon), None, question.n)

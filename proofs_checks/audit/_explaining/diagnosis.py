@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, SINGLE, Match, Question
+from minstorey.proofs_checks._subject.faults import Misbehaviour
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, SINGLE, Grade, Match, Question
 from minstorey.proofs_checks.audit._explaining import facts, fingerprint, symptoms
 from minstorey.proofs_checks.audit._explaining.explainer import Explainer, Fit
 from minstorey.proofs_checks.audit._explaining.facts import Fact, Fault, Flaw, Witness, of_variant
@@ -26,7 +27,6 @@ from minstorey.proofs_checks.audit._explaining.witness import (
 )
 from minstorey.proofs_checks.audit._judging import smoothing
 from minstorey.proofs_checks.audit._judging.responses import (
-    MODIFIES,
     SMALL,
     Response,
     Responses,
@@ -46,7 +46,7 @@ _WHERE_SMOOTHED = {
 
 
 def _differs(response: Response) -> bool:
-    return response.outcome == "differs"
+    return response.outcome == Grade.DIFFERS
 
 
 def _range_to_show(explanations: list[Fit], left_over: bool) -> Range:
@@ -83,11 +83,11 @@ class Diagnosis:
         responses = self.responses
         if responses.returns == "constant":
             found = []  # Constants are judged all together, against bounds.
-        elif responses.having("differs"):
+        elif responses.having(Grade.DIFFERS):
             found = self._of_differences()
         else:
             found = self._of_rounding()
-        done: set[str] = set()
+        done: set[Misbehaviour] = set()
         # Looking into one kind of misbehaviour can bring another to light.
         while kinds := [kind for kind in responses.misbehaviours() if kind not in done]:
             done.add(kinds[0])
@@ -103,7 +103,7 @@ class Diagnosis:
     def _of_differences(self) -> list[Fault]:
         explainer = self.explainer
         # Answers that are right to the last bit on small inputs are not those of float32.
-        if any(each.question.size <= SMALL for each in self.responses.having("differs")):
+        if any(each.question.size <= SMALL for each in self.responses.having(Grade.DIFFERS)):
             if found := explainer.by_name():
                 return self._of_variants(found) + self._of_rounding(found.near, found.model)
             if found := explainer.by_other_mistakes():
@@ -129,7 +129,7 @@ class Diagnosis:
             wrong = _differs(each) and found.within.has(each.question)
             return wrong and each.fits(others.steps, found.near) is Match.NO
 
-        wrong = self.responses.having("differs")
+        wrong = self.responses.having(Grade.DIFFERS)
         wrong = [each for each in wrong if each.question.size <= _QUICK_TO_MODEL] or wrong
         those = list(filter(needs_it, wrong)) or wrong
         # Earlier releases took a step-down with loose ties for a missing minimum.
@@ -147,7 +147,7 @@ class Diagnosis:
         self, model: Model, law: smoothing.NotUniform | smoothing.Where | None
     ) -> list[Fault]:
         if isinstance(law, smoothing.NotUniform):
-            wrong = self.responses.having("differs")
+            wrong = self.responses.having(Grade.DIFFERS)
             fault = Fault(
                 cause="wrong-answer",
                 verdict="wrong",
@@ -171,7 +171,7 @@ class Diagnosis:
         def invalid(each: Response) -> bool:
             return _differs(each) and each.rules_out(model.steps, SINGLE)
 
-        wrong = responses.having("differs")
+        wrong = responses.having(Grade.DIFFERS)
         those = list(filter(invalid, wrong))
         valid = [each for each in wrong if not invalid(each)]
         if not those or len(valid) < HANDFUL:
@@ -180,8 +180,8 @@ class Diagnosis:
             return None
         found = self.explainer.first([model], SINGLE, DISTINCT_CALIBRATION)
         self.explanations = [found] if found else []
-        answered = len(responses.having("differs", "rounding", "exact"))
-        those = list(filter(invalid, responses.having("differs")))
+        answered = len(responses.answered)
+        those = list(filter(invalid, responses.having(Grade.DIFFERS)))
         return Fault(
             cause="wrong-answer",
             verdict="wrong",
@@ -198,10 +198,10 @@ class Diagnosis:
         """One fault for all the wrong answers, after those for variants that hold in a range."""
         responses, self.explanations = self.responses, explanations
         whole = bool(explanations) and explanations[0].within == EVERYWHERE
-        law = None if whole else symptoms.broken_law(responses, responses.having("differs"))
+        law = None if whole else symptoms.broken_law(responses, responses.having(Grade.DIFFERS))
         onset = symptoms.Onset()
         if law is not Flaw.UNREPEATABLE:
-            onset = symptoms.onset(responses, "differs")
+            onset = symptoms.onset(responses, Grade.DIFFERS)
         # Stored fingerprints hold the onset of any difference, whatever its size.
         stored_onset = onset
         may_be_coarse = all(each.near > DOUBLE for each in explanations)
@@ -239,10 +239,10 @@ class Diagnosis:
             marks, explanations = [fingerprint.digest("unrepeatable")], []
         else:
             marks = self._fingerprints(stored_onset, whole)
-        differing = responses.having("differs")
+        differing = responses.having(Grade.DIFFERS)
         wrong = [each for each in differing if each.is_wrong(in_float32)]
         way = direction([*wrong, shown.response])
-        answered = len(responses.having("differs", "rounding", "exact"))
+        answered = len(responses.answered)
         count = facts.WrongAnswers(len(wrong), answered, way, len(differing) - len(wrong))
         formerly = [*self._former_names(), *(f"wrong-answer {mark}" for mark in marks[1:])]
         fault = Fault(
@@ -265,7 +265,7 @@ class Diagnosis:
         """That of the wrong answers, and then any under which an earlier release listed them."""
         mark = fingerprint.of_onset(onset.measured, self.responses.method)
         marks = dict.fromkeys([None, mark] if whole else [mark, None])
-        return [fingerprint.of_outcome("differs", self._on_fixed, each) for each in marks]
+        return [fingerprint.of_outcome(Grade.DIFFERS, self._on_fixed, each) for each in marks]
 
     def _former_names(self) -> list[str]:
         """The variants that it matches on the cases of release 0.1, which named those."""
@@ -276,22 +276,26 @@ class Diagnosis:
         model = next(old.fitting(old.named, DOUBLE, EVERYWHERE), PLAIN)
         return sorted(each.name for each in model.variants)
 
-    def _of_misbehaviour(self, kind: str) -> Fault:
+    def _of_misbehaviour(self, kind: Misbehaviour) -> Fault:
         responses, those = self.responses, self.responses.having(kind)
         only_large = min(each.question.size for each in those) > SMALL
-        placed = responses.can_ask and only_large and kind != "hangs"
+        placed = responses.can_ask and only_large and kind != Misbehaviour.HANGS
         onset = symptoms.onset(responses, kind) if placed else symptoms.Onset()
         shown = repeatable_witness(responses, those, lambda x: x.shows(kind), onset.there, kind)
-        sizes = None if placed or kind == MODIFIES else symptoms.sizes_of_failure(responses, kind)
+        sizes = (
+            None
+            if placed or kind == Misbehaviour.MODIFIES
+            else symptoms.sizes_of_failure(responses, kind)
+        )
         failure = facts.Misbehaves(shown.witness.actual, len(responses.having(kind)))
-        if kind in ("hangs", "exits"):
-            digest = fingerprint.digest(kind, shown.witness.input)
+        if kind in (Misbehaviour.HANGS, Misbehaviour.EXITS):
+            digest = fingerprint.digest(kind.value, shown.witness.input)
         else:
             mark = fingerprint.of_onset(onset.measured, responses.method)
             digest = fingerprint.of_outcome(kind, self._on_fixed, mark)
         state = Flaw.KEEPS_STATE if shown.needs_earlier_calls else None
         return Fault(
-            cause=kind,
+            cause=kind.value,
             verdict="wrong",
             facts=[failure, sizes, onset.said, state],
             witness=replace(shown.witness, actual=None),
@@ -305,16 +309,16 @@ class Diagnosis:
             best = min(strict, key=lambda each: each.question.simplicity)
             fault = of_variant(
                 CATALOGUE["strict-threshold"],
-                witness=witness_of(responses, best, lambda each: each.outcome != "exact"),
+                witness=witness_of(responses, best, lambda each: each.outcome != Grade.EXACT),
                 direction="conservative",
                 formerly=["rounding"],
             )
             found.append(fault)
         if near > DOUBLE:
             found.append(self._of_low_precision(model))
-        elif (close := responses.having("rounding")) and not (found or model.variants):
+        elif (close := responses.having(Grade.ROUNDING)) and not (found or model.variants):
             fact = facts.NearBoundaries(len(close))
-            found.append(self._rounding(fact, close, lambda each: each.outcome == "rounding"))
+            found.append(self._rounding(fact, close, lambda each: each.outcome == Grade.ROUNDING))
         return found
 
     def _of_low_precision(self, model: Model) -> Fault:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import combinations, islice, product
 from typing import NamedTuple
 
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, SINGLE
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, SINGLE, Grade
 from minstorey.proofs_checks.audit._explaining import measuring, ranges
 from minstorey.proofs_checks.audit._explaining.mistakes import (
     OTHER_LAMBDAS,
@@ -46,9 +46,14 @@ class Explainer:
         def order(each: Response) -> tuple[object, ...]:
             question = each.question
             unusual = question.size > SMALL or sum(not x.has(question) for x in self._ranges)
-            return each.outcome != "differs", question.size > SMALL, unusual, abs(question.size - 8)
+            return (
+                each.outcome != Grade.DIFFERS,
+                question.size > SMALL,
+                unusual,
+                abs(question.size - 8),
+            )
 
-        return sorted(self.responses.having("differs", "rounding", "exact"), key=order)
+        return sorted(self.responses.answered, key=order)
 
     def fitting(self, candidates: Iterable[Model], near: float, within: Range) -> Iterator[Model]:
         """The models that account for every answer in the range."""
@@ -124,11 +129,13 @@ class Explainer:
 
     def in_part(self) -> list[Fit]:
         """A model for a range of the inputs and, if one is found, another for the rest."""
-        wrong = self.responses.having("differs")
+        wrong = self.responses.having(Grade.DIFFERS)
         least = min(each.question.size for each in wrong)
         sized = self.responses.parameters is not None
         if sized and least > 2:
-            start = measuring.first_size(self.responses, lambda x: x.outcome == "differs", least)
+            start = measuring.first_size(
+                self.responses, lambda x: x.outcome == Grade.DIFFERS, least
+            )
             if (beyond := self._beside(PLAIN, ranges.sizes(start))) or least > SMALL:
                 return beyond
 
@@ -160,7 +167,7 @@ class Explainer:
 
     def _beside(self, base: Model, within: Range) -> list[Fit]:
         """A model for the inputs outside the range: most likely `base` with one more variant."""
-        if not any(within.has(each.question) for each in self.responses.having("differs")):
+        if not any(within.has(each.question) for each in self.responses.having(Grade.DIFFERS)):
             return []
         more = [*self._singles, *measuring.measured(self.responses, base, max(3, within.least))]
         if within.least > 2:

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from minstorey.proofs_checks.audit._asking.questions import Grade
 from minstorey.proofs_checks.audit._explaining import constants, fingerprint, notes
 from minstorey.proofs_checks.audit._explaining.confirmation import Likeness, likeness
 from minstorey.proofs_checks.audit._explaining.diagnosis import Diagnosis
@@ -82,16 +83,13 @@ def explain(judged: Judged, plan: AuditPlan) -> Explained:
 
 def of_reversal(responses: Responses, reversal: Reversal) -> Finding:
     """The finding for a direction that the user has not stated, shown on the literal call."""
-    subject = responses.subject
-    assert subject is not None
-    understood = subject.call, subject.reading
-    subject.use(reversal.call, reversal.reading)
-    right = (each.question for each in responses.having("exact") or responses.recorded)
-    wrong = [x for x in map(responses.put, islice(right, 40)) if x and x.outcome == "differs"]
+    literal = replace(responses, subject=reversal.literal)
+    right = (each.question for each in responses.having(Grade.EXACT) or responses.recorded)
+    wrong = [x for x in map(literal.put, islice(right, 40)) if x and x.outcome == Grade.DIFFERS]
     witness = Witness()
     if wrong:
-        witness = simplest_witness(responses, wrong, lambda each: each.outcome == "differs")
-    subject.use(*understood)
+        witness = simplest_witness(literal, wrong, lambda each: each.outcome == Grade.DIFFERS)
+    responses.alive = literal.alive
     fault = of_variant(CATALOGUE[reversal.variant], witness=witness, direction=direction(wrong))
     return _worded(responses, [fault])[0]
 

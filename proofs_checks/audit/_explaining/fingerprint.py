@@ -9,8 +9,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from minstorey.proofs_checks._subject.faults import Misbehaviour
 from minstorey.proofs_checks.audit._explaining.statements import IsRight, RightAbove, RightUpTo
-from minstorey.proofs_checks.audit._judging.responses import MODIFIES, Response
+from minstorey.proofs_checks.audit._judging.responses import Outcome, Response
 from minstorey.reference.methods import METHODS
 
 
@@ -18,7 +19,7 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
-def of_outcome(outcome: str, fixed: Iterable[Response | None], *more: object) -> str:
+def of_outcome(outcome: Outcome, fixed: Iterable[Response | None], *more: object) -> str:
     """A digest of which fixed questions have this outcome, and of their answers to four digits."""
     those = [(i, each) for i, each in enumerate(fixed) if each and each.shows(outcome)]
     return digest([(i, _coarse(each, outcome)) for i, each in those], *more)
@@ -36,8 +37,8 @@ def of_onset(measured: IsRight | None, method: str) -> str | None:
     return None
 
 
-def _coarse(response: Response, outcome: str) -> object:
-    if outcome == MODIFIES:
+def _coarse(response: Response, outcome: Outcome) -> object:
+    if outcome == Misbehaviour.MODIFIES:
         return "changed the array that it was given"
     if response.answer is None:
         return response.message.partition(":")[0].rstrip("0123456789")

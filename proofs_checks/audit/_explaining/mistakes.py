@@ -141,7 +141,7 @@ _OF_ANY_STEP_UP: _Table = dict(
     "returns its results in reverse, with that of the last of the input first": Algorithm(
         place=lambda x, order: x[np.argsort(order)][::-1]
     ),
-    "puts its results back in reverse, with that of the largest p-value for the smallest": Algorithm(
+    "puts its results back in reverse, with the largest p-value's for the smallest": Algorithm(
         place=lambda x, order: x[::-1][np.argsort(order)], ties_unknown=True
     ),
     "starts its running minimum from the smallest p-value, not from the largest": Algorithm(

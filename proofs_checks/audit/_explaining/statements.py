@@ -12,10 +12,10 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Match, Question
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Grade, Match, Question
 from minstorey.proofs_checks.audit._explaining.models import Model
 from minstorey.proofs_checks.audit._explaining.ranges import Range
-from minstorey.proofs_checks.audit._judging.responses import Response, Responses
+from minstorey.proofs_checks.audit._judging.responses import Outcome, Response, Responses
 
 _FRESH = 30
 HANDFUL = 10
@@ -113,7 +113,7 @@ class RightAbove(IsRight):
 class AlwaysFails(Statement):
     """It misbehaves in one way on every input in the range."""
 
-    kind: str
+    kind: Outcome
 
     def holds(self, response: Response) -> bool:
         return response.shows(self.kind)
@@ -124,7 +124,7 @@ class _OfWrongAnswers(Statement):
     of_answers = True
 
     def clauses(self) -> list[Clause]:
-        return [Clause(shown_by=lambda response: response.outcome == "differs")]
+        return [Clause(shown_by=lambda response: response.outcome == Grade.DIFFERS)]
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,7 @@ class WrongOnlyAt(_OfWrongAnswers):
         if answer is None:
             return True
         there = self.entries.among(np.array(question.values))
-        if response.outcome == "differs" and question.harm(answer)[~there].any():
+        if response.outcome == Grade.DIFFERS and question.harm(answer)[~there].any():
             return False
         return self.value is None or bool(np.all(answer[there] == self.value))
 

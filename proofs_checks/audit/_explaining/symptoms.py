@@ -9,6 +9,7 @@ from minstorey.proofs_checks.audit._asking.probes import GENERAL_SIZES
 from minstorey.proofs_checks.audit._asking.questions import (
     SINGLE,
     Answer,
+    Grade,
     MethodQuestion,
     Question,
     between,
@@ -22,7 +23,7 @@ from minstorey.proofs_checks.audit._explaining.facts import (
 )
 from minstorey.proofs_checks.audit._explaining.models import PLAIN
 from minstorey.proofs_checks.audit._explaining.statements import Entries, IsRight, Tested, tested
-from minstorey.proofs_checks.audit._judging.responses import SMALL, Response, Responses
+from minstorey.proofs_checks.audit._judging.responses import SMALL, Outcome, Response, Responses
 
 _LOOKED_AT = 40
 _TINY = 1e-5
@@ -75,7 +76,7 @@ class Onset(NamedTuple):
     there: Response | None = None
 
 
-def onset(responses: Responses, kind: str) -> Onset:
+def onset(responses: Responses, kind: Outcome) -> Onset:
     """The sizes, the magnitudes or the kinds of input outside which the subject is right."""
     those, parameters = responses.having(kind), responses.parameters
 
@@ -117,7 +118,7 @@ def _onset_in_size(
 
 def float32_hides_a_fault(responses: Responses) -> bool:
     """Whether float32 explains some differences on small inputs, but not all differences."""
-    differing = responses.having("differs")
+    differing = responses.having(Grade.DIFFERS)
     small = [each for each in differing if each.question.size <= SMALL]
     if all(each.is_wrong(in_float32=True) for each in small):
         return False
@@ -141,7 +142,7 @@ def wrong_entries(responses: Responses) -> Tested | None:
     """
     if responses.parameters is None or responses.asks == "pi0":
         return None
-    if min(each.question.size for each in responses.having("differs")) > max(GENERAL_SIZES):
+    if min(each.question.size for each in responses.having(Grade.DIFFERS)) > max(GENERAL_SIZES):
         return None
     values = [1.0, 0.0, None] if responses.asks == "adjusted" else [0.0, 1.0, None]
     for entries, value in product(_ENTRIES, values):
@@ -157,7 +158,7 @@ def critical_values(responses: Responses) -> OtherCriticalValues | None:
     return OtherCriticalValues(off[::2][:3]) if off else None
 
 
-def sizes_of_failure(responses: Responses, kind: str) -> Tested | None:
+def sizes_of_failure(responses: Responses, kind: Outcome) -> Tested | None:
     """The range of m in which every call fails in this way, if no other call does."""
     sizes = [each.question.size for each in responses.having(kind)]
     least, most = min(sizes), max(sizes)

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks._subject.faults import MisbehaviourError
-from minstorey.proofs_checks._subject.subjects import SnippetPlan, well_formed
+from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import SnippetPlan
+from minstorey.proofs_checks.audit._asking.putting import history, replay, well_formed
 from minstorey.proofs_checks.audit._asking.questions import Answer, Question
 from minstorey.proofs_checks.audit._explaining.facts import Witness
 from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
-from minstorey.proofs_checks.audit._judging.responses import MODIFIES, Response, Responses, graded
+from minstorey.proofs_checks.audit._judging.responses import Response, Responses, graded
 
 _SHRINK_CALLS, _SHRINK_SECONDS, _SHRINK_UP_TO = 600, 4.0, 6000
 Still = Callable[[Response], bool]
@@ -35,7 +36,7 @@ def repeatable_witness(
     candidates: Sequence[Response],
     still: Still,
     there: Response | None,
-    kind: str = "",
+    kind: Misbehaviour | None = None,
 ) -> Shown:
     """One that a fresh copy of the subject repeats. It starts from `there`, if that is given."""
     best = there or shrink(responses, candidates, still)
@@ -44,7 +45,7 @@ def repeatable_witness(
         best = shrink(responses, [plainer], still)
     if (
         responses.alive
-        and kind != MODIFIES
+        and kind != Misbehaviour.MODIFIES
         and (found := after_earlier_calls(responses, best, still))
     ):
         before, last = found
@@ -54,16 +55,12 @@ def repeatable_witness(
 
 def witness_of_form(responses: Responses, outcome: Mishandled) -> Witness:
     """The witness for NaN, a matrix or a Series. JSON has no NaN, so its input holds None."""
-    subject, request = responses.subject, outcome.request
-    assert subject is not None
-    usual, wanted = subject.call, SnippetPlan([request])
-    subject.use(outcome.call, subject.reading)
+    subject, request, wanted = outcome.called, outcome.request, SnippetPlan([outcome.request])
     try:
         again = responses.alive and np.array_equal(subject.printed_by(wanted), outcome.got, True)
     except MisbehaviourError as error:
         responses.alive, again = not error.fatal, not outcome.got.size
     snippet = subject.snippet(wanted) if again else ""
-    subject.use(usual, subject.reading)
     return Witness(
         request | {"p": [None if x != x else x for x in request["p"]]},
         plain(outcome.right, responses.asks),
@@ -94,11 +91,11 @@ def shrink(responses: Responses, candidates: Sequence[Response], still: Still) -
     )
     if subject is None:
         return best
-    deadline, calls, improved = subject.spent + _SHRINK_SECONDS, 0, True
+    deadline, calls, improved = subject.log.spent + _SHRINK_SECONDS, 0, True
     while improved and best.question.size <= _SHRINK_UP_TO and not best.question.recipe:
         improved = False
         for smaller in best.question.smaller():
-            if not responses.alive or calls > _SHRINK_CALLS or subject.spent > deadline:
+            if not responses.alive or calls > _SHRINK_CALLS or subject.log.spent > deadline:
                 return best
             question = responses.refit(smaller)
             if question is not None and question.simplicity < best.question.simplicity:
@@ -115,7 +112,7 @@ def witness_of(
     best: Response,
     still: Still,
     before: Sequence[Question] = (),
-    kind: str = "",
+    kind: Misbehaviour | None = None,
 ) -> Witness:
     """The witness that shows `best`, after the questions `before` it."""
     question, answer = best.question, best.answer
@@ -125,7 +122,7 @@ def witness_of(
         with np.errstate(invalid="ignore"):
             place = int(np.argmax(np.abs(answer - question.expected)))
     requests = [each.request for each in (*before, question)]
-    wanted = SnippetPlan(requests, question.recipe, place, kind == MODIFIES)
+    wanted = SnippetPlan(requests, question.recipe, place, kind == Misbehaviour.MODIFIES)
     # A snippet with earlier calls was run in a fresh copy. A fatal one was the subject's last call.
     seen = (
         bool(before)
@@ -133,7 +130,7 @@ def witness_of(
         or any(_shows(responses, wanted, question, still) for _ in range(8))
     )
     snippet = responses.subject.snippet(wanted) if responses.subject and seen else ""
-    if kind == MODIFIES:
+    if kind == Misbehaviour.MODIFIES:
         return Witness(question.request, None, "changed the array that it was given", snippet)
     return Witness(question.request, plain(question.expected, responses.asks), actual, snippet)
 
@@ -170,23 +167,23 @@ def after_earlier_calls(
         return None
 
     def first_fault(questions: list[Question]) -> tuple[list[Question], Response] | None:
-        for i, outcome in enumerate(subject.replay(questions) or []):
-            if isinstance(outcome, str):
-                found = Response(questions[i], outcome, message=best.message)
+        for i, outcome in enumerate(replay(subject, questions)):
+            if isinstance(outcome, MisbehaviourError):
+                found = Response(questions[i], outcome.kind, message=best.message)
             elif outcome is not None:
                 found = graded(questions[i], outcome)
             if outcome is not None and still(found):
                 return questions[:i], found
         return None
 
-    alone = subject.replay([best.question])
-    if not alone or isinstance(alone[0], str) != (best.answer is None):
+    alone = replay(subject, [best.question])
+    if not alone or isinstance(alone[0], MisbehaviourError) != (best.answer is None):
         same = not alone  # With no fresh copy, there is nothing to go on.
     else:
         same = best.answer is None or np.array_equal(np.asarray(alone[0]), best.answer)
     if same:
         return None
-    whole = first_fault([best.question] * 3) or first_fault(subject.history)
+    whole = first_fault([best.question] * 3) or first_fault(history(subject))
     if whole is None or len(whole[0]) < 2:
         return whole
     before, last = whole[0], whole[1].question

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from minstorey.fast.constants import _near, lookup
 from minstorey.proofs_checks._subject.subjects import Subject
+from minstorey.proofs_checks.audit._asking.putting import ask
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
 from minstorey.reference.errors import InputError
 from minstorey.reference.types import Constant
@@ -184,7 +185,7 @@ def _read(subject: Subject, probe: MethodQuestion) -> tuple[float, bool]:
     """The estimate, or the level at which the first p-value is rejected; and whether it repeats."""
 
     def first(alpha: float) -> float:
-        answer = subject.ask(replace(probe, case=replace(probe.case, alpha=alpha)))
+        answer = ask(subject, replace(probe, case=replace(probe.case, alpha=alpha))).numbers
         if answer is None:
             raise InputError("the subject skips the cases that would show its constant")
         return float(answer[0])

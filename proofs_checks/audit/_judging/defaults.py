@@ -14,6 +14,7 @@ import numpy as np
 from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.proofs_checks._subject.faults import MisbehaviourError
 from minstorey.proofs_checks._subject.subjects import Subject
+from minstorey.proofs_checks.audit._asking.putting import ask
 from minstorey.proofs_checks.audit._asking.questions import SINGLE, Answer, MethodQuestion, between
 from minstorey.proofs_checks.audit._judging.constants import Measured, Setting, measure, probe_for
 from minstorey.proofs_checks.audit._judging.parameters import USUAL_VALUES, Parameters
@@ -93,23 +94,23 @@ def _survey(
     """Measure each kind at rising sizes, until a call fails or the next might take too long."""
     subject, measured, untested = responses.subject, [], []
     assert subject is not None
-    deadline = subject.spent + _TIME_LIMITS * subject.timeout
+    deadline = subject.log.spent + _TIME_LIMITS * subject.timeout
     for sizes in kinds:
         last, slowest = 1, 0.0
         for size, n in sizes:
             found = None
             in_time = (
-                slowest * (size / last) ** 1.5 <= subject.timeout and subject.spent <= deadline
+                slowest * (size / last) ** 1.5 <= subject.timeout and subject.log.spent <= deadline
             )
             if responses.alive and in_time:
-                subject.slowest = 0.0
+                earlier = len(subject.log.times)
                 try:
                     found = at(size, n)
                 except MisbehaviourError as error:
                     responses.alive = not error.fatal
                 except InputError:  # It skipped the case, or its default is outside our range.
                     pass
-                last, slowest = size, subject.slowest
+                last, slowest = size, max(subject.log.times[earlier:], default=0.0)
             if found is None:
                 untested.append(size)
                 break
@@ -204,7 +205,9 @@ def _without(responses: Responses, question: MethodQuestion, name: str) -> Answe
     if not responses.has_time:
         return None
     try:
-        return responses.subject.ask(replace(question, withheld=question.withheld | {name}))
+        return ask(
+            responses.subject, replace(question, withheld=question.withheld | {name})
+        ).numbers
     except MisbehaviourError as error:
         responses.alive = not error.fatal
         return None

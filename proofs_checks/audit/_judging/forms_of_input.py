@@ -10,11 +10,11 @@ from typing import Any, Literal
 import numpy as np
 
 from minstorey.proofs_checks._exact.check.meaning import exact
-from minstorey.proofs_checks._subject.call import CallStyle
+from minstorey.proofs_checks._measuring.deciding import adjusted_at
 from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking.questions import SINGLE, Answer, MethodQuestion, between
 from minstorey.proofs_checks.audit._judging.responses import Responses
-from minstorey.proofs_checks.audit._model.steps import adjusted_at
 from minstorey.reference.errors import InputError
 
 NAN_HANDLINGS = ("refuses", "omits", "counts", "spreads")
@@ -33,20 +33,20 @@ class Handled:
 
 @dataclass(frozen=True)
 class Mishandled:
-    """A request in some form, with its right answer and the subject's under `call`.
+    """A request in some form, with its right answer and the subject's when it is `called` so.
 
     For NaN, `way` is what the subject does instead of what was demanded, if that is defensible.
     """
 
     form: Form
-    call: CallStyle
+    called: Subject
     request: _Query
     right: Answer
     got: Answer
     way: str | None = None
 
 
-Outcome = Handled | Mishandled | None
+FormOutcome = Handled | Mishandled | None
 """None if the form could not be tried."""
 
 
@@ -59,11 +59,12 @@ def _plain_questions(responses: Responses, count: int) -> Iterator[MethodQuestio
         yield from map(parameters.question, islice(untied, count))
 
 
-def _answer(responses: Responses, request: _Query) -> Answer | None:
+def _answer(responses: Responses, request: _Query, called: Subject | None = None) -> Answer | None:
     """The subject's answer, or None if it refuses the input."""
-    assert responses.subject is not None
+    subject = called or responses.subject
+    assert subject is not None
     try:
-        return responses.subject.raw(request) if responses.alive else None
+        return subject.raw(request) if responses.alive else None
     except MisbehaviourError as error:
         responses.alive = not error.fatal
         return None
@@ -73,7 +74,7 @@ def _same(answer: Answer, other: Answer) -> bool:
     return answer.size == other.size and between(answer, [other], SINGLE)
 
 
-def with_nan(responses: Responses, wanted: str) -> Outcome:
+def with_nan(responses: Responses, wanted: str) -> FormOutcome:
     """How the subject treats NaN. `wanted` is "any", or the one way to accept."""
     assert responses.subject is not None
     possible, asked = set(NAN_HANDLINGS), False
@@ -93,8 +94,9 @@ def with_nan(responses: Responses, wanted: str) -> Outcome:
                 right = np.full(len(p), 0.0 if responses.asks == "rejected" else np.nan)
                 right[~np.isnan(p)] = omitted
             got = np.empty(0) if got is None else got
-            call = responses.subject.call
-            return Mishandled("nan", call, request, right, got, min(ways, default=None))
+            return Mishandled(
+                "nan", responses.subject, request, right, got, min(ways, default=None)
+            )
         possible &= ways
     if not asked:
         return None
@@ -139,27 +141,24 @@ def _if_counted(responses: Responses, question: MethodQuestion, request: _Query)
     return answers
 
 
-def with_axis(responses: Responses) -> Outcome:
+def with_axis(responses: Responses) -> FormOutcome:
     """Whether each row and each column of a matrix gets the answer that it gets alone."""
     subject = responses.subject
     if subject is None or subject.signature is None or not subject.signature.find("axis"):
         return None
     if subject.reading.kind not in ("rejected", "adjusted"):
         return None
-    usual, outcome = subject.call, None
-    subject.use(replace(usual, named=usual.named | {"axis": "axis"}), subject.reading)
-    try:
-        for request, right in _matrices(responses):
-            got = _answer(responses, request)
-            if got is None:
-                outcome = outcome or Handled("axis", "refuses")
-            elif _same(got, right):
-                outcome = Handled("axis", "right")
-            else:
-                return Mishandled("axis", subject.call, request, right, got)
-        return outcome
-    finally:
-        subject.use(usual, subject.reading)
+    called = subject.called_as(replace(subject.call, named=subject.call.named | {"axis": "axis"}))
+    outcome = None
+    for request, right in _matrices(responses):
+        got = _answer(responses, request, called)
+        if got is None:
+            outcome = outcome or Handled("axis", "refuses")
+        elif _same(got, right):
+            outcome = Handled("axis", "right")
+        else:
+            return Mishandled("axis", called, request, right, got)
+    return outcome
 
 
 def _matrices(responses: Responses) -> Iterator[tuple[_Query, Answer]]:
@@ -176,7 +175,7 @@ def _matrices(responses: Responses) -> Iterator[tuple[_Query, Answer]]:
             yield question.request | data, right.ravel()
 
 
-def with_series(responses: Responses) -> Outcome:
+def with_series(responses: Responses) -> FormOutcome:
     """Whether the subject takes the labels of a Series for its positions."""
     subject, answered = responses.subject, set()
     if subject is None or subject.signature is None or not find_spec("pandas"):
@@ -198,5 +197,5 @@ def with_series(responses: Responses) -> Outcome:
         if subject.reading.kind == "indices" or not np.array_equal(by_label, by_position):
             readings += [by_label, by_label[index] if by_label.size == m else by_label]
         if not any(_same(each, right) for each in readings):
-            return Mishandled("series", subject.call, request, right, by_position)
+            return Mishandled("series", subject, request, right, by_position)
     return Handled("series", "right") if answered == {True} else None

@@ -13,7 +13,8 @@ from minstorey.fast.numbers import to_parameter
 from minstorey.proofs_checks._subject.faults import MisbehaviourError
 from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking import probes, sampling
-from minstorey.proofs_checks.audit._asking.questions import Answer, MethodQuestion, Question
+from minstorey.proofs_checks.audit._asking.putting import ask
+from minstorey.proofs_checks.audit._asking.questions import Answer, Grade, MethodQuestion, Question
 from minstorey.proofs_checks.audit._judging.constants import Measured, measure
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
@@ -189,7 +190,9 @@ class Parameters:
 
     def _ask(self, case: Case) -> Answer | None:
         try:
-            return self.subject.ask(MethodQuestion(case, self.returns, withheld=self.withheld))
+            return ask(
+                self.subject, MethodQuestion(case, self.returns, withheld=self.withheld)
+            ).numbers
         except MisbehaviourError as error:
             if error.fatal:
                 raise
@@ -217,7 +220,7 @@ class Parameters:
                 value = sampling.fair_params(rng, case.method, case.n)[name]
                 other = replace(case, params={**case.params, name: value})
                 before, after = (MethodQuestion(each, self.returns) for each in (case, other))
-                if after.grade(before.expected) == "differs":
+                if after.grade(before.expected) == Grade.DIFFERS:
                     again = self._ask(other)
                     # A constant that the subject simulates may move its answers a little.
                     if again is None or not np.allclose(again, answer, rtol=0.05, atol=0):
@@ -235,7 +238,7 @@ class Parameters:
                 question = replace(
                     question, case=replace(case, params={**question.case.params, **guess})
                 )
-                agreed.append(question.grade(answer) != "differs")
+                agreed.append(question.grade(answer) != Grade.DIFFERS)
         return float(np.mean(agreed)) if agreed else 0.0
 
 

@@ -71,7 +71,7 @@ def judge(subject: Subject, plan: AuditPlan, params: Mapping[str, Any]) -> Judge
             f"no case could be put to {subject.name}; "
             "check the parameters, and that it does not skip them all"
         )
-    responses.until = subject.spent + 10 + 2 * plan.budget * _SECONDS_PER_CASE
+    responses.until = subject.log.spent + 10 + 2 * plan.budget * _SECONDS_PER_CASE
     return Judged(responses, skipped, stop, questions)
 
 
@@ -159,7 +159,7 @@ def _ask_all(
 ) -> tuple[int, Stop | None]:
     """Record the responses. Returns how many cases were skipped, and where it stopped short."""
     insist = plan.max_size is not None or plan.strict
-    deadline = subject.spent + plan.budget * _SECONDS_PER_CASE + subject.timeout
+    deadline = subject.log.spent + plan.budget * _SECONDS_PER_CASE + subject.timeout
     pace, pace_of_tests = Pace(subject.timeout, insist), Pace(subject.timeout, insist, power=1)
     skipped, stop = list[int](), None
     for question, early in questions.in_order():
@@ -175,16 +175,16 @@ def _ask_all(
             continue
         if not pace.allows(size - tests):
             return len(skipped), Stop(Limit.SLOW, size)
-        if subject.spent > deadline and not (insist and size > sampling.SMALL):
+        if subject.log.spent > deadline and not (insist and size > sampling.SMALL):
             return len(skipped), Stop(Limit.TIME, size)
         response = responses.put(question)
-        pace.record(size - tests, subject.took)
-        pace_of_tests.record(tests, subject.took)
+        pace.record(size - tests, subject.log.times[-1])
+        pace_of_tests.record(tests, subject.log.times[-1])
         if not responses.alive:
             break
         if response is None:
             skipped.append(size)
-        elif size > _ALWAYS_FITS_IN_MEMORY and "MemoryError" in response.message:
+        elif size > _ALWAYS_FITS_IN_MEMORY and response.out_of_memory:
             return len(skipped), Stop(Limit.MEMORY, size)
         else:
             responses.recorded.append(replace(response, early=early))

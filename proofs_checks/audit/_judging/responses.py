@@ -5,16 +5,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 
-from minstorey.proofs_checks._subject.faults import MisbehaviourError
+from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError
 from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking import probes, sampling
+from minstorey.proofs_checks.audit._asking.putting import ask
 from minstorey.proofs_checks.audit._asking.questions import (
     DOUBLE,
     SINGLE,
     Answer,
+    Grade,
     Match,
     Question,
     beyond,
@@ -26,7 +29,7 @@ from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
 
 SMALL = sampling.SMALL
-MODIFIES = "modifies-input"
+Outcome: TypeAlias = Grade | Misbehaviour
 _CLEARLY = 1e-6
 
 
@@ -38,16 +41,17 @@ class Response:
     """
 
     question: Question
-    outcome: str
+    outcome: Outcome
     answer: Answer | None = None
     message: str = ""
     early: bool = False
     modified: bool = False
+    out_of_memory: bool = False
 
     @cached_property
     def harms(self) -> set[int]:
         """1 if some entry errs towards rejecting, and −1 if some entry errs away from that."""
-        if self.answer is None or self.outcome != "differs":
+        if self.answer is None or self.outcome != Grade.DIFFERS:
             return set()
         return {int(x) for x in np.unique(self.question.harm(self.answer)) if x}
 
@@ -65,14 +69,14 @@ class Response:
 
     def is_wrong(self, in_float32: bool = False) -> bool:
         """Whether its answer differs by more than rounding explains, in float64 or in float32."""
-        return self.outcome == "differs" and not (in_float32 and self._fits_float32)
+        return self.outcome == Grade.DIFFERS and not (in_float32 and self._fits_float32)
 
-    def shows(self, kind: str) -> bool:
+    def shows(self, kind: Outcome) -> bool:
         """Whether this response shows an outcome.
 
         A subject that changes its input still gives an answer, which is judged apart.
         """
-        return self.modified if kind == MODIFIES else self.outcome == kind
+        return self.modified if kind == Misbehaviour.MODIFIES else self.outcome == kind
 
     def fits(self, steps: Algorithm, near: float = DOUBLE) -> Match:
         if self.answer is None:
@@ -119,6 +123,10 @@ class Responses:
     until: float = np.inf
 
     @property
+    def answered(self) -> list[Response]:
+        return [each for each in self.recorded if each.answer is not None]
+
+    @property
     def can_ask(self) -> bool:
         return self.subject is not None and self.alive
 
@@ -130,7 +138,7 @@ class Responses:
         """Whether time would be left after so many more calls as slow as the last."""
         if self.subject is None or not self.alive:
             return False
-        return self.subject.spent + calls * self.subject.took < self.until
+        return self.subject.log.spent + calls * self.subject.log.times[-1] < self.until
 
     @property
     def asks(self) -> str:
@@ -142,14 +150,16 @@ class Responses:
         if self.subject is None or not self.alive:
             return None
         try:
-            answer = self.subject.ask(question)
+            answer, modified = ask(self.subject, question)
         except MisbehaviourError as error:
-            failed = Response(question, error.kind, message=str(error))
+            failed = Response(
+                question, error.kind, message=str(error), out_of_memory=error.out_of_memory
+            )
             if error.fatal:
                 self.alive = False
                 self.recorded.append(failed)
             return failed
-        return None if answer is None else graded(question, answer, self.subject.modified)
+        return None if answer is None else graded(question, answer, modified)
 
     def answer(self, question: Question) -> Answer | None:
         found = self.put(question) if self.has_time else None
@@ -203,13 +213,13 @@ class Responses:
                 return
             yield question
 
-    def having(self, *kinds: str) -> list[Response]:
+    def having(self, *kinds: Outcome) -> list[Response]:
         return [each for each in self.recorded if any(map(each.shows, kinds))]
 
-    def misbehaviours(self) -> Iterator[str]:
+    def misbehaviours(self) -> Iterator[Misbehaviour]:
         """The kind of each misbehaviour so far, in order."""
         for each in self.recorded:
-            if each.answer is None:
+            if isinstance(each.outcome, Misbehaviour):
                 yield each.outcome
             if each.modified:
-                yield MODIFIES
+                yield Misbehaviour.MODIFIES

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking import probes
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, MethodQuestion, Question
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Grade, MethodQuestion, Question
 from minstorey.proofs_checks.audit._judging.responses import Response, Responses
 from minstorey.reference.methods import METHODS
 
@@ -54,7 +54,7 @@ def _cannot_round(question: Question) -> bool:
 def _among_those_asked(responses: Responses) -> list[Response]:
     """The cases so far with a p-value exactly on the line, if the subject missed them all."""
     on_line, binary = [], []
-    for each in responses.having("exact", "rounding"):
+    for each in responses.having(Grade.EXACT, Grade.ROUNDING):
         assert isinstance(each.question, MethodQuestion)
         case, d = each.question.case, each.question.case.decision
         last = max((x for x in case.fractions if x <= d.separator), default=None)
@@ -71,5 +71,5 @@ def _among_those_asked(responses: Responses) -> list[Response]:
                 binary.append(each)
     # Floats never hold the 1 + α of bky's line exactly; but neither do they err always one way.
     cases, share = (on_line, 0.85) if METHODS[responses.method].two_stage else (binary, 1.0)
-    missed = [each for each in cases if each.outcome == "rounding"]
+    missed = [each for each in cases if each.outcome == Grade.ROUNDING]
     return missed if len(missed) >= max(3, share * len(cases)) else []

@@ -17,15 +17,6 @@ def minimum_from_the_right(levels: NDArray[Any], order: Order | None = None) -> 
     return np.minimum.accumulate(levels[..., ::-1], axis=-1)[..., ::-1]
 
 
-def adjusted_at(p: Floats, pi0: Floats | float, kappa: float) -> Floats:
-    """The right step-up in floats: the adjusted values of each row, not capped at 1."""
-    order, m = np.argsort(p), p.shape[-1]
-    ordered = np.take_along_axis(p, order, -1)
-    with np.errstate(invalid="ignore"):
-        levels = np.where(ordered <= kappa, ordered * m * pi0 / np.arange(1, m + 1), np.inf)
-    return np.take_along_axis(minimum_from_the_right(levels), np.argsort(order), -1)
-
-
 def in_input_order(results: Floats, order: Order) -> Floats:
     return results[np.argsort(order)]
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks._measuring import betting
+from minstorey.proofs_checks._measuring.betting import Tally
+from minstorey.proofs_checks._measuring.measurement import Measurement
 from minstorey.proofs_checks._measuring.scenarios import Scenario
 from minstorey.proofs_checks.audit._refuting.rule import Rejector
 
@@ -28,23 +29,31 @@ class Arm:
     def __init__(self, scenario: Scenario, seed: list[int], doubt: float) -> None:
         self.scenario, self.rng, self.doubt = scenario, np.random.RandomState(seed), doubt
         self.draws = self.failures = 0
-        self.weights = {alpha: np.zeros(betting.POINTS.size) for alpha in scenario.levels}
+        self.measured = {alpha: Measurement() for alpha in scenario.levels}
         self.best = self.estimate(scenario.levels[0])
 
     def draw(self, rule: Rejector, count: int, patient: bool) -> None:
         """Add a batch of draws. If `patient`, the subject may take twice its time."""
         failures = rule.failures
-        false, every = rule.counts(self.scenario, *self.scenario.draw(self.rng, count), patient)
-        for alpha, shares in zip(self.weights, false / np.maximum(1, every), strict=True):
-            self.weights[alpha] += betting.weights_of(shares)
+        inputs, null = self.scenario.draw(self.rng, count)
+        by_level = rule.rejected(self.scenario, inputs, patient)
+        for measurement, rejected in zip(self.measured.values(), by_level, strict=True):
+            measurement.add(rejected, null)
         self.draws, self.failures = self.draws + count, self.failures + rule.failures - failures
-        self.best = max(map(self.estimate, self.weights))
+        self.best = max(map(self.estimate, self.levels))
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return self.scenario.levels
+
+    def fdr(self, alpha: float) -> Tally:
+        return self.measured[alpha].fdr
 
     def estimate(self, alpha: float) -> FdrEstimate:
-        total, squares = (float(self.weights[alpha] @ betting.POINTS**k) for k in (1, 2))
-        mean = total / max(1, self.draws)
+        fdr = self.fdr(alpha)
+        mean, spread = fdr.mean, fdr.squares - fdr.total * fdr.mean
         # One imagined extreme draw keeps a short run of equal ones from looking certain.
-        variance = (squares - total * mean + alpha * (1 - alpha)) / (self.draws + 1)
+        variance = (spread + alpha * (1 - alpha)) / (self.draws + 1)
         return FdrEstimate((mean - alpha) / sqrt(variance), alpha, mean, variance)
 
     @property
@@ -60,8 +69,7 @@ class Arm:
     def is_cleared(self, alpha: float) -> bool:
         """Whether an FDR of 2α is ruled out, with some room."""
         most = min(1.9 * alpha, (1 + alpha) / 2)
-        return self.answers and betting.is_below(self.weights[alpha], most, self.doubt)
+        return self.answers and self.fdr(alpha).is_below(most, self.doubt)
 
     def upper_bound(self, alpha: float) -> float:
-        weights = self.weights[alpha]
-        return betting.edge(lambda x: betting.is_below(weights, x, self.doubt), 1.0, 0.0)
+        return self.fdr(alpha).upper_bound(self.doubt)

@@ -4,9 +4,8 @@ from itertools import groupby
 from math import ceil, sqrt
 from typing import Any, NamedTuple
 
-from minstorey.proofs_checks._measuring import betting
 from minstorey.proofs_checks.audit._refuting.arms import Arm
-from minstorey.proofs_checks.audit._refuting.search import EVERYDAY_M, Search
+from minstorey.proofs_checks.audit._refuting.search import DOUBT, EVERYDAY_M, Search
 
 _SUSPICIOUS = 7.0  # A logarithm of wealth that a scenario without an excess reaches once in 1,000.
 _Cell = tuple[float, Arm]
@@ -59,7 +58,7 @@ def _highest(search: Search, figures: dict[str, Any]) -> list[str]:
         return []
     _, alpha, mean, variance = fresh.best
     first = next(
-        x for x in search.arms if alpha in x.weights and x.scenario.at(alpha) == fresh.scenario
+        x for x in search.arms if alpha in x.levels and x.scenario.at(alpha) == fresh.scenario
     )
     figures |= {
         "highest_ratio": mean / alpha,
@@ -76,9 +75,9 @@ def _highest(search: Search, figures: dict[str, Any]) -> list[str]:
 
 def _bounds(search: Search, figures: dict[str, Any]) -> list[str]:
     """Upper bounds on the FDR in each scenario, which hold together with the confidence stated."""
-    cells = [(alpha, arm) for arm in search.arms for alpha in arm.weights]
+    cells = [(alpha, arm) for arm in search.arms for alpha in arm.levels]
     ratios = [arm.upper_bound(x) / x if arm.answers else 1 / x for x, arm in cells]
-    count = sum(len(each.weights) for each in search.grid)
+    count = sum(len(each.levels) for each in search.grid)
     covered = [
         x for x, (alpha, arm) in zip(ratios, cells[:count], strict=False) if arm.is_cleared(alpha)
     ]
@@ -88,7 +87,7 @@ def _bounds(search: Search, figures: dict[str, Any]) -> list[str]:
         if ratio < min(2, 1 / alpha)
     ]
     figures |= {
-        "confidence": 1 - betting.DOUBT,
+        "confidence": 1 - DOUBT,
         "other_settings": len(cells) - count,
         "bounds_in_other_settings": sorted(others),
         "could_miss_elsewhere": max(ratios) - 1,
@@ -108,7 +107,7 @@ def _bounds(search: Search, figures: dict[str, Any]) -> list[str]:
     if not ruled_out:
         return ["It could have missed an excess of any size."]
     return [
-        f"With {1 - betting.DOUBT:.0%} confidence, the search rules out an FDR "
+        f"With {1 - DOUBT:.0%} confidence, the search rules out an FDR "
         f"{', and '.join(ruled_out)}. It could have missed an excess that is smaller, or elsewhere."
     ]
 
@@ -127,14 +126,14 @@ def _shortfall(search: Search, drawn: list[Arm]) -> tuple[str, bool]:
     more = "Run it again with a larger budget (--budget)."
     top = max(drawn, key=lambda each: each.z)
     _, alpha, mean, variance = top.best
-    if betting.log_wealth(top.weights[alpha], alpha) > _SUSPICIOUS:
+    if top.fdr(alpha).log_wealth(alpha) > _SUSPICIOUS:
         return (
             f"FDR/alpha looks like {mean / alpha:.2f} (standard error "
             f"{sqrt(variance / top.draws) / alpha:.2f}) at "
             f"alpha = {alpha}, with {top.scenario}, but the search ended before it could "
             f"confirm that. {more}"
         ), False
-    cells = [(alpha, arm) for arm in search.grid for alpha in arm.weights]
+    cells = [(alpha, arm) for arm in search.grid for alpha in arm.levels]
     refused = [(alpha, arm) for alpha, arm in cells if arm.draws and not arm.answers]
     left = [(x, arm) for x, arm in cells if (x, arm) not in refused and not arm.is_cleared(x)]
     words = []

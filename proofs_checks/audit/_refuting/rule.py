@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from minstorey.proofs_checks._measuring.deciding import rejections
+from minstorey.proofs_checks._measuring.measurement import Bools, Counts
 from minstorey.proofs_checks._measuring.scenarios import Inputs, Scenario
 from minstorey.proofs_checks._subject.subjects import Subject
-from minstorey.proofs_checks.audit._model.steps import adjusted_at
 
-_Counts = NDArray[np.int64]
 _SECONDS_AT_ONCE = 0.25
 
 
@@ -51,26 +51,19 @@ class Rejector:
         n = None if scenario.scores else scenario.n
         return {**start, "alpha": scenario.levels[0], **self.settings(scenario.m, n)}
 
-    def counts(
-        self, scenario: Scenario, inputs: Inputs, null: NDArray[np.bool_], patient: bool = False
-    ) -> tuple[_Counts, _Counts]:
-        """For each level and each row: the false rejections, and all of them."""
-        request = self.request(scenario)
+    def rejected(self, scenario: Scenario, inputs: Inputs, patient: bool = False) -> Bools:
+        """For each level, the rejections in each row. If `patient`, it has twice its time."""
+        request, data = self.request(scenario), inputs["test" if scenario.scores else "p"]
         if "refused" in request:  # Our own method has no parameters for this scenario.
-            nothing = np.zeros((len(scenario.levels), len(null)), np.int64)
-            return nothing, nothing
-        answers, kind = (
-            self._answers(
-                scenario, request, inputs, 2 * self.deadline if patient else self.deadline
-            ),
-            self.subject.reading.asks,
-        )
-        if kind == "pi0":
-            answers = adjusted_at(inputs["p"], answers, request.get("kappa", 1.0))
-        rejected = np.array(
-            [answers == 1 if kind == "rejected" else answers <= x for x in scenario.levels]
-        )
-        return (rejected & null).sum(axis=2), rejected.sum(axis=2)
+            return np.zeros((len(scenario.levels), *data.shape), np.bool_)
+        answers = self._answers(scenario, request, inputs, self.deadline * (2 if patient else 1))
+        kind, grid = self.subject.reading.asks, 0 if scenario.n is None else scenario.n + 1
+        kappa = request.get("kappa", 1.0)
+        return np.array([rejections(kind, answers, data, x, kappa, grid) for x in scenario.levels])
+
+    def counts(self, scenario: Scenario, inputs: Inputs, null: Bools) -> tuple[Any, Any]:
+        """For each level and each row: the false rejections, and all of them."""
+        return Counts.of(self.rejected(scenario, inputs), null)[:2]
 
     def _answers(
         self, scenario: Scenario, request: Mapping[str, Any], inputs: Inputs, deadline: float
@@ -90,11 +83,11 @@ class Rejector:
             size = min(
                 total - done, max(1, int(_SECONDS_AT_ONCE / self.seconds_for(scenario))), 4096
             )
-            start = self.subject.clock()
+            start = self.subject.code.clock()
             batch = self.subject.many(
                 request, {k: rows[done : done + size] for k, rows in inputs.items()}
             )
-            took = max(self.subject.clock() - start, 1e-9)
+            took = max(self.subject.code.clock() - start, 1e-9)
             self.spent += took if key in self._each else took / 10
             if scenario.m > self._largest_first_call[0]:
                 self._largest_first_call = scenario.m, took

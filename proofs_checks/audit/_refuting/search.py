@@ -14,11 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks._measuring import betting
 from minstorey.proofs_checks._measuring.scenarios import Scenario
 from minstorey.proofs_checks.audit._refuting.arms import Arm
 from minstorey.proofs_checks.audit._refuting.rule import OutOfTimeError, Rejector
 
+FAILURE = 1e-6
+"""The chance that a search accuses a procedure that controls the FDR."""
+DOUBT = 0.01
+"""The chance that any upper bound of a search is too low."""
 EVERYDAY_M = 200
 _FOLLOW = 3.0  # A lead of so many standard errors is followed until it is confirmed, or fades.
 # At an exact witness. Together they have a tenth of the chance of a false accusation.
@@ -73,11 +76,11 @@ class Search:
         self._seed = [seed >> 32 & 0xFFFFFFFF, seed & 0xFFFFFFFF]
         self.arms: list[Arm] = []
         for some in (grid, [each for each in others if each not in grid]):
-            doubt = betting.DOUBT / 2 / max(1, sum(len(each.levels) for each in some))
+            doubt = DOUBT / 2 / max(1, sum(len(each.levels) for each in some))
             numbered = enumerate(some, len(self.arms))
             self.arms += [Arm(each, [*self._seed, i], doubt) for i, each in numbered]
         self.grid = self.arms[: len(grid)]
-        self.failure = 0.9 * betting.FAILURE / (1 + sum(len(x.weights) for x in self.arms))
+        self.failure = 0.9 * FAILURE / (1 + sum(len(x.levels) for x in self.arms))
         self.fresh: Arm | None = None
         self.timed_out, self.attempts, self.enumerated = False, 0, 0
         self.highest_exact: Fraction | None = None
@@ -95,7 +98,7 @@ class Search:
         small = [each for each in self.grid if each.scenario.m <= EVERYDAY_M]
         large = self.grid[len(small) :]
         racing = small + self.arms[len(self.grid) :]
-        cells = sorted(((x, arm) for arm in self.grid for x in arm.weights), key=lambda x: -x[0])
+        cells = sorted(((x, arm) for arm in self.grid for x in arm.levels), key=lambda x: -x[0])
         everyday = [(alpha, arm) for alpha, arm in cells if alpha >= 0.05 and arm in small]
 
         phases = [
@@ -146,11 +149,8 @@ class Search:
                 return
             stop = max(stop, self.calls * 19 // 20)
             _, alpha, mean, variance = arm.best
-            weights = arm.weights[alpha]
-            if betting.is_above(weights, alpha, self.failure):
-                bound = betting.edge(
-                    partial(betting.is_above, weights, failure=self.failure), alpha, mean
-                )
+            if arm.fdr(alpha).is_above(alpha, self.failure):
+                bound = arm.fdr(alpha).lower_bound(self.failure, alpha)
                 raise _FoundError(
                     Violation(arm.scenario, alpha, mean, variance, bound, None, arm.draws)
                 )
@@ -158,7 +158,7 @@ class Search:
     def _screen(self, arms: list[Arm]) -> None:
         """Draw just enough to show a gross excess."""
         for arm in arms:
-            self._draw(arm, max(16, ceil(1.5 / min(arm.weights))))
+            self._draw(arm, max(16, ceil(1.5 / min(arm.levels))))
 
     def _clear(self, cells: list[tuple[float, Arm]]) -> None:
         for alpha, arm in cells:
@@ -203,9 +203,7 @@ class Search:
                 fdr = sum((Fraction(w * a, b) for w, a, b in terms if a), Fraction(0)) / len(whole)
                 ratio = fdr / Fraction(repr(alpha))
                 self.highest_exact = max(ratio, self.highest_exact or 0 * ratio)
-                repeats = (
-                    ceil(log(10 * _ATTEMPTS / betting.FAILURE) / log(ratio)) if ratio > 1.001 else 0
-                )
+                repeats = ceil(log(10 * _ATTEMPTS / FAILURE) / log(ratio)) if ratio > 1.001 else 0
                 # Only outcomes with a false rejection add to the FDR, so those are repeated.
                 rows = np.append(
                     np.tile(np.arange(first.size), 2), np.tile(np.flatnonzero(false[j]), repeats)

@@ -37,7 +37,7 @@ def snippet(rule: Rejector, found: Violation) -> str:
     scenario, reading = found.scenario, rule.subject.reading
     data = dict.fromkeys(["calibration", "test"] if scenario.scores else ["p"], ())
     request = rule.request(scenario) | {"alpha": found.alpha} | data
-    setup, expression = rule.subject.function_text(request)
+    setup, expression = rule.subject.code.function_text(rule.subject, request)
     excess = (3 * found.mean + found.bound) / 4 - found.alpha  # The search stopped on a high.
     draws = min(10**6, 200 * ceil(0.125 * found.variance / excess**2 + 1e-9))
     rejected = _REJECTED[reading.kind].format(
@@ -80,7 +80,11 @@ def snippet(rule: Rejector, found: Violation) -> str:
         and draws * (1e-4 + rule.seconds_for(scenario)) < rule.subject.timeout
     ):
         try:
-            return text if rule.subject.run(text, SnippetPlan([]))[0] > found.alpha else ""
+            return (
+                text
+                if rule.subject.code.run(rule.subject, text, SnippetPlan([]))[0] > found.alpha
+                else ""
+            )
         except MisbehaviourError:
             return ""
     return text

@@ -111,20 +111,16 @@ def level_is_named(subject: Subject, call: CallStyle) -> bool:
     )
 
 
-def settle_level(subject: Subject, example: Query) -> bool:
-    """Send α to a parameter with an unclear name, or into `**kwargs`, only if it acts as a level.
-
-    Returns:
-        False if α was being sent, and no longer is.
-    """
+def with_its_level(subject: Subject, example: Query) -> Subject:
+    """Send α to a parameter with an unclear name, or to `**kwargs`, only if it acts as one."""
     call, reading, signature = subject.call, subject.reading, subject.signature
     if not call.accepts("alpha") or level_is_named(subject, call) or "alpha" in call.required:
-        return True
+        return subject
     testable = reading.asks == "rejected" and "test" not in example and "n" not in example
     if not testable or signature is None or signature.more:
-        return True
+        return subject
     if behaviour.follows_the_level(subject, example) is not False:
-        return True
+        return subject
     without = replace(call, positional=[x for x in call.positional if x != "alpha"])
     taken = [*call.keywords, *call.named.values()]
     names = [x.name for x in signature.parameters if isinstance(x.default, float)]
@@ -132,16 +128,24 @@ def settle_level(subject: Subject, example: Query) -> bool:
     if call.open:
         names += ["q", "level", "fdr"]
     for name in names:
-        subject.use(replace(without, named=call.named | {"alpha": name}), reading)
-        if behaviour.follows_the_level(subject, example):
-            return True
+        other = subject.called_as(replace(without, named=call.named | {"alpha": name}))
+        if behaviour.follows_the_level(other, example):
+            return other
     named = {role: name for role, name in call.named.items() if role != "alpha"}
-    subject.use(replace(without, named=named, level=None), reading)
-    return False
+    return subject.called_as(replace(without, named=named, level=None))
+
+
+def with_the_level_of_an_estimate(subject: Subject) -> Subject:
+    """Most estimates take no level, and their `q` or `threshold` is something else."""
+    call, signature = subject.call, subject.signature
+    if signature is None or "alpha" in call.required or signature.level_of_an_estimate:
+        return subject
+    positional = [role for role in call.positional if role != "alpha"]
+    return subject.called_as(replace(call, positional=positional, level=None))
 
 
 def takes_n_for_m(subject: Subject, method: str, params: Mapping[str, Any]) -> bool:
-    """Whether the subject's `n` is R's number of tests; if so, it is passed as that from now on.
+    """Whether the subject's `n` is R's number of tests.
 
     On easy inputs a larger calibration set changes next to nothing, but for a subject's own
     constant. More tests change some part of the result a great deal.
@@ -157,11 +161,9 @@ def takes_n_for_m(subject: Subject, method: str, params: Mapping[str, Any]) -> b
     changes = any(map(_differ_greatly, trials[0].seen, trials[1].seen))
     # Or else both lose the signals, which it finds when it is given m.
     tester = Tester(subject, inputs[:2], method, reading.kind)
-    as_ours, as_m = tester.tried(call), tester.tried(_with_m_for_n(call))
-    if as_m.seen and (changes or (as_ours.seen and as_m.agreement > as_ours.agreement)):
-        return True
-    subject.use(call, reading)
-    return False
+    as_ours, as_m = tester.tried(call), tester.tried(with_m_for_n(call))
+    better = bool(as_ours.seen) and as_m.agreement > as_ours.agreement
+    return bool(as_m.seen) and (changes or better)
 
 
 def _differ_greatly(one: Seen, other: Seen) -> bool:
@@ -177,7 +179,7 @@ def _differ_greatly(one: Seen, other: Seen) -> bool:
     return False
 
 
-def _with_m_for_n(call: CallStyle) -> CallStyle:
+def with_m_for_n(call: CallStyle) -> CallStyle:
     def renamed(role: str) -> str:
         return "m" if role == "n" else role
 

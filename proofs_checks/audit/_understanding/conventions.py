@@ -46,7 +46,7 @@ def retry_with_other_conventions(
                 kept = replace(trial.best.reading, kept=True)
                 trial = trial._replace(best=judged(trial.seen, kept))
             if trial.best is not None and tester.makes_sense(trial):
-                far = behaviour.distance_from_bh(tester.subject, tester.example)
+                far = behaviour.distance_from_bh(trial.subject, tester.example)
                 key = -trial.agreement, round(trial.best.distance, 3)
                 found.append(((*key, far if plan.inputs == "pvalues" else 0), trial))
     if not found:

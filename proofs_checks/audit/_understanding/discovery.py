@@ -11,7 +11,7 @@ from typing import Any
 from minstorey.proofs_checks._subject.call import CallStyle
 from minstorey.proofs_checks._subject.faults import MisbehaviourError
 from minstorey.proofs_checks._subject.reading import MEANINGS, Reading
-from minstorey.proofs_checks._subject.subjects import Subject
+from minstorey.proofs_checks._subject.subjects import Code, Subject
 from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._understanding import (
     arguments,
@@ -27,15 +27,20 @@ from minstorey.proofs_checks.audit._understanding.trials import Tester, Trial
 from minstorey.reference.errors import InputError
 
 
-def understand(subject: Subject, plan: AuditPlan) -> Understanding:
-    """Set the subject's `call` and `reading`, or refuse with a wrapper to paste."""
-    call, params = arguments.literal_call(subject, plan)
-    subject.use(call, Reading(plan.usual_kind))
+def as_named(code: Code, plan: AuditPlan) -> Subject:
+    """The code, called as its parameters' names suggest, and read as is usual."""
+    return Subject(code, arguments.literal_call(Subject(code), plan)[0], Reading(plan.usual_kind))
+
+
+def understand(code: Code, plan: AuditPlan) -> Understanding:
+    """How to call the code and read it; or else a refusal, with a wrapper to paste."""
+    call, params = arguments.literal_call(Subject(code), plan)
+    subject = Subject(code, call, Reading(plan.usual_kind))
     calls = list(arguments.ways_to_call(subject.signature, call, plan))
     if not calls:
         raise usage.no_way(subject, plan, f"nothing fills its parameter {call.unmet[0]!r}")
     if plan.inputs == "sizes" or (subject.signature is None and plan.returns == "pi0"):
-        return Understanding(params=params, grounds=Grounds.STATED)
+        return Understanding(subject=subject, params=params, grounds=Grounds.STATED)
 
     inputs = easy_inputs(plan.method, plan.inputs, params, "n" in call.required)
     tester = Tester(subject, inputs, plan.method, plan.usual_kind if plan.returns else None)
@@ -43,7 +48,6 @@ def understand(subject: Subject, plan: AuditPlan) -> Understanding:
     chosen = _chosen_trial(tester, plan, literal, calls)
     if chosen is None or chosen.best is None:
         return _without_a_reading(tester, plan, literal, params)
-    subject.use(chosen.call, chosen.best.reading)
     chosen = grounds.nearest_to_the_method(tester, chosen)
     return _settled(tester, plan, chosen, params)
 
@@ -77,45 +81,54 @@ def _settled(
 ) -> Understanding:
     """With the reading chosen: settle the level and n, and see how sure it all is."""
     assert chosen.best is not None
-    subject, example, reading = tester.subject, tester.example, chosen.best.reading
-    subject.use(chosen.call, reading)
+    subject, example, reading = chosen.subject, tester.example, chosen.best.reading
     notes, level = [], None
-    if "alpha" in arguments.settings_of(plan) and "alpha" not in params:
-        if not arguments.settle_level(subject, example):
+    if reading.kind == "pi0" and plan.method == "any":
+        subject = arguments.with_the_level_of_an_estimate(subject)
+    elif "alpha" in arguments.settings_of(plan) and "alpha" not in params:
+        subject = arguments.with_its_level(subject, example)
+        if subject.call.level is None:
             notes.append("No parameter of it acts as the level, so it was sent none.")
         decides = reading.asks == "rejected" and plan.inputs == "pvalues"
         if decides and not subject.call.accepts("alpha"):
             level = behaviour.own_level(subject, example)
     unclear_n = chosen.call.names("n") and plan.inputs == "pvalues" and not plan.conformal
     if unclear_n and arguments.takes_n_for_m(subject, plan.method, params):
+        subject = subject.called_as(arguments.with_m_for_n(subject.call))
         notes.append("Its n was taken for the number of tests.")
     if subject.converts and plan.method != "any":
         notes.append("Converting rounds, so its numbers were compared to 9 digits.")
 
+    reversal, seen = _reversal(plan, chosen.subject), usage.what_was_seen(subject, chosen, example)
+    chosen = chosen._replace(called=subject)
     others = grounds.other_parts(tester, chosen)
-    rival = grounds.rival_of(tester, plan, chosen.best, others)
+    rival = grounds.rival_of(tester, plan, chosen, others)
     also = grounds.parts_to_audit(plan, reading, others)
     return Understanding(
+        subject=subject,
         params=params,
         grounds=grounds.grounds_of(tester, plan, chosen, rival),
-        seen=usage.what_was_seen(subject, chosen, example),
+        seen=seen,
         rival=rival,
         also=also,
         unaudited=[x.reading for x in others if x.reading not in [part.reading for part in also]],
-        reversal=_reversal(plan, chosen.call, reading),
+        reversal=reversal,
         level=level,
         notes=[usage.how_it_was_called(subject, example), *notes],
     )
 
 
-def _reversal(plan: AuditPlan, call: CallStyle, reading: Reading) -> Reversal | None:
+def _reversal(plan: AuditPlan, subject: Subject) -> Reversal | None:
     """A direction that the user has not stated is a finding, unless this is a search."""
+    call, reading = subject.call, subject.reading
     if plan.method == "any":
         return None
     if reading.kept and plan.returns != "kept":
-        return Reversal("marks-kept", call, replace(reading, kept=False))
+        return Reversal("marks-kept", subject.read_as(replace(reading, kept=False)))
     if call.negated != (plan.larger_is_novel is False):
-        return Reversal("reversed-direction", replace(call, negated=not call.negated), reading)
+        return Reversal(
+            "reversed-direction", subject.called_as(replace(call, negated=not call.negated))
+        )
     return None
 
 
@@ -123,10 +136,9 @@ def _without_a_reading(
     tester: Tester, plan: AuditPlan, literal: Trial, params: dict[str, Any]
 ) -> Understanding:
     """Raise a usage error, unless the subject may yet answer other inputs in the usual way."""
-    subject = tester.subject
+    subject = literal.subject
     seen = usage.what_was_seen(subject, literal, tester.example)
     if literal.best is not None:
-        subject.use(literal.call, literal.best.reading)
         why = usage.SENSELESS
         if all(part.size == 0 for each in literal.seen for _, part in each.parts):
             why = (
@@ -145,10 +157,12 @@ def _without_a_reading(
         if not _is_a_faulty_answer(literal, plan):
             why = "no part of what it returns has the form of an answer"
             raise usage.no_way(subject, plan, why, seen)
-    subject.use(literal.call, Reading(plan.usual_kind))
     stated = plan.returns is not None or subject.signature is None
     return Understanding(
-        params=params, grounds=Grounds.STATED if stated else Grounds.GUESSED, seen=seen
+        subject=subject,
+        params=params,
+        grounds=Grounds.STATED if stated else Grounds.GUESSED,
+        seen=seen,
     )
 
 

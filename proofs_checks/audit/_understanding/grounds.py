@@ -47,30 +47,26 @@ def nearest_to_the_method(tester: Tester, trial: Trial) -> Trial:
     p = behaviour.graded_input(tester.example)
     right = question.with_values(p).expected == 1
     for candidate in (best, *alike):
-        if np.array_equal(_on_a_graded_input(tester, candidate.reading), right):  # type: ignore[arg-type]
+        if np.array_equal(_on_a_graded_input(tester, trial, candidate.reading), right):  # type: ignore[arg-type]
             return trial._replace(best=candidate)
     return trial
 
 
-def _on_a_graded_input(tester: Tester, reading: Reading) -> behaviour.Mask | None:
-    subject, example = tester.subject, tester.example
-    usual = subject.reading
-    subject.use(subject.call, reading)
-    try:
-        p = behaviour.graded_input(example)
-        return behaviour.rejected(subject, example, p, example.get("alpha", 0.1))
-    finally:
-        subject.use(subject.call, usual)
+def _on_a_graded_input(tester: Tester, trial: Trial, reading: Reading) -> behaviour.Mask | None:
+    example = tester.example
+    p, alpha = behaviour.graded_input(example), example.get("alpha", 0.1)
+    return behaviour.rejected(trial.called.read_as(reading), example, p, alpha)
 
 
 def rival_of(
-    tester: Tester, plan: AuditPlan, best: Candidate, others: list[Candidate]
+    tester: Tester, plan: AuditPlan, trial: Trial, others: list[Candidate]
 ) -> Reading | None:
     """A part that answers the easy inputs as well as the best one does, and others differently.
 
     A mask of rejections is an answer whatever comes with it, and so is a kind that was stated.
     """
-    kind = best.reading.kind
+    assert trial.best is not None
+    best, kind = trial.best, trial.best.reading.kind
     if kind in ("pi0", "pvalues"):
         return None
     rivals = [
@@ -80,23 +76,24 @@ def rival_of(
         rivals = [each for each in rivals if each.kind == kind]
     if not rivals:
         return None
-    ours = _on_a_graded_input(tester, best.reading)
+    ours = _on_a_graded_input(tester, trial, best.reading)
     for each in rivals:
-        if not np.array_equal(ours, _on_a_graded_input(tester, each)):  # type: ignore[arg-type]
+        if not np.array_equal(ours, _on_a_graded_input(tester, trial, each)):  # type: ignore[arg-type]
             return each
     return None
 
 
 def grounds_of(tester: Tester, plan: AuditPlan, trial: Trial, rival: Reading | None) -> Grounds:
-    """The grounds for the reading that is now set on the subject."""
+    """The grounds for the trial's reading."""
     assert trial.best is not None
-    subject, kind = tester.subject, trial.best.reading.kind
+    subject, kind = trial.subject, trial.best.reading.kind
     if rival is not None:
         return Grounds.AMBIGUOUS
     if plan.returns is not None and (subject.call.scale == "p" or plan.scale):
         return Grounds.STATED
     if kind == "pi0":
-        sure = trial.is_close or behaviour.estimate_follows_the_evidence(subject, tester.example)
+        close = trial.is_close and plan.method != "any"
+        sure = close or behaviour.estimate_follows_the_evidence(subject, tester.example)
     else:
         sure = trial.agreement >= _MOSTLY or behaviour.finds_the_plainest(subject, tester.example)
     return Grounds.CONFIRMED if sure else Grounds.GUESSED

@@ -11,7 +11,6 @@ from minstorey.proofs_checks._subject.reading import Reading
 from minstorey.proofs_checks._subject.subjects import Parts
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion, Question, ScoresQuestion
 from minstorey.proofs_checks.audit._understanding.easy_inputs import EasyInput
-from minstorey.reference.methods import METHODS
 
 _Floats = NDArray[np.float64]
 _Path = list[Any]
@@ -63,7 +62,9 @@ def candidates(
     def rank(candidate: Candidate) -> tuple[int, bool, float, float]:
         reading = candidate.reading
         # A column of the p-values themselves is the answer only if there is no other.
-        place = len(_PREFERRED) if is_echo(seen, reading) else _PREFERRED.index(reading.kind)
+        place = len(_PREFERRED) + 1 if is_echo(seen, reading) else _PREFERRED.index(reading.kind)
+        if method == "any" and reading.kind == "pi0":  # Beside it, a decision says more.
+            place = len(_PREFERRED)
         reordered_in_vain = bool(reading.key or reading.order) and candidate.agreement < 1
         return place, reordered_in_vain, -candidate.agreement, candidate.distance
 
@@ -140,7 +141,7 @@ def _kind(seen: list[Seen], path: _Path, method: str, scale: str) -> str | None:
     if any(part.size > 1 for part in with_signals):
         return "indices" if whole else "values"
     request = pairs[0][0].request
-    if method in METHODS and every.size == len(pairs) and 0.2 < every.min() <= every.max() < 4:
+    if "p" in request and every.size == len(pairs) and 0.2 < every.min() <= every.max() < 4:
         # Among the parts of a result, a constant could be anything.
         return "pi0" if not path or np.ptp(every) or "pi" in str(path[-1]).lower() else None
     if whole and "test" not in request and every.max(initial=0) > 1:

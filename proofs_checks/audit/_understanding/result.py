@@ -1,11 +1,11 @@
-"""What stage 1 hands on. The call and the reading themselves are set on the subject."""
+"""What stage 1 hands on."""
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from minstorey.proofs_checks._subject.call import CallStyle
 from minstorey.proofs_checks._subject.reading import Reading
+from minstorey.proofs_checks._subject.subjects import Subject
 
 
 class Grounds(Enum):
@@ -26,8 +26,7 @@ class Reversal(NamedTuple):
     """The subject was understood only when turned round: that variant, and the literal call."""
 
     variant: str
-    call: CallStyle
-    reading: Reading
+    literal: Subject
 
 
 class Part(NamedTuple):
@@ -42,6 +41,7 @@ class Understanding:
     """How the subject was understood.
 
     Attributes:
+        subject: Its code, called and read in the way that was found.
         params: The user's parameters, under our names.
         seen: One call on an easy input, and what came back, for a user who must be asked.
         rival: The part that makes the reading ambiguous.
@@ -50,6 +50,7 @@ class Understanding:
         notes: What to tell the user about the call.
     """
 
+    subject: Subject
     params: dict[str, Any]
     grounds: Grounds
     seen: str = ""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from minstorey.proofs_checks._subject.call import CallStyle
 from minstorey.proofs_checks._subject.faults import MisbehaviourError
 from minstorey.proofs_checks._subject.subjects import Query, Subject
+from minstorey.proofs_checks.audit._asking.putting import remember
 from minstorey.proofs_checks.audit._understanding import behaviour
 from minstorey.proofs_checks.audit._understanding.easy_inputs import EasyInput
 from minstorey.proofs_checks.audit._understanding.readings import Candidate, Seen, candidates
@@ -19,11 +20,20 @@ class Trial(NamedTuple):
     `first` says what came of the first input.
     """
 
-    call: CallStyle
+    called: Subject
     seen: list[Seen]
     best: Candidate | None
     error: MisbehaviourError | None
     first: str = ""
+
+    @property
+    def call(self) -> CallStyle:
+        return self.called.call
+
+    @property
+    def subject(self) -> Subject:
+        """The subject under this call, with the best reading if there is one."""
+        return self.called if self.best is None else self.called.read_as(self.best.reading)
 
     @property
     def agreement(self) -> float:
@@ -55,28 +65,27 @@ class Tester:
 
     def tried(self, call: CallStyle, scale: str = "p") -> Trial:
         """Make the call on each input, and read the numbers in its results on `scale`."""
-        subject, seen, error, told = self.subject, [], None, []
-        subject.use(call, subject.reading)
+        subject, seen, error, told = self.subject.called_as(call), [], None, []
         for easy in self.inputs:
             if easy.question is not None:
-                subject.history.append(easy.question)
+                remember(subject, easy.question)
             try:
-                parts = subject.survey(easy.request, subject.seconds_for(easy.request))
+                parts, text = subject.overview(easy.request)
             except MisbehaviourError as fault:
                 if fault.fatal:
                     raise
                 error = error or fault
                 told.append(str(fault))
             else:
-                told.append(f"returned {subject.returned}")
+                told.append(f"returned {text}")
                 if parts is not None:
                     seen.append(Seen(easy, parts))
         for best in self.candidates(seen, scale):
             if self.returns in (None, best.reading.kind):
                 # A way of calling that often fails is worse than one that does not.
                 agreement = best.agreement * len(seen) / len(self.inputs)
-                return Trial(call, seen, best._replace(agreement=agreement), error, told[0])
-        return Trial(call, seen, None, error, told[0])
+                return Trial(subject, seen, best._replace(agreement=agreement), error, told[0])
+        return Trial(subject, seen, None, error, told[0])
 
     def candidates(self, seen: list[Seen], scale: str = "p") -> list[Candidate]:
         """A program may count indices from 1, and so may any subject of a search."""
@@ -90,7 +99,6 @@ class Tester:
         """
         if trial.best is None:
             return False
-        self.subject.use(trial.call, trial.best.reading)
         if trial.best.reading.kind == "pi0":
             return True
-        return behaviour.follows_the_evidence(self.subject, self.example) is not False
+        return behaviour.follows_the_evidence(trial.subject, self.example) is not False

@@ -33,7 +33,7 @@ def what_was_seen(subject: Subject, trial: Trial, request: Query) -> str:
         return f"Sent {len(request.get('p', request.get('test', ())))} values, it {trial.first}"
     spelt = {"calibration": "np.arange(199.0)"} if "calibration" in request else {}
     short = {k: np.round(x, 6).tolist() if k == "p" else x for k, x in request.items()}
-    return f"Called as {trial.call.text(subject.call_name, short, spelt)}, it {trial.first}"
+    return f"Called as {trial.call.text(subject.code.call_name, short, spelt)}, it {trial.first}"
 
 
 def no_way(subject: Subject, plan: AuditPlan, why: str, seen: str = "") -> InputError:
@@ -104,7 +104,7 @@ def _wrapper(subject: Subject, takes: str) -> str:
             arguments.append(f"{each.name}={next(filter(each.plays, roles), '...')}")
     return (
         f"def wrapper({_WRAPPERS[takes]}):\n"
-        f"    result = {subject.call_name}({', '.join(arguments)})\n"
+        f"    result = {subject.code.call_name}({', '.join(arguments)})\n"
         "    return result  # One number or boolean for each hypothesis, in the order given."
     )
 
@@ -135,4 +135,4 @@ def _call_text(subject: Subject, request: Query) -> str:
     spelt["alpha"] = LEVELS[call.level or "alpha"].code.format("alpha")
     if call.container == "each":
         return expression(subject, request, spelt)
-    return subject.reading.text(call.text(subject.call_name, request, spelt))
+    return subject.reading.text(call.text(subject.code.call_name, request, spelt))

@@ -9,7 +9,7 @@ import pytest
 from subjects import adjusted
 
 from minstorey import audit
-from minstorey.proofs_checks._subject import pristine, process, timing
+from minstorey.proofs_checks._subject import pristine, program, timing
 
 
 def test_audits_in_threads_restore_stdout_and_the_warning_filters():
@@ -49,4 +49,4 @@ def test_a_fork_that_hangs_is_given_up_at_once(monkeypatch):
     ],
 )
 def test_windows_paths_keep_their_backslashes(command, words):
-    assert process.split_command(command) == words
+    assert program.split_command(command) == words

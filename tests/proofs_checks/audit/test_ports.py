@@ -11,7 +11,7 @@ from support import ROOT, cli
 
 import minstorey
 from minstorey import audit
-from minstorey.proofs_checks._subject.process import spelt_for_any_parser
+from minstorey.proofs_checks._subject.protocol import spelt_for_any_parser
 from minstorey.proofs_checks.audit._asking import sampling
 from minstorey.proofs_checks.cases import Case
 

@@ -13,7 +13,7 @@ from subjects import REFUTED, SOUND, bh, counts, harmonic
 from support import cli, python
 
 from minstorey import InputError, audit
-from minstorey.proofs_checks._measuring import betting
+from minstorey.proofs_checks._measuring.betting import Tally
 from minstorey.proofs_checks._measuring.scenarios import (
     AMONG_P,
     AMONG_SCORES,
@@ -21,6 +21,7 @@ from minstorey.proofs_checks._measuring.scenarios import (
     POOLS,
     Scenario,
 )
+from minstorey.proofs_checks.audit._refuting.search import FAILURE
 
 pytestmark = pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
 RNG = np.random.default_rng(0)
@@ -142,34 +143,36 @@ def test_a_scenario_is_lawful_and_is_what_its_snippet_draws(scenario):
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.05])
-@pytest.mark.parametrize("test", [betting.is_above, betting.is_below])
+@pytest.mark.parametrize("test", [Tally.is_above, Tally.is_below])
 def test_the_chance_of_ruling_out_the_true_mean(test, alpha):
     """BH under the global null is a coin of chance α. Every path of 2,000 draws is counted."""
-    side = 1 if test is betting.is_above else -1
+    side = 1 if test is Tally.is_above else -1
     chance = alpha if side == 1 else 1 - alpha  # Of a draw that counts towards ruling it out.
     alive, wrong = np.ones(1), 0.0
     for n in range(1, 2001):
         alive = np.convolve(alive, [1 - chance, chance])
         while True:
             shares = (np.arange(n) < alive.size - 1) == (side == 1)
-            if not test(betting.weights_of(shares.astype(float)), alpha, betting.FAILURE):
+            (tally := Tally()).add(shares.astype(float))
+            if not test(tally, alpha, FAILURE):
                 break
             wrong, alive = wrong + alive[-1], alive[:-1]
-    assert betting.FAILURE / 1000 < wrong <= betting.FAILURE
+    assert FAILURE / 1000 < wrong <= FAILURE
     assert binom.sf(alive.size - 1, 2000, chance + min(0.4 * alpha + 0.03, 1 - chance)) > 0.99
 
 
 def test_weights_keep_the_mean():
     shares = np.append(RNG.random(1000), [0, 1])
-    weights = betting.weights_of(shares)
-    assert (weights.sum(), weights @ betting.POINTS) == pytest.approx((1002, shares.sum()))
+    (tally := Tally()).add(shares)
+    weights = tally._weights
+    assert (weights.sum(), weights @ np.linspace(0, 1, 257)) == pytest.approx((1002, shares.sum()))
 
 
 @pytest.mark.parametrize(("factor", "verdict"), [(1, "not-refuted"), (1.36, "inconclusive")])
 def test_a_clear_excess_that_was_not_confirmed_is_no_pass(factor, verdict, monkeypatch):
-    above = betting.is_above  # Only the test behind an accusation is made never to succeed.
+    above = Tally.is_above  # Only the test behind an accusation is made never to succeed.
     monkeypatch.setattr(
-        betting, "is_above", lambda w, x, failure: failure > 1e-6 and above(w, x, failure)
+        Tally, "is_above", lambda w, x, failure: failure > 1e-6 and above(w, x, failure)
     )
     report = audit(lambda p, alpha: bh(p, factor * alpha), "any", budget=30, max_size=200)
     assert (report.verdict, report.passed()) == (verdict, factor == 1)

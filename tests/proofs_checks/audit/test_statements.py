@@ -9,7 +9,7 @@ from support import cli
 
 from minstorey import InputError, ReachWarning, assert_correct, audit
 from minstorey.proofs_checks._subject import timing
-from minstorey.proofs_checks._subject.hosted import HostedSubject
+from minstorey.proofs_checks._subject.hosted import HostedFunction
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
 from minstorey.proofs_checks.audit._explaining.mistakes import mistakes
 from minstorey.proofs_checks.cases import Case
@@ -216,14 +216,14 @@ def test_our_own_time_does_not_count(monkeypatch):
 
 @pytest.mark.long
 def test_inconclusive_on_the_command_line(tmp_path, monkeypatch):
-    slow, reply = Slow(), HostedSubject.reply
+    slow, reply = Slow(), HostedFunction.reply
 
-    def slowly(subject, request, seconds):
+    def slowly(code, subject, request, seconds):
         slow.waited += 2e-4 * len(request["p"])
-        return reply(subject, request, seconds)
+        return reply(code, subject, request, seconds)
 
     monkeypatch.setattr(timing, "default_clock", slow.clock)
-    monkeypatch.setattr(HostedSubject, "reply", slowly)
+    monkeypatch.setattr(HostedFunction, "reply", slowly)
     target, junit = f"{awkward.__file__}:with_short_ranks", tmp_path / "junit.xml"
     run = cli("audit", target, "--strict", "--budget", 20, "--junit", junit)
     assert (run.status, "inconclusive" in run.out, "<failure" in junit.read_text()) == (
