@@ -1,23 +1,26 @@
 """The FDR, the power and the bound of Theorem 3.1 of any procedure, as exact rationals.
 
 A procedure is a function `(p, alpha)` of a list of `Fraction`s and a `Fraction`. It returns a
-`Decision`, or one boolean for each p-value; only the former gives the bound. Its answer must not
-depend on the order of the p-values. That is tested on each input, in every order up to 4 p-values
-and in 8 beyond, and a procedure that fails is refused with a witness.
+`Decision`, or one boolean for each p-value; only the former gives the bound.
+
+The rates are those of sorting the p-values, and then calling the procedure. If its answer depends
+on their order, a warning gives a witness: each input is tried in every order up to 4 p-values, and
+in 8 beyond. A procedure that is seen to be random, or to keep state, is refused.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from itertools import combinations, combinations_with_replacement
-from math import comb, factorial, lcm, prod
+from itertools import combinations, combinations_with_replacement, compress
+from math import comb, factorial, lcm
 from typing import Any
 
 from minstorey.fast.numbers import Number, to_count, to_fraction
-from minstorey.proofs_checks._exact.order import Rule, Symmetric, rejections, tested
-from minstorey.proofs_checks._exact.symbolic.cells import cells
+from minstorey.proofs_checks._exact.order import Rule, Symmetric, on_sorted_input, rejections
+from minstorey.proofs_checks._exact.outcomes import Conformal, OnAGrid, subsets
+from minstorey.proofs_checks._exact.symbolic.cells import at_points, cells
+from minstorey.proofs_checks._exact.symbolic.unknowns import NotAlikeError
 from minstorey.proofs_checks.cases import settle
 from minstorey.reference import procedures
 from minstorey.reference.errors import InputError
@@ -85,6 +88,8 @@ def rule(method: str, n: int | None = None, **params: Any) -> Rule:
 
 
 def _level(alpha: Number) -> Fraction:
+    if isinstance(alpha, Fraction) and 0 < alpha < 1:  # The worst level can be as small as any.
+        return alpha
     return check_proportion("alpha", to_fraction("alpha", alpha))
 
 
@@ -92,13 +97,23 @@ def _inverse(answer: Decision | Sequence[bool]) -> Fraction | None:
     return ONE / answer.pi0 if isinstance(answer, Decision) and answer.pi0 else None
 
 
-def subsets(mask: int) -> Iterable[int]:
-    """Every number whose bits are among those of `mask`."""
-    subset = mask
-    while subset:
-        yield subset
-        subset = (subset - 1) & mask
-    yield 0
+def _totals(
+    procedure: Rule, inputs: Conformal | OnAGrid, alpha: Fraction
+) -> tuple[dict[int, int], dict[int, int], bool]:
+    """For each placing of the alternatives, as bits: the sums, over the draws of the nulls, of the
+    false share times lcm(1, …, m), and of the true rejections. And whether there is an estimate."""
+    unit = lcm(*range(1, inputs.m + 1))
+    false: dict[int, int] = defaultdict(int)
+    true: dict[int, int] = defaultdict(int)
+    for p, bits in inputs:
+        answer = procedure(p, alpha)
+        flags = rejections(answer, p)
+        rejected, count = sum(compress(bits, flags)), sum(flags)
+        for alternatives, draws in inputs.splits(sum(bits)) if count else ():
+            found = (rejected & alternatives).bit_count()
+            true[alternatives] += draws * found
+            false[alternatives] += draws * (count - found) * (unit // count)
+    return false, true, isinstance(answer, Decision)
 
 
 def conformal(procedure: Rule, n: int, m: int, alpha: Number) -> list[Rates]:
@@ -108,22 +123,8 @@ def conformal(procedure: Rule, n: int, m: int, alpha: Number) -> list[Rates]:
     points are equally likely to be any m0 of the other places.
     """
     n, m, level = to_count("n", n), to_count("m", m), _level(alpha)
-    procedure, unit = tested(procedure), lcm(*range(1, m + 1))
-    false: dict[int, int] = defaultdict(int)  # Keyed by the alternatives' places, as bits.
-    true: dict[int, int] = defaultdict(int)
-    for places in combinations(range(n + m), m):
-        p = [Fraction(1 + place - i, n + 1) for i, place in enumerate(places)]
-        answer = procedure(p, level)
-        flags = rejections(answer, p)
-        rejected = sum(1 << place for place, flag in zip(places, flags, strict=True) if flag)
-        count = sum(flags)
-        if count:
-            for alternatives in subsets(sum(1 << place for place in places)):
-                found = (rejected & alternatives).bit_count()
-                true[alternatives] += found
-                false[alternatives] += (count - found) * (unit // count)
-
-    estimates = isinstance(answer, Decision)
+    procedure, unit = on_sorted_input(procedure), lcm(*range(1, m + 1))
+    false, true, estimates = _totals(procedure, Conformal(n, m), level)
     inverses = _conformal_inverses(procedure, n, m, level) if estimates else None
     rates = []
     for m0 in range(m, 0, -1):
@@ -168,19 +169,9 @@ def _shares(
     return Fraction(false, max(1, sum(flags))), Fraction(sum(flags) - false, len(p))
 
 
-def _independent(
-    alpha: Fraction,
-    m0: int,
-    fixed: Sequence[Fraction],
-    law: str,
-    outcomes: list[tuple[Fraction, tuple[Fraction, Fraction]]],
-    mean_inverse: Fraction | None,
-) -> Rates:
-    m = m0 + len(fixed)
-    fdr, power = (sum((w * shares[i] for w, shares in outcomes), ZERO) for i in range(2))
+def _where(m0: int, law: str, fixed: Sequence[Fraction]) -> str:
     others = f", alternatives at {', '.join(map(str, fixed))}" if fixed else " only"
-    bound = mean_inverse and alpha * m0 / m * mean_inverse
-    return Rates(alpha, fdr, power, bound, m, m0, f"{m0} {law}{others}", len(outcomes))
+    return f"{m0} {law}{others}"
 
 
 def on_grid(procedure: Rule, steps: int, m: int, alpha: Number) -> list[Rates]:
@@ -189,51 +180,56 @@ def on_grid(procedure: Rule, steps: int, m: int, alpha: Number) -> list[Rates]:
     There is one for each m0, and each choice of alternatives from 0, 1/steps, …, 1.
     """
     steps, m, level = to_count("steps", steps), to_count("m", m), _level(alpha)
-    values = [Fraction(i, steps) for i in range(steps + 1)]
-    answer = cache(lambda p: tested(procedure)(list(p), level))
-
-    @cache
-    def draws(count: int) -> list[tuple[Fraction, tuple[Fraction, ...]]]:
-        return [
-            (
-                Fraction(
-                    factorial(count), steps**count * prod(map(factorial, Counter(x).values()))
-                ),
-                x,
-            )
-            for x in combinations_with_replacement(values[1:], count)
-        ]
-
-    rates = []
+    procedure, unit, inputs = on_sorted_input(procedure), lcm(*range(1, m + 1)), OnAGrid(steps, m)
+    false, true, estimates = _totals(procedure, inputs, level)
+    inverses = _inverses_on_a_grid(procedure, inputs, level) if estimates else {}
+    rates, law = [], f"independent null(s) on multiples of 1/{steps}"
     for m0 in range(m, 0, -1):
-        for fixed in combinations_with_replacement(values, m - m0):
-            outcomes = [
-                (w, _shares(lambda p, _: answer(tuple(p)), x, fixed, level)) for w, x in draws(m0)
-            ]
-            terms = [(w, _inverse(answer((ZERO, *sorted(x + fixed))))) for w, x in draws(m0 - 1)]
-            finite = [w * inverse for w, inverse in terms if inverse is not None]
-            mean = sum(finite, ZERO) if len(finite) == len(terms) else None
-            law = f"independent null(s) on multiples of 1/{steps}"
-            rates.append(_independent(level, m0, fixed, law, outcomes, mean))
+        draws, cases = inputs.draws(m0), comb(steps + m0 - 1, m0)
+        for points in combinations_with_replacement(range(steps + 1), m - m0):
+            key = sum(inputs.bits(points))
+            fdr, power = Fraction(false[key], unit * draws), Fraction(true[key], m * draws)
+            total = inverses.get(key)
+            bound = total and level * m0 / m * total / inputs.draws(m0 - 1)
+            where = _where(m0, law, [Fraction(x, steps) for x in points])
+            rates.append(Rates(level, fdr, power, bound, m, m0, where, cases))
     return rates
+
+
+def _inverses_on_a_grid(
+    procedure: Rule, inputs: OnAGrid, alpha: Fraction
+) -> dict[int, Fraction | None]:
+    """For each placing, Σ 1/π̂0(p̃) over the draws of the other nulls; None if π̂0 can be 0."""
+    sums: dict[int, Fraction | None] = {}
+    for points in combinations_with_replacement(range(inputs.steps + 1), inputs.m - 1):
+        inverse = _inverse(procedure([ZERO, *(Fraction(x, inputs.steps) for x in points)], alpha))
+        for alternatives, draws in inputs.splits(sum(inputs.bits(points))):
+            before = sums.get(alternatives, ZERO)
+            sums[alternatives] = None if before is None or not inverse else before + draws * inverse
+    return sums
 
 
 def continuous(procedure: Rule, m0: int, alternatives: Sequence[Number], alpha: Number) -> Rates:
     """The rates for `m0` independent uniform nulls, and alternatives at fixed values.
 
     The procedure is run on unknowns, which cuts the cube into polytopes of known volume. It must
-    use rational arithmetic and comparisons alone, as those of the reference do.
+    use rational arithmetic and comparisons alone, as those of the reference do. Real calls
+    confirm what was found on each polytope.
     """
-    procedure, m0, level = tested(procedure), to_count("m0", m0, most=6), _level(alpha)
+    procedure, m0, level = on_sorted_input(procedure), to_count("m0", m0, most=6), _level(alpha)
     fixed = [to_fraction(f"alternatives[{i}]", x) for i, x in enumerate(alternatives)]
     if not all(0 <= x <= 1 for x in fixed):
         raise InputError(f"alternatives = {list(alternatives)} must all lie between 0 and 1")
-    outcomes = [
-        (factorial(m0) * volume, shares)
-        for volume, shares in cells(
-            Polytope.chains(m0), lambda x: _shares(procedure, x, fixed, level)
-        )
-    ]
+
+    def shares(x: list[Any]) -> tuple[Fraction, Fraction]:
+        found = _shares(procedure, x, fixed, level)
+        for point in () if procedure.known else at_points(x):
+            if _shares(procedure, point, fixed, level) != found:
+                raise NotAlikeError(sorted([*point, *fixed]))
+        return found
+
+    outcomes = list(cells(Polytope.chains(m0), shares))
+    fdr, power = (factorial(m0) * sum((v * x[i] for v, x in outcomes), ZERO) for i in range(2))
 
     def under_the_graph(coordinates: list[Any]) -> bool | None:
         """A mean is the volume under a graph, here of 1/π̂0 scaled into [0, 1]."""
@@ -247,4 +243,5 @@ def continuous(procedure: Rule, m0: int, alternatives: Sequence[Number], alpha: 
     mean = None
     if all(under is not None for _, under in pieces):
         mean = _LARGEST_INVERSE * factorial(m0 - 1) * sum((v for v, under in pieces if under), ZERO)
-    return _independent(level, m0, fixed, "independent uniform null(s)", outcomes, mean)
+    m, where = m0 + len(fixed), _where(m0, "independent uniform null(s)", fixed)
+    return Rates(level, fdr, power, mean and level * m0 / m * mean, m, m0, where, len(outcomes))

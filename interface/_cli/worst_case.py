@@ -1,28 +1,43 @@
 """The command `worst-case`."""
 
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from minstorey._cli import options as o
-from minstorey._cli.terminal import print_json, print_table, user_output_to_stderr
+from minstorey._cli import user_code
+from minstorey._cli.terminal import print_json, print_table
 from minstorey.reference.display import fraction_text
+from minstorey.reference.methods import METHODS
 
 if TYPE_CHECKING:
+    from minstorey._run.worst_case import Coverage
     from minstorey.proofs_checks._exact.worst.search import WorstCase
 
 
 def worst_case(
     procedure: Annotated[
-        str, Argument(help="One of our methods, or file.py:function.", metavar="PROCEDURE")
-    ],
+        str | None,
+        Argument(
+            help="One of our methods; or a procedure or an estimate, as file.py:function.",
+            metavar="PROCEDURE",
+        ),
+    ] = None,
+    *,
     m: Annotated[int, Option("--m", help="The number of hypotheses.")],
     n: o.N = None,
-    alpha: Annotated[str | None, o.text("One level (default, with --n: every level).")] = None,
+    alpha: Annotated[str | None, o.text("One level (default: every level, if it can).")] = None,
     alternatives: Annotated[
         str | None, o.text("Without --n: where the alternatives lie (default 0).", None, "A,B,...")
     ] = None,
+    steps: Annotated[
+        int | None, o.text("Without --n: nulls and alternatives on a grid of N steps.", None, "N")
+    ] = None,
+    command: user_code.Command = None,
+    returns: user_code.Returns = None,
+    timeout: user_code.Timeout = 60,
     epsilon: o.Epsilon = None,
     floor: o.Floor = None,
     constant: o.Constant = None,
@@ -34,20 +49,35 @@ def worst_case(
     json: o.Json = False,
 ) -> None:
     """Find the greatest FDR / alpha of a procedure, exactly. Exit with 1 if that is above 1."""
-    from minstorey._run.progress import reporter
-    from minstorey.proofs_checks._exact.worst.search import search
+    from minstorey._run.worst_case import read_coverage
 
     params = {"epsilon": epsilon, "floor": floor, "constant": constant, "kappa": kappa}
     params |= {"lam": lam, "mu": mu, "grid": grid, "pi0": pi0}
     fixed = None if alternatives is None else alternatives.split(",")
-    with reporter(log=True) as progress, user_output_to_stderr():
-        worst = search(procedure, m, n, alpha, fixed, params, progress)
+    given = user_code.target_or_command("PROCEDURE", procedure, command)
+    wanted = read_coverage(m, n, alpha, fixed, steps)
+    job = partial(_search, given, wanted, params, returns, timeout)
+    worst = job() if procedure in METHODS else user_code.apart(str(procedure or command), job)
     if json:
         print_json(_document(worst))
     else:
         print_table(_rows(worst))
     if worst.fdr > worst.alpha:
         raise Exit(1)
+
+
+def _search(
+    given: str | list[str],
+    wanted: "Coverage",
+    params: dict[str, Any],
+    returns: str | None,
+    timeout: float,
+) -> "WorstCase":
+    from minstorey._run.progress import reporter
+    from minstorey._run.worst_case import worst_of
+
+    with reporter(log=True) as progress:
+        return worst_of(given, wanted, params, returns, timeout, progress)
 
 
 def _document(worst: "WorstCase") -> dict[str, Any]:

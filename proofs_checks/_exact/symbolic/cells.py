@@ -9,6 +9,7 @@ from minstorey.proofs_checks._exact.symbolic.unknowns import Form, Unknown, nega
 from minstorey.reference.polytope import Polytope
 
 _T = TypeVar("_T")
+_NEAR = 1 << 20
 
 
 class _Cell:
@@ -39,14 +40,19 @@ def cells(whole: Polytope, function: Callable[[list[Any]], _T]) -> Iterator[tupl
         yield cell.polytope.volume(), value
 
 
-def at_a_point(values: list[Any]) -> list[Fraction]:
-    """Numbers for `values`: each unknown is taken at the middle of the cell that is being run."""
-    return [_at_the_middle(x) if isinstance(x, Unknown) else x for x in values]
+def at_points(values: list[Any]) -> Iterator[list[Fraction]]:
+    """Numbers for `values`: at the middle of the cell that is being run, and near each corner."""
+    world = next((x.world for x in values if isinstance(x, Unknown)), None)
+    if world is None:
+        yield values
+        return
+    assert isinstance(world, _Cell)
+    corners = world.polytope.vertices()
+    middle = [sum(each) / len(corners) for each in zip(*corners, strict=True)]
+    for corner in (middle, *corners):
+        point = [1, *(x + (y - x) / _NEAR for x, y in zip(corner, middle, strict=True))]
+        yield [_value(x, point) if isinstance(x, Unknown) else x for x in values]
 
 
-def _at_the_middle(x: Unknown) -> Fraction:
-    assert isinstance(x.world, _Cell)
-    vertices = x.world.polytope.vertices()
-    point = [Fraction(1), *(sum(each) / len(vertices) for each in zip(*vertices, strict=True))]
-    top, bottom = (sum(map(mul, form, point)) for form in (x.top, x.bottom))
-    return Fraction(top, bottom)
+def _value(x: Unknown, point: list[Any]) -> Fraction:
+    return Fraction(sum(map(mul, x.top, point)), sum(map(mul, x.bottom, point)))

@@ -11,6 +11,8 @@ from functools import lru_cache
 from math import gcd
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
+from minstorey.reference.errors import InputError
+
 Form: TypeAlias = tuple[int, ...]
 """a0 + a1·x1 + …, with integer coefficients."""
 
@@ -33,6 +35,17 @@ class World(Protocol):
 
 class NotLinearError(TypeError):
     """The code multiplied two unknowns."""
+
+
+class NotAlikeError(InputError):
+    """The code takes another path for unknowns than for numbers."""
+
+    def __init__(self, p: list[Fraction]) -> None:
+        super().__init__(
+            f"the procedure answers [{', '.join(map(str, p))}] in one way, and unknowns that stand "
+            "for those p-values in another; it may test their type. Use `on_grid`, which gives it "
+            "only numbers"
+        )
 
 
 def negated(form: Form) -> Form:

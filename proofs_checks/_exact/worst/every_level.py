@@ -1,4 +1,4 @@
-"""The worst level for conformal p-values.
+"""The worst level for p-values that take finitely many values.
 
 In each placing of the alternatives the FDR is a step function of α, so FDR / α is greatest where a
 step begins. Going up through those levels, only the outcomes whose rejections change are counted
@@ -8,12 +8,11 @@ again.
 from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import combinations
-from math import comb, lcm
+from math import lcm
 from typing import NamedTuple
 
+from minstorey.proofs_checks._exact.outcomes import Conformal, OnAGrid
 from minstorey.proofs_checks._exact.worst.levels import Staircase, Start
-from minstorey.proofs_checks.exact_fdr import subsets
 from minstorey.reference.types import ONE, ZERO
 
 Progress = Callable[[str, int, int], None]
@@ -30,13 +29,13 @@ class WorstLevel(NamedTuple):
 
 
 def worst_level(
-    steps_of: Callable[[list[Fraction]], Staircase], n: int, m: int, progress: Progress
+    steps_of: Callable[[list[Fraction]], Staircase], inputs: Conformal | OnAGrid, progress: Progress
 ) -> WorstLevel:
     """The level with the greatest FDR / α; or one just above it, if that is not attained."""
-    changes = _changes(steps_of, n, m, progress)
-    starts = sorted(changes)
+    changes = _changes(steps_of, inputs, progress)
+    starts, m = sorted(changes), inputs.m
     unit = lcm(*range(1, m + 1))
-    outcomes = [comb(n + m - size, m - size) for size in range(m + 1)]  # By the alternatives.
+    outcomes = [inputs.draws(m - size) for size in range(m + 1)]  # By the alternatives.
     common = lcm(*outcomes)
     weights = [common // count for count in outcomes]
 
@@ -47,11 +46,11 @@ def worst_level(
         touched = set()
         for places, before, after in changes[start]:
             old, new = unit // max(1, before.bit_count()), unit // max(1, after.bit_count())
-            for alternatives in subsets(places):
+            for alternatives, draws in inputs.splits(places):
                 nulls = ~alternatives
                 change = (after & nulls).bit_count() * new - (before & nulls).bit_count() * old
                 if change:
-                    false[alternatives] += change
+                    false[alternatives] += draws * change
                     touched.add(alternatives)
         # A placing that was not touched had the same FDR at a lower level.
         most = max((false[key] * weights[key.bit_count()] for key in touched), default=0)
@@ -66,15 +65,13 @@ def worst_level(
 
 
 def _changes(
-    steps_of: Callable[[list[Fraction]], Staircase], n: int, m: int, progress: Progress
+    steps_of: Callable[[list[Fraction]], Staircase], inputs: Conformal | OnAGrid, progress: Progress
 ) -> dict[Start, list[tuple[int, int, int]]]:
     """At each start: an outcome's places, and those rejected before and after, all as bits."""
     changes = defaultdict(list)
-    total = comb(n + m, m)
-    for done, places in enumerate(combinations(range(n + m), m)):
-        progress("outcomes", done, total)
-        bits, before = [1 << place for place in places], 0
-        p = [Fraction(1 + place - i, n + 1) for i, place in enumerate(places)]
+    for done, (p, bits) in enumerate(inputs):
+        progress("outcomes", done, len(inputs))
+        before = 0
         for start, flags in steps_of(p):
             after = sum(bit for bit, flag in zip(bits, flags, strict=True) if flag)
             changes[start].append((sum(bits), before, after))

@@ -26,22 +26,19 @@ Staircase = list[tuple[Start, list[bool]]]
 """The rejections from each start to the next. Before the first there are none."""
 
 
-class UnknownLevelsError(InputError):
-    """The levels at which a procedure's decisions change cannot be found."""
-
-    def __init__(self, why: str) -> None:
-        super().__init__(
-            f"the levels at which the procedure's decisions change cannot be found: {why}. "
-            "Give one level as alpha (--alpha)"
-        )
+class UnknownLevelsError(Exception):
+    """The levels at which a procedure's decisions change cannot be found. It says why."""
 
 
 def of_method(procedure: Procedure, p: list[Fraction]) -> Staircase:
     """Most of our methods reject a hypothesis from its adjusted p-value on."""
     if procedure.method.depends_on_alpha:
         rule = partial(procedures.decide, procedure=procedure)
-        return of_function(rule, rule, p)
-    adjusted = procedures.adjusted(p, procedures.decide(p, ONE / 2, procedure), procedure)
+        return of_function(rule, p)
+    return of_adjusted(procedures.adjusted(p, procedures.decide(p, ONE / 2, procedure), procedure))
+
+
+def of_adjusted(adjusted: list[Fraction]) -> Staircase:
     return [
         (Start(level, level == 0), [x <= level for x in adjusted])
         for level in sorted(set(adjusted))
@@ -49,8 +46,8 @@ def of_method(procedure: Procedure, p: list[Fraction]) -> Staircase:
     ]
 
 
-def of_function(function: Rule, tested: Rule, p: list[Fraction]) -> Staircase:
-    """Run `function` on an unknown level, and confirm each piece by a real call of `tested`."""
+def of_function(function: Rule, p: list[Fraction]) -> Staircase:
+    """Run `function` on an unknown level, and confirm each piece by a real call."""
     steps = []
     for low, high, flags in sorted(_pieces(function, p)):
         if low > 0:
@@ -58,12 +55,14 @@ def of_function(function: Rule, tested: Rule, p: list[Fraction]) -> Staircase:
         if rejections(function(list(p), (low + high) / 2), p) != flags:
             raise UnknownLevelsError("it does not treat an unknown alpha as it does a Fraction")
         steps.append((Start(low, True), flags))
-    edges = [start.level for start, _ in steps if start.above] + [ONE]
-    changes = _changes(steps)
-    for start, _ in changes:
-        following = next(edge for edge in edges if edge > start.level)
-        tested(p, (start.level + following) / 2 if start.above else start.level)
-    return changes
+    return _changes(steps)
+
+
+def inside(steps: Staircase) -> Iterator[Fraction]:
+    """A level within each step."""
+    ends = [*(start.level for start, _ in steps), ONE][1:]
+    for (start, _), end in zip(steps, ends, strict=True):
+        yield (start.level + end) / 2 if start.above else start.level
 
 
 def _changes(steps: Staircase) -> Staircase:

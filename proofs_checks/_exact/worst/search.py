@@ -1,27 +1,22 @@
-"""The worst case of one of our methods, or of a user's function."""
+"""The worst case of a procedure, over one kind of p-values."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import partial
-from math import comb
-from typing import Any
 
-from minstorey.fast.numbers import Number, to_count, to_fraction
 from minstorey.proofs_checks import exact_fdr
 from minstorey.proofs_checks._exact import order
 from minstorey.proofs_checks._exact.order import Returned, Rule, Symmetric
-from minstorey.proofs_checks._exact.symbolic.cells import at_a_point
-from minstorey.proofs_checks._exact.symbolic.unknowns import Symbol
-from minstorey.proofs_checks._exact.worst import levels, reach
+from minstorey.proofs_checks._exact.outcomes import Conformal, OnAGrid
+from minstorey.proofs_checks._exact.worst import levels
 from minstorey.proofs_checks._exact.worst.every_level import Progress, worst_level
-from minstorey.proofs_checks._subject.loading import function_of
-from minstorey.proofs_checks.cases import settle
+from minstorey.proofs_checks._exact.worst.rules import Ruled
 from minstorey.proofs_checks.exact_fdr import Rates
-from minstorey.reference import procedures
-from minstorey.reference.errors import CheckError, InputError, ParameterError
-from minstorey.reference.methods import METHODS, Procedure
-from minstorey.reference.parameters import check_proportion
+from minstorey.reference.errors import CheckError, InputError
+
+USUAL_LEVELS = [Fraction(1, d) for d in (100, 20, 10, 5, 4, 2)]
+_ORDERS_ON_A_GRID = 2
 
 
 @dataclass(frozen=True)
@@ -42,189 +37,116 @@ class WorstCase(Rates):
     supremum: Fraction | None
 
 
-@dataclass(frozen=True)
-class _Subject:
-    """A procedure, its steps over the levels, and the evidence that it ignores order, if needed."""
-
-    rule: Symmetric
-    steps: Callable[[list[Fraction]], levels.Staircase]
-    evidence: str
-
-
-def search(
-    procedure: object,
-    m: int,
-    n: int | None,
-    alpha: Number | None,
-    alternatives: Sequence[Number] | None,
-    params: Mapping[str, Any],
-    progress: Progress,
-) -> WorstCase:
-    """See `minstorey.worst_case`."""
-    m, n = to_count("m", m), None if n is None else to_count("n", n)
-    level = None if alpha is None else check_proportion("alpha", to_fraction("alpha", alpha))
-    params = {name: value for name, value in params.items() if value is not None}
-    if n is not None:
-        if alternatives is not None:
-            raise InputError(
-                "alternatives is for independent p-values: with n, every placing is tried. "
-                "Leave one of them out"
-            )
-        reach.check_conformal(n, m, _calls(procedure, m, level))
-        return _conformal(_subject(procedure, m, n, params), n, m, level, progress)
-    if level is None:
-        raise InputError(
-            "independent p-values need one level: give alpha (--alpha). Or give n (--n), for "
-            "conformal p-values at every level"
-        )
-    placings = _placings(m, alternatives)
-    return _independent(_subject(procedure, m, n, params), m, level, placings, progress)
-
-
-def of_estimate(
-    pi0: Callable[[list[Fraction]], Fraction], n: int, m: int, progress: Progress
-) -> WorstCase:
-    """The worst case of BH with an estimate that ignores order, at every level."""
-
-    def steps(p: list[Fraction]) -> levels.Staircase:
-        return levels.of_method(Procedure(METHODS["oracle"], m, n, {"pi0": pi0(p)}, None), p)
-
-    def rule(p: list[Fraction], alpha: Fraction) -> Returned:
-        return procedures.rejected(p, procedures.oracle(p, alpha, pi0(p)))
-
-    subject = _Subject(Symmetric(rule), steps, "; the estimate is taken to ignore order")
-    return _conformal(subject, n, m, None, progress)
-
-
-def _is_ours(procedure: object) -> bool:
-    return isinstance(procedure, str) and ":" not in procedure
-
-
-def _calls(procedure: object, m: int, alpha: Fraction | None) -> int:
+def calls_on_each(ruled: Ruled, m: int, on_a_grid: bool, alpha: Fraction | None) -> int:
     """About how often the procedure is run on each input."""
-    if _is_ours(procedure):
-        if alpha is not None:
-            return 2
-        return m * m if procedure in METHODS and METHODS[str(procedure)].depends_on_alpha else 4
-    orders = 1 + len(order.other_orders(min(m, 5)))
-    return orders if alpha else (1 + m) * orders + 4 * m * m
+    others = 0 if ruled.is_ours else len(order.other_orders(min(m, 5)))
+    orders = 1 + (min(others, _ORDERS_ON_A_GRID) if on_a_grid else others)
+    if alpha is not None:
+        return orders + 1
+    return len(USUAL_LEVELS) * orders if ruled.steps is None else ruled.calls + 2 * others
 
 
-def _subject(procedure: object, m: int, n: int | None, params: Mapping[str, Any]) -> _Subject:
-    if _is_ours(procedure):
-        if procedure not in METHODS:
-            raise InputError(
-                f"procedure = {procedure!r} is unknown; choose one of {', '.join(METHODS)}, "
-                "or give file.py:function"
-            )
-        settled = settle(str(procedure), m, n, params)
-        ours = Symmetric(partial(procedures.decide, procedure=settled))
-        return _Subject(ours, partial(levels.of_method, settled), "")
-    if params:
-        raise ParameterError(
-            f"{', '.join(params)} would be for one of our methods; a function gets only the "
-            "p-values and alpha, so set its parameters inside it"
-        )
-    function = _guarded(function_of(procedure, "procedure"))
-    tested = order.tested(function)
-    evidence = f"; the procedure must ignore order, and {order.orders_text(m)}"
-    return _Subject(tested, partial(levels.of_function, function, tested), evidence)
-
-
-def _guarded(function: Rule) -> Rule:
-    """The function, with each exception of its own turned into an error that names the input."""
-
-    def call(p: list[Fraction], alpha: Fraction) -> Returned:
-        try:
-            answer = function(list(p), alpha)
-            return list(answer) if hasattr(answer, "__next__") else answer  # type: ignore[arg-type]
-        except (Exception, SystemExit) as error:
-            raised = f"{type(error).__name__}: {error}"
-            if isinstance(alpha, Symbol):
-                raise InputError(raised) from error
-            if any(isinstance(x, Symbol) for x in p):
-                call(at_a_point(p), alpha)  # It may fail on real p-values too.
-                raise InputError(
-                    "without n the procedure is run on unknown p-values, so it may only use linear "
-                    f"rational arithmetic and comparisons, but it raised {raised}. Write it with "
-                    "Fractions alone, or give n (--n) for conformal p-values"
-                ) from error
-            raise InputError(
-                f"the procedure raised {raised}, on [{', '.join(map(str, p))}] at alpha = {alpha}; "
-                "it must take a list of Fractions and a Fraction, and return a boolean for each"
-            ) from error
-
-    return call
-
-
-def _conformal(
-    subject: _Subject, n: int, m: int, alpha: Fraction | None, progress: Progress
+def over(
+    inputs: Conformal | OnAGrid, ruled: Ruled, alpha: Fraction | None, progress: Progress
 ) -> WorstCase:
-    found = None
-    if alpha is None:
-        found = worst_level(subject.steps, n, m, progress)
-        alpha = found.alpha
-    every = exact_fdr.conformal(_counted(subject.rule, comb(n + m + 1, m), progress), n, m, alpha)
-    worst = exact_fdr.worst(every)
-    if found is not None and found.fdr != worst.fdr:
-        raise (InputError if subject.evidence else CheckError)(
-            f"at alpha = {alpha} one count gave an FDR of {found.fdr}, and another {worst.fdr}; "
-            "the procedure must give the same answer whenever it is given the same input"
+    """The worst over every placing of the alternatives: at one level, or else at every level.
+
+    If the procedure's steps cannot be had, the usual levels stand for all.
+    """
+    most = _ORDERS_ON_A_GRID if isinstance(inputs, OnAGrid) else None
+    rule = order.tested(ruled.rule, most)
+    evidence = _evidence(ruled, order.orders_text(inputs.m, most))
+    if alpha is not None or ruled.steps is None:
+        tried = USUAL_LEVELS if alpha is None else [alpha]
+        by_level = (_rates(inputs, rule, level, progress) for level in tried)
+        every = max(by_level, key=lambda rates: exact_fdr.worst(rates).ratio)
+        which = f"alpha = {alpha} alone"
+        if alpha is None:
+            which = (
+                f"only the usual levels {', '.join(map(str, tried))}, since those at which its "
+                "decisions change could not be found"
+            )
+        covered = f"{_described(inputs, min(tried))}, and {which}{evidence}"
+        return _summed(every, covered, len(tried), exact_fdr.worst(every).ratio)
+
+    found = worst_level(partial(_steps, ruled, rule), inputs, progress)
+    every = _rates(inputs, rule, found.alpha, progress)
+    if found.fdr != (fdr := exact_fdr.worst(every).fdr):
+        words = f"at alpha = {found.alpha} one count gave an FDR of {found.fdr}, and another {fdr}"
+        if ruled.is_ours:
+            raise CheckError(words)
+        raise InputError(f"{words}; the procedure must not be random, or keep state between calls")
+    evidence += "" if ruled.is_ours else ", at two levels"
+    covered = f"{_described(inputs, None)}, and every level{evidence}"
+    return _summed(every, covered, found.levels, found.supremum)
+
+
+def _steps(ruled: Ruled, tested: Rule, p: list[Fraction]) -> levels.Staircase:
+    """The steps on one input. Its order is tested within one of them, which varies."""
+    assert ruled.steps is not None
+    steps = ruled.steps(p)
+    if not ruled.is_ours:
+        within = list(levels.inside(steps)) or [Fraction(1, 2)]
+        tested(p, within[sum(x.numerator for x in p) % len(within)])
+    return steps
+
+
+def _evidence(ruled: Ruled, orders: str) -> str:
+    return "" if ruled.is_ours else f"{ruled.how}; the procedure must ignore order, and {orders}"
+
+
+def _described(inputs: Conformal | OnAGrid, lowest: Fraction | None) -> str:
+    if isinstance(inputs, Conformal):
+        return (
+            f"conformal p-values of untied scores at n = {inputs.n}, m = {inputs.m}: every number "
+            "of nulls, every placing of the alternatives"
         )
-    covered = (
-        f"conformal p-values of untied scores at n = {n}, m = {m}: every number of nulls, every "
-        f"placing of the alternatives, and {'every level' if found else f'alpha = {alpha} alone'}"
+    coarse = lowest is not None and lowest * inputs.steps < 1
+    caveat = f" (no null is as small as {lowest}; more steps would mend that)" if coarse else ""
+    return (
+        f"only independent nulls that are uniform on 1/{inputs.steps}, 2/{inputs.steps}, ..., 1"
+        f"{caveat}, at m = {inputs.m}: every number of nulls, every placing of the alternatives on "
+        "those points or at 0"
     )
-    supremum = found.supremum if found else worst.ratio
-    return _summed(every, covered + subject.evidence, found.levels if found else 1, supremum)
 
 
-def _counted(rule: Rule, total: int, progress: Progress) -> Symmetric:
+def _rates(
+    inputs: Conformal | OnAGrid, rule: Rule, alpha: Fraction, progress: Progress
+) -> list[Rates]:
     done = 0
 
-    def call(p: list[Fraction], alpha: Fraction) -> Returned:
+    def counted(p: list[Fraction], level: Fraction) -> Returned:
         nonlocal done
         done += 1
-        progress("rates", done, total)
-        return rule(p, alpha)
+        progress("rates", min(done, len(inputs)), len(inputs))
+        return rule(p, level)
 
-    return Symmetric(call)
-
-
-def _placings(m: int, alternatives: Sequence[Number] | None) -> list[list[Fraction]]:
-    if alternatives is None:
-        reach.check_independent(m, m)
-        return [[Fraction(0)] * count for count in range(m)]
-    if isinstance(alternatives, str) or not hasattr(alternatives, "__iter__"):
-        raise InputError(f"alternatives = {alternatives!r} must be a list of p-values")
-    fixed = [to_fraction(f"alternatives[{i}]", x) for i, x in enumerate(alternatives)]
-    if len(fixed) >= m:
-        raise InputError(
-            f"{len(fixed)} alternatives leave no null among m = {m} hypotheses; m counts both"
-        )
-    reach.check_independent(m, m - len(fixed))
-    return [fixed]
+    if isinstance(inputs, Conformal):
+        return exact_fdr.conformal(Symmetric(counted), inputs.n, inputs.m, alpha)
+    return exact_fdr.on_grid(Symmetric(counted), inputs.steps, inputs.m, alpha)
 
 
-def _independent(
-    subject: _Subject, m: int, alpha: Fraction, placings: list[list[Fraction]], progress: Progress
+def over_uniform_nulls(
+    ruled: Ruled, m: int, alpha: Fraction, placings: Sequence[list[Fraction]], progress: Progress
 ) -> WorstCase:
-    every: list[Rates] = []
+    """The worst of some placings of the alternatives. The procedure must take unknowns."""
+    tested, every = order.tested(ruled.rule), list[Rates]()
 
     def rule(p: list[Fraction], level: Fraction) -> Returned:
         progress("numbers of nulls", len(every), len(placings))
-        return subject.rule(p, level)
+        return tested(p, level)
 
     for fixed in placings:
-        every.append(exact_fdr.continuous(Symmetric(rule), m - len(fixed), fixed, alpha))
+        counted = Symmetric(rule, ruled.is_ours)
+        every.append(exact_fdr.continuous(counted, m - len(fixed), fixed, alpha))
     which = (
         "every number of nulls, with the alternatives at 0" if len(every) > 1 else every[0].where
     )
     covered = (
         f"only independent uniform nulls at m = {m} and alpha = {alpha}: {which}. Other "
-        "alternatives, laws and levels were not covered"
+        f"alternatives, laws and levels were not covered{_evidence(ruled, order.orders_text(m))}"
     )
-    return _summed(every, covered + subject.evidence, 1, exact_fdr.worst(every).ratio)
+    return _summed(every, covered, 1, exact_fdr.worst(every).ratio)
 
 
 def _summed(every: list[Rates], covered: str, levels: int, supremum: Fraction | None) -> WorstCase:

@@ -1,9 +1,12 @@
 """`worst_case`, against a literal enumeration that shares nothing with it."""
 
+import numbers
 from fractions import Fraction as F
 from itertools import combinations
 
+import numpy as np
 import pytest
+from scipy.stats import false_discovery_control
 from support import cli
 
 import minstorey
@@ -112,32 +115,78 @@ def test_independent_nulls():
         lambda rule: exact_fdr.on_grid(rule, 5, 2, "1/10"),
         lambda rule: exact_fdr.continuous(rule, 2, [], "1/50"),
         lambda rule: exact_fdr.continuous(rule, 1, [0, 0, 0, 1, 1], "1/50"),
-        lambda rule: worst_case(rule, 3, 4),
-        lambda rule: worst_case(rule, 6, 2),
     ],
 )
-def test_a_rule_that_depends_on_order_is_refused(rates):
-    with pytest.raises(InputError, match=r"depends on the order.*\[.*\] gives \[.*method any"):
+def test_exact_rates_warn_of_a_rule_that_depends_on_order(rates):
+    with pytest.warns(UserWarning, match=r"depends on the order.*\[.*\] gives \[.*sort"):
         rates(last_only)
 
 
-def test_a_rule_that_takes_its_input_as_sorted_is_refused():
-    def unsorted_bh(p, alpha):
+@pytest.mark.parametrize(("m", "n"), [(3, 4), (6, 2)])
+def test_a_rule_that_depends_on_order_is_refused(m, n):
+    with pytest.raises(InputError, match=r"depends on the order.*\[.*\] gives \[.*method any"):
+        worst_case(last_only, m, n)
+
+
+def test_exact_rates_are_those_of_sorting_first():
+    def bh_of_sorted(p, alpha):
         k = max((k for k, x in enumerate(p, 1) if x * len(p) <= alpha * k), default=0)
-        return [x * len(p) <= alpha * k for x in p]
+        return [i < k for i in range(len(p))]
 
-    with pytest.raises(InputError, match="but"):
-        exact_fdr.continuous(unsorted_bh, 2, [], "1/2")
+    with pytest.warns(UserWarning, match="but"):
+        rates = exact_fdr.conformal(bh_of_sorted, n=3, m=3, alpha="1/2")
+    assert exact_fdr.worst(rates).fdr == F(3, 10)
+    assert rates == exact_fdr.conformal(bh, n=3, m=3, alpha="1/2")
 
 
-def two_faced(p, alpha):
-    return [isinstance(alpha, F) and x <= alpha for x in p]
+def uncorrected_if_real(p, alpha):
+    return [isinstance(x, numbers.Real) and x <= alpha for x in p]
+
+
+def uncorrected_but_careful(p, alpha):
+    try:
+        return [float(x) <= alpha for x in p]
+    except TypeError:
+        return [False] * len(p)
+
+
+@pytest.mark.parametrize("rule", [uncorrected_if_real, uncorrected_but_careful])
+def test_a_rule_that_tells_unknowns_from_numbers_is_not_passed(rule):
+    assert worst_case(rule, 3, alpha=0.05).ratio == F(1141, 400)
+
+
+def bh_in_floats(p, alpha):
+    return false_discovery_control(p) <= alpha
+
+
+def test_code_in_floats_is_run_on_a_grid():
+    worst = worst_case(bh_in_floats, 2, alpha=0.5, steps=4)
+    assert (worst.ratio, worst.configurations) == (1, 1 + 5) and "1/4, 2/4" in worst.covered
+    assert worst_case("bh", 2, alpha=0.5, steps=4).fdr == worst.fdr
+    assert worst_case(lambda p: false_discovery_control(p), 2, steps=4).levels > 1
+    with pytest.raises(InputError, match="exactly uniform"):
+        worst_case("ims", 2, steps=4)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [lambda p, a: [x <= a * a for x in p], lambda p, a: [x <= float(a) ** 2 for x in p]],
+)
+def test_levels_that_cannot_be_found_are_the_usual_ones(rule):
+    worst = worst_case(rule, 2, 3)
+    assert (worst.alpha, worst.fdr) == (F(1, 2), F(2, 5)) and "usual levels" in worst.covered
+
+
+def test_an_estimate_is_run_at_every_level():
+    estimate = worst_case(lambda p: (1 + np.sum(p >= 0.5)) / (0.5 * p.size), 3, 3)
+    ours = worst_case("storey", 3, 3)
+    assert (estimate.ratio, estimate.alpha) == (ours.ratio, ours.alpha)
 
 
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
-        (("ms", 20, 100), {}, "out of reach.*Try n = 9 and m = 9"),
+        (("ms", 20, 100), {}, "out of reach.*Try n = 10 and m = 9"),
         (("ms", 10**9, 10**9), {}, "out of reach.*Try n = "),
         (("ms", 9), {"alpha": 0.1}, "out of reach.*Try m = 5"),
         (("ms", 3), {}, "give alpha"),
@@ -148,14 +197,12 @@ def two_faced(p, alpha):
         (("bh", 3, 3), {"alternatives": [0]}, "every placing is tried"),
         (("bh", 2), {"alpha": 0.1, "alternatives": [0, 0]}, "leave no null"),
         (("bh", 2), {"alpha": 0.1, "alternatives": [2]}, "between 0 and 1"),
-        ((lambda p, a: [x <= a * a for x in p], 2, 2), {}, "Give one level"),
-        ((lambda p, a: [x <= float(a) for x in p], 2, 2), {}, "Give one level"),
-        ((two_faced, 2, 2), {}, "Give one level"),
-        ((lambda p, a: [x**2 <= a for x in p], 2), {"alpha": 0.1}, "linear rational"),
-        ((lambda p, a: 1 / 0, 2, 2), {}, r"ZeroDivisionError.*on \[1/3, 1/3\] at alpha = 1/2"),
+        ((lambda p, a: [x**2 <= a for x in p], 2), {"alpha": 0.1, "alternatives": [0]}, "linear"),
+        (("bh", 10**5), {"alpha": 0.1, "alternatives": [0] * (10**5 - 2)}, "out of reach"),
+        ((lambda p, a: 1 / 0, 2, 2), {}, r"ZeroDivisionError.*on \[1/9, 4/9\] at alpha = 1/2"),
         ((lambda p, a: 1 / 0, 2), {"alpha": 0.1}, r"ZeroDivisionError.*on \[\d"),
         ((lambda p, a: None, 2, 2), {}, "returned None"),
-        ((lambda p, a: p, 2, 2), {"alpha": 0.1}, "return a boolean for each"),
+        ((lambda p, a: ["x"] * len(p), 2, 2), {"alpha": 0.1}, "return a boolean for each"),
     ],
 )
 def test_refusals(arguments, options, message):
