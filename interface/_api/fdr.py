@@ -11,7 +11,7 @@ from minstorey._input import doubts
 from minstorey._input.arrays import of_test_results
 from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.doubts import Doubt
-from minstorey._input.pvalues import CheckedInput, read_pvalues
+from minstorey._input.pvalues import CheckedInput, omits_missing, read_pvalues
 from minstorey._input.request import Request, read_request
 from minstorey._pvalues.logarithms import find_scale
 from minstorey.fast.meaning import exact
@@ -68,8 +68,7 @@ def fdr(
     """
     if engine not in ("fast", "reference"):
         raise InputError(f"engine = {engine!r} is unknown; choose 'fast' or 'reference'")
-    if nan_policy not in ("raise", "omit"):
-        raise InputError(f"nan_policy = {nan_policy!r} is unknown; choose 'raise' or 'omit'")
+    omit = omits_missing(nan_policy)
     origin = None
     if type(p) is not np.ndarray or p.dtype == object:
         origin = labels_of(p)
@@ -78,7 +77,7 @@ def fdr(
         p = as_one(p)
     request = read_request(method, alpha, _calibration_size(p, n), params)
     axis = None if axis is None else to_count("axis", axis, -64, 64)
-    data = read_pvalues(p, request.n, axis, nan_policy == "omit", groups, find_scale(scale))
+    data = read_pvalues(p, request.n, axis, omit, groups, find_scale(scale))
 
     if n_tests is None:
         concerns = doubts.cut_short(data) + doubts.symmetric(data)

@@ -98,6 +98,12 @@ class CheckedInput:
         return whole.reshape(self.outer_shape) if self.outer_shape else whole.item()
 
 
+def omits_missing(nan_policy: object) -> bool:
+    if nan_policy not in ("raise", "omit"):
+        raise InputError(f"nan_policy = {nan_policy!r} is unknown; choose 'raise' or 'omit'")
+    return nan_policy == "omit"
+
+
 def read_pvalues(
     p: Any,
     n: int | None,

@@ -1,36 +1,40 @@
-"""Examine an estimate: its shape, its least factor, and whether it controls the FDR as it is."""
+"""What is known of an estimate."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
-
-from minstorey.proofs_checks._certifying import counterexample, enumerated, shape, simulated
 from minstorey.proofs_checks._certifying.counterexample import Counterexample
-from minstorey.proofs_checks._certifying.estimate import Estimator, understood
-from minstorey.proofs_checks._certifying.shape import NotMonotoneError, Property
-from minstorey.proofs_checks._exact.worst.every_level import Progress
-from minstorey.proofs_checks._subject import timing
-from minstorey.reference.types import ZERO, Constant
-
-# The shares of the time allowed, after which each stage ends.
-_ORDER, _MONOTONE, _FACTOR = 0.04, 0.15, 0.85
+from minstorey.proofs_checks._certifying.shape import Property
+from minstorey.proofs_checks._subject.estimator import Estimator
+from minstorey.reference.types import ONE, ZERO, Constant
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What is known of max(floor, estimate) for m p-values; conformal ones if `n` is given.
+    """What is known of BH with max(floor, estimate), for m p-values: conformal ones, given `n`.
 
     Attributes:
-        monotone: Whether the estimate never falls when a p-value rises.
+        monotone: Whether the estimate never falls when a p-value rises. If it `ignores_small`
+            ones, only the rises from those to above `kappa` count.
         ignores_order: Whether it is the same for every order of the p-values.
         factor: The least K for which BH with max(floor, K·estimate) meets the bound of Gao and
             Roquain, Theorem 3.1, or a bound above that K. None if there is none, or if the
-            estimate lacks one of those two properties.
+            theorem does not cover the estimate.
         lower: A number that is at most that K, with the same confidence as `factor`.
         counterexample: A distribution under which the FDR is above α, if one was found.
+        ratio_bounds: Two numbers around the greatest FDR / α of the estimate as it is. The first
+            is reached by the worst law that was found. The second comes from the theorem or an
+            enumeration, and is None without either. One that is simulated is wrong with
+            probability at most 1e-9.
+        kappa: The cap on the threshold; 1 if there is none.
+        alpha: The one level at which it was judged; None for every level.
+        ignores_small: With a cap, whether it is the same wherever the p-values up to that lie.
+        on_cells: That it is constant between some cuts, if the factor rests on that.
+        random: If it is random or keeps state, what showed that.
+        enumerated: Whether the upper bound is the worst case itself, for untied scores.
+        both_ways: Whether it differs on floats and on fractions. The worse is then reported.
+        stopped: Whether the clock cut the work short, so that another run may find more.
     """
 
     estimate: Estimator
@@ -42,76 +46,25 @@ class Findings:
     factor: Constant | None = None
     lower: Fraction | None = None
     counterexample: Counterexample | None = None
+    ratio_bounds: tuple[Fraction, Fraction | None] = (ZERO, None)
+    kappa: Fraction = ONE
+    alpha: Fraction | None = None
+    ignores_small: Property | None = None
+    on_cells: Property | None = None
+    random: str = ""
+    enumerated: bool = False
+    both_ways: bool = False
+    stopped: bool = False
 
     @property
     def verdict(self) -> Literal["controls", "fails", "undecided"]:
         """On max(floor, estimate) as it is, without the factor."""
         if self.counterexample is not None:
             return "fails"
-        return "controls" if self.factor is not None and self.factor.value <= 1 else "undecided"
+        upper = self.ratio_bounds[1]
+        return "controls" if upper is not None and upper <= 1 else "undecided"
 
-
-def examine(
-    function: Callable[[Any], Any],
-    m: int,
-    n: int | None,
-    floor: Fraction,
-    seconds: float,
-    progress: Progress,
-) -> Findings:
-    """Everything that `certify` reports. What is sampled stops after about `seconds`."""
-    clock = timing.default_clock
-    start = clock()
-
-    def after(share: float) -> Callable[[], bool]:
-        return lambda: clock() > start + share * seconds
-
-    listable = n is not None and enumerated.within_reach(n, m)
-    with np.errstate(all="ignore"):  # An estimate may well divide by 0 at the ends.
-        estimate = understood(function, m, 0 if n is None else n + 1, listable)
-        table = enumerated.Tabulated(estimate, m, progress) if listable else None
-        order = None if table is None else table.ignores_order()
-        if order is None:
-            order = shape.sampled_order(estimate, m, after(_ORDER))
-        if table is None:
-            monotone = shape.sampled_monotone(estimate, m, after(_MONOTONE))
-        else:
-            monotone = table.monotone()
-            if monotone and order.evidence == "enumerated" and not order:
-                # Only sorted inputs were compared, and for this estimate they are not all.
-                monotone = replace(monotone, evidence="sampled")
-        found = Findings(estimate, m, n, floor, monotone, order)
-        if not monotone or not order:
-            return found
-        try:
-            factor, lower, s = _factor(found, table, after(_FACTOR), progress)
-        except NotMonotoneError as error:
-            witness = shape.fall(estimate, error.low, error.high)
-            return replace(found, monotone=replace(monotone, holds=False, witness=witness))
-        found = replace(found, factor=factor, lower=lower)
-        if lower is not None and lower <= 1:
-            return found
-        start = max(start, clock() - _FACTOR * seconds)  # An enumeration may have used it up.
-        example = counterexample.find(estimate, m, floor, s, after(1.0), progress)
-        return replace(found, counterexample=example)
-
-
-def _factor(
-    found: Findings,
-    table: enumerated.Tabulated | None,
-    expired: Callable[[], bool],
-    progress: Progress,
-) -> tuple[Constant | None, Fraction | None, int]:
-    """The factor; a lower bound, or None if no factor will do; and the worst number of nulls."""
-    estimate, m, floor = found.estimate, found.m, found.floor
-    if floor == 1:
-        return Constant("k", ZERO, "exact", "the floor alone is enough", True), ZERO, m
-    if table is not None:
-        factor, s = table.factor(floor)
-        if factor is None:
-            return None, None, s
-        slack = Fraction(1, 10**20) if factor.kind == "bound" else ZERO
-        return factor, factor.value * (1 - slack), s
-    if floor * m < 1 and estimate(np.zeros(m)) == 0:  # One null among zeros is then unbounded.
-        return None, None, 1
-    return simulated.bounds(estimate, m, floor, expired, progress)
+    @property
+    def is_covered(self) -> bool:
+        """Whether it has the properties that Theorem 3.1 asks for, as far as was seen."""
+        return bool(self.ignores_order and (self.monotone or self.ignores_small))

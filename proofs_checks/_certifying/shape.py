@@ -1,14 +1,15 @@
-"""Whether an estimate is monotone and ignores order: a search for a witness that it does not."""
+"""The properties that Theorem 3.1 asks of an estimate: a search for a witness that it lacks one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
-from typing import Literal
+from itertools import count, islice, pairwise
+from typing import Any, Literal
 
 import numpy as np
 
-from minstorey.proofs_checks._certifying.estimate import (
+from minstorey.proofs_checks._certifying.effort import Effort, calls
+from minstorey.proofs_checks._subject.estimator import (
     Estimator,
     Floats,
     Value,
@@ -19,6 +20,7 @@ from minstorey.proofs_checks._certifying.estimate import (
 )
 
 _FAMILIES = 150
+_WORK_FOR_FAMILIES = 4000
 _FEWEST_FAMILIES = 6
 _HALVINGS = 30
 _ROUND = np.unique([j / d for d in (3, 8, 20) for j in range(d + 1)] + [1e-3, 0.01, 0.99])
@@ -49,6 +51,8 @@ class Property:
     def __str__(self) -> str:
         if self.witness is not None:
             return f"no: {self.witness.text}"
+        if not self.holds:
+            return "not tested"
         found = "yes" if self.evidence == "enumerated" else "as far as was seen"
         return f"{found} ({self.evidence}, {self.cases:,} comparisons)"
 
@@ -82,8 +86,8 @@ def fall(estimate: Estimator, low: Floats, high: Floats) -> Pair:
     return Pair(tuple(meaning(low, grid)), tuple(meaning(high, grid)), values, text)
 
 
-def reordered(estimate: Estimator, p: Floats, moved: Floats) -> Pair | None:
-    """A witness, if the estimate differs on these two orders of the same p-values."""
+def changed(estimate: Estimator, p: Floats, moved: Floats) -> Pair | None:
+    """A witness, if the estimate differs on these two inputs."""
     grid, values = estimate.grid, (estimate(p), estimate(moved))
     if not differ(*values):
         return None
@@ -91,23 +95,23 @@ def reordered(estimate: Estimator, p: Floats, moved: Floats) -> Pair | None:
     return Pair(tuple(meaning(p, grid)), tuple(meaning(moved, grid)), values, text)
 
 
-def sampled_order(estimate: Estimator, m: int, expired: Callable[[], bool]) -> Property:
+def sampled_order(estimate: Estimator, effort: Effort) -> Property:
     """Compare each family, sorted, with its reverse, a turn, and shuffles."""
     rng, cases = np.random.default_rng(1), 0
-    for p in _families(rng, m, estimate.grid, expired):
+    for p in _some_families(rng, estimate, effort):
         p.sort()
         for moved in (p[::-1], np.roll(p, 1), rng.permutation(p), rng.permutation(p)):
             cases += 1
-            if witness := reordered(estimate, p, moved):
+            if witness := changed(estimate, p, moved):
                 return Property(False, "sampled", cases, witness)
     return Property(True, "sampled", cases)
 
 
-def sampled_monotone(estimate: Estimator, m: int, expired: Callable[[], bool]) -> Property:
+def sampled_monotone(estimate: Estimator, effort: Effort) -> Property:
     """Raise p-values across the places where estimates jump, and home in on the jumps found."""
     rng, cases = np.random.default_rng(2), 0
     try:
-        for p in _families(rng, m, estimate.grid, expired):
+        for p in _some_families(rng, estimate, effort):
             for path in _paths(rng, p, estimate.grid):
                 cases += _follow(estimate, path, rng)
     except NotMonotoneError as error:
@@ -115,17 +119,46 @@ def sampled_monotone(estimate: Estimator, m: int, expired: Callable[[], bool]) -
     return Property(True, "sampled", cases)
 
 
-def _snapped(p: Floats, grid: int) -> Floats:
+def _snapped(p: Any, grid: int) -> Any:
     return np.round(p * grid) / grid if grid else p
 
 
-def _families(
-    rng: np.random.Generator, m: int, grid: int, expired: Callable[[], bool]
+def sampled_under_a_cap(
+    estimate: Estimator, kappa: float, effort: Effort
+) -> tuple[Property, Property]:
+    """Whether it ignores the p-values up to κ; and whether it never falls as one leaves those.
+
+    A uniform null is never exactly κ, so for independent p-values that counts as above.
+    """
+    rng, grid, cases = np.random.default_rng(4), estimate.grid, 0
+    last = np.floor(kappa * grid + 1e-9) / grid if grid else np.nextafter(kappa, 0)
+    witnesses: list[Pair | None] = [None, None]
+    for p in _some_families(rng, estimate, effort):
+        small, cases = p <= last, cases + 3
+        for other in (0.0, last, _snapped(last * rng.random(p.size), grid)):
+            witnesses[0] = witnesses[0] or changed(estimate, p, np.where(small, other, p))
+        for i in rng.integers(p.size, size=3):
+            low, high = p.copy(), p.copy()
+            low[i], high[i] = 0.0, p[i] if p[i] > last else _snapped(rng.uniform(kappa, 1), grid)
+            if witnesses[1] is None and falls(estimate(low), estimate(high)):
+                witnesses[1] = fall(estimate, low, high)
+    ignores, rises = (Property(each is None, "sampled", cases, each) for each in witnesses)
+    return ignores, rises
+
+
+def _some_families(
+    rng: np.random.Generator, estimate: Estimator, effort: Effort
 ) -> Iterator[Floats]:
-    """Uniform values among zeros or small ones; round, tied, bunched and evenly spaced values."""
-    for i in range(_FAMILIES):
-        if i >= _FEWEST_FAMILIES and expired():
+    wanted = max(_FEWEST_FAMILIES, min(_FAMILIES, calls(estimate, _WORK_FOR_FAMILIES)))
+    for i, p in enumerate(islice(families(rng, estimate.m, estimate.grid), wanted)):
+        if i and effort.must_stop():
             return
+        yield p
+
+
+def families(rng: np.random.Generator, m: int, grid: int) -> Iterator[Floats]:
+    """Uniform values among zeros or small ones; round, tied, bunched and evenly spaced values."""
+    for i in count():
         u, share = rng.random(m), rng.random()
         kinds = [
             np.where(rng.random(m) < share, u, 0.0),
@@ -152,7 +185,7 @@ def _paths(rng: np.random.Generator, p: Floats, grid: int) -> Iterator[list[Floa
 
 def _follow(estimate: Estimator, path: list[Floats], rng: np.random.Generator) -> int:
     """Check each step of the path, and halve one in which the estimate rises. Count the calls."""
-    values = [estimate(p) for p in path]
+    values = estimate.many(path)
     for i, (before, after) in enumerate(pairwise(values)):
         if falls(before, after):
             raise NotMonotoneError(path[i], path[i + 1])

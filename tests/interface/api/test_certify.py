@@ -12,8 +12,7 @@ from support import ROOT, cli
 import minstorey
 from minstorey import InputError, certify
 from minstorey.proofs_checks import exact_fdr
-from minstorey.proofs_checks._certifying import enumerated
-from minstorey.proofs_checks._certifying.estimate import understood
+from minstorey.proofs_checks._certifying import factor
 from minstorey.proofs_checks._subject import timing
 from minstorey.proofs_checks.experiments.runner import Contender, run
 from minstorey.proofs_checks.mixtures import Mixture, Probit
@@ -63,24 +62,32 @@ def test_conformal_verdicts():
     assert (failing.verdict, example.evidence) == ("fails", "enumerated")
     rates = exact_fdr.conformal(lambda p, a: procedures.oracle(p, a, small(p)), 3, 4, example.alpha)
     assert exact_fdr.worst(rates).fdr == example.fdr > example.alpha
-    open_case = certify(clipped, 5, 6)
-    assert open_case.verdict == "undecided" and "only sufficient" in open_case.reason
+
+
+def test_a_worst_case_within_alpha_controls_where_the_bound_is_missed():
+    report = certify(clipped, 5, 6)
+    worst = minstorey.worst_case(lambda p, a: procedures.oracle(p, a, clipped(p)), 5, 6)
+    assert (report.verdict, report.enumerated) == ("controls", True) and report.factor.value > 1
+    assert report.ratio_bounds == (worst.ratio, worst.supremum)
 
 
 def test_many_distinct_values_are_rounded_up(monkeypatch):
     exact = certify(lambda p: (1 + sum(p)) / len(p), 4, 5).factor
-    monkeypatch.setattr(enumerated, "_MOST_TERMS", 3)
+    monkeypatch.setattr(factor, "_MOST_TERMS", 3)
     report = certify(lambda p: (1 + sum(p)) / len(p), 4, 5)
     assert report.factor.kind == "bound"
     assert report.lower < exact.value <= report.factor.value < exact.value + F(1, 10**25)
 
 
-def test_a_clipped_estimate_fails_and_its_factor_is_near():
-    m, counts = 12, np.arange(12)
+@pytest.mark.long(but=["12"])
+@pytest.mark.parametrize("m", [12, 1000])
+def test_a_clipped_estimate_fails_and_its_factor_is_exact(m):
+    counts = np.arange(m)
     truth = binom.pmf(counts, m - 1, 0.5) @ np.maximum(1, m / 2 / (1 + counts))
     report = certify(KNOWN["storey_clipped"], m)
-    assert truth * 0.97 < report.lower < truth < report.factor.value < truth * 1.03
-    assert (report.verdict, report.factor.kind) == ("fails", "confidence")
+    assert float(report.factor.value) == pytest.approx(truth, rel=1e-9)
+    assert 1 < report.ratio_bounds[0] < truth == pytest.approx(float(report.ratio_bounds[1]))
+    assert report.verdict == "fails"
     assert (report.counterexample.m0, report.counterexample.alpha) == (m, F(1, 20))
     assert "monotone and ignores their order, which was only sampled" in report.guarantee
 
@@ -108,34 +115,35 @@ def test_a_tight_estimate_is_undecided_and_a_generous_one_controls():
     assert "above 1" in tight.reason and "makes it safe" in tight.reason
     generous = certify(lambda p: 1.015 * KNOWN["median"](p), 9)
     assert generous.verdict == "controls" and 1 / 1.015 < generous.factor.value <= 1
-    assert 0.5 <= certify(lambda p: 2.0, 300).factor.value < 0.515
+    assert certify(lambda p: 2.0, 300).factor.value == F(1, 2)
 
 
 @pytest.mark.long
 def test_an_estimate_that_jumps_at_zero_is_not_accused():
     report = certify(lambda p: max(1, np.count_nonzero(p)) / p.size, 3)
-    assert report.lower < 2 <= report.factor.value
+    assert report.lower == 2 == report.factor.value
     assert report.verdict == "undecided" and "jump at 0" in report.reason
 
 
-@pytest.mark.parametrize("n", [None, 4])
+@pytest.mark.parametrize("n", [None, 30])
 def test_an_estimate_that_can_be_zero_needs_a_floor(n):
-    report = certify(KNOWN["pounds_cheng"], 6, n)
+    report = certify(KNOWN["pounds_cheng"], 3, n)
     assert report.factor is None and "no factor will do" in report.reason
     with pytest.raises(InputError, match="no safe procedure"):
-        report.fdr([0.2] * 6)
-    assert 1 < certify(KNOWN["pounds_cheng"], 6, n, "1/2").factor.value < 2
+        report.fdr([1] * 3)
+    assert 1 < certify(KNOWN["pounds_cheng"], 3, n, "1/2").factor.value < 2
 
 
 def test_a_floor_that_is_too_low_or_enough_alone():
     def mostly_zero(p):
         return float(p.min() > 0)
 
-    assert "higher floor" in certify(mostly_zero, 6, floor=0.5).reason
+    assert "higher floor" in certify(lambda p: mostly_zero(p) * p.mean(), 6, floor=0.5).reason
     assert "higher one" in certify(mostly_zero, 4, 3, floor=0.5).reason
     assert certify(mostly_zero, 6, floor=1).verdict == "controls"
 
 
+@pytest.mark.long(but=["wavy-3-3", "lowest_slope-30-None"])
 @pytest.mark.parametrize(
     ("estimate", "m", "n"),
     [
@@ -148,8 +156,8 @@ def test_a_floor_that_is_too_low_or_enough_alone():
 )
 def test_an_estimate_that_is_not_monotone_gets_a_witness(estimate, m, n):
     report = certify(estimate, m, n)
-    assert (report.verdict, report.factor, bool(report.monotone)) == ("undecided", None, False)
-    assert "worst_case" in report.reason and "--method any" in report.reason
+    assert (report.factor, bool(report.monotone)) == (None, False)
+    assert report.verdict != "controls" or report.enumerated
     low, high = report.monotone.witness.first, report.monotone.witness.second
     assert all(x <= y for x, y in zip(low, high, strict=True))
     read = list if estimate is wavy else lambda p: np.array(p, float)
@@ -172,7 +180,7 @@ def test_an_estimate_that_depends_on_order_gets_a_witness(m, n):
         (lambda p: "1", "returned '1'"),
         (lambda p: True, "returned True"),
         (lambda p: -1, "returned -1"),
-        (lambda p: p, "returned array"),
+        (lambda p: p, "returns adjusted p-values"),
         (lambda p: {}["x"], r"raised KeyError: 'x', on an array of floats, \["),
         (lambda p: 1 / float(max(p)), r"ZeroDivisionError.*\[0\.0, 0\.0, 0\.0\]"),
         (lambda p: np.mean(2 * p), "Say which it is written for"),
@@ -194,15 +202,16 @@ def test_fractions_are_used_where_floats_would_miss_a_rank():
     def at_three_fifths(p):
         return F(5 * (1 + sum(x >= F(3, 5) for x in p)), 2 * len(p))
 
-    assert understood(at_three_fifths, 30, 100, False).fractions
-    assert not understood(storey, 30, 100, False).fractions
-    assert understood(lambda p: F(1, p[0].denominator), 30, 0, False).fractions
+    assert certify(at_three_fifths, 3, 4).both_ways
+    assert not certify(storey, 3, 4).both_ways
+    assert certify(lambda p: F(1, p[0].denominator) ** 0, 3, 4).estimate.fractions
 
 
 def test_the_bounds_hold_when_time_runs_out(monkeypatch):
     monkeypatch.setattr(timing, "default_clock", itertools.count().__next__)
     report = certify(KNOWN["median"], 200, seconds=60)
-    assert report.lower < 1 and report.factor.value > 1.03 and "ran out" in report.factor.how
+    assert (report.verdict, report.stopped) == ("undecided", True) and "clock" in report.reason
+    assert report.ratio_bounds[0] <= 1 and (report.factor is None or report.factor.value > 1)
 
 
 def test_the_safe_procedure():
