@@ -1,25 +1,27 @@
 """Choose a method, and size a study, before there are any data."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from minstorey._api.certify import Certificate, certified
+from minstorey._input.user_code import TIMEOUT, blamed
 from minstorey._run import plan_words
+from minstorey._run.plan_methods import Entering, read_methods
 from minstorey._run.planner import Planner, takes_conformal
 from minstorey._run.progress import in_a_notebook, workers
 from minstorey.fast.numbers import Number, to_count, to_fraction
+from minstorey.proofs_checks._measuring.studies import Study
 from minstorey.proofs_checks._planning.choosing import USUAL, Choice, has_a_constant, named
-from minstorey.proofs_checks._planning.sizing import LARGEST_N
-from minstorey.proofs_checks._planning.study import Study
-from minstorey.proofs_checks.experiments.runner import Contender, Results
+from minstorey.proofs_checks._planning.sizing import LARGEST_N, Sizes
+from minstorey.proofs_checks.experiments._entrants import Estimated
+from minstorey.proofs_checks.experiments.runner import Results
 from minstorey.reference.display import number_text
-from minstorey.reference.errors import InputError, ParameterError
-from minstorey.reference.methods import METHODS, check_names, find_method
+from minstorey.reference.errors import InputError, OutOfReachError
 from minstorey.reference.parameters import check_proportion
 
 _MOST_M = 10**6
-_SECONDS_TO_CERTIFY = 20
+_MOST_WORK = 4 * 10**9  # Simulated p-values; about ten minutes.
+_WORK_OF_A_RUN = 500
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,11 +32,23 @@ class Plan:
     _choice: Choice
     _power: float | None
     _log: bool
+    _sizes: Sizes | None = None
 
     @property
     def n(self) -> int | None:
         """The number of calibration scores. With `power`, the least that reaches it, or None."""
         return self._choice.study.n
+
+    @property
+    def n_range(self) -> tuple[int, int | None] | None:
+        """With `power`: the least n that may reach it, within the noise, and the least that surely
+        does, or None."""
+        return self._sizes and self._sizes[:2]
+
+    @property
+    def n_enough(self) -> int | None:
+        """With `power`: the n from which more scores find at most 2% more of the signals."""
+        return None if self._sizes is None else self._sizes.enough
 
     @property
     def method(self) -> str | None:
@@ -45,7 +59,7 @@ class Plan:
     @property
     def advice(self) -> str:
         """Which method to choose, and why."""
-        return plan_words.advice(self._choice, self._power)
+        return plan_words.advice(self._choice, self._power, self._sizes)
 
     @property
     def results(self) -> Results:
@@ -57,6 +71,7 @@ class Plan:
 
         Each mean has its standard error, as in `fdr_se`. `control` is "guaranteed" if a theorem
         applies, and otherwise what the simulation shows: "above alpha", "below alpha" or "unknown".
+        An estimate of your own has the `factor` that it was multiplied by.
         """
         return self._choice.rows()
 
@@ -71,12 +86,12 @@ class Plan:
         drawn = list(self._choice.contenders)
         if against == "n":  # Each n needs its own constants, and a factor holds for one n alone.
             slow = [x for x in drawn if has_a_constant(x) and x.name != self.method]
-            drawn = [x for x in drawn if isinstance(x.method, str)]
+            drawn = [x for x in drawn if not isinstance(x.method, Estimated)]
             drawn = [x for x in drawn if not (self._planner.by_default and x in slow)]
-        with workers(1, log=self._log) as pool:
+        with workers(1, log=self._log) as pool, blamed("a method"):
             planner = replace(self._planner, study=self._choice.study, workers=pool)
             curve = planner.curve(drawn or [named("bh", planner.study)], against)
-        return plot_power(curve, against, self._choice, self._power, ax)
+        return plot_power(curve, against, self._choice, self.method, self._power, ax)
 
     def __repr__(self) -> str:
         choice = self._choice
@@ -95,28 +110,41 @@ def plan(
     *,
     power: Number | None = None,
     seed: int = 0,
+    conservative: Number = 0,
+    opposite: Number = 0,
+    two_sided: bool = False,
+    returns: str | None = None,
+    timeout: float = TIMEOUT,
 ) -> Plan:
     """Simulate a study with each method, and say which to choose.
 
     Args:
         m: The number of tests.
         pi0: The share of them that you expect to be null.
-        effect: The shift of a one-sided normal test, or of the scores, in standard deviations.
+        effect: The shift of a normal test, or of the scores, in standard deviations.
         n: The number of calibration scores, if the p-values will be conformal.
         correlation: That of any two tests, from 0 to below 1. Calibration scores do not share it.
         alpha: The level.
-        methods: Names such as "bh" or "ms-sharp"; reports from `certify`; estimates of π0, as
-            functions or "file.py:function", which are then certified; or the runner's `Contender`s.
+        methods: Names such as "bh" or "ms"; reports from `certify`; the runner's `Contender`s;
+            or your own code, as a function, "file.py:function" or the words of a command. An
+            estimate of π0 is certified first, and a procedure is only simulated.
         repeats: The number of simulated runs: by default 2,000, and fewer above m = 5,000.
         power: In place of `n`: find the least n with which this share of the signals is found.
         seed: The seed of the simulation.
+        conservative: How far the nulls lie on the other side of 0, in standard deviations.
+        opposite: The share of the signals that are shifted the other way. A one-sided test gives
+            them p-values near 1.
+        two_sided: Whether the tests are two-sided.
+        returns: What your code returns, as in `audit`, if that cannot be told from its answers.
+        timeout: Seconds allowed for one call of your code.
 
     Examples:
         >>> minstorey.plan(200, pi0=0.5, effect=2.5, methods=["bh", "storey"]).method
         'storey'
     """
     study = read_study(m, pi0, effect, n, correlation)
-    return planned(study, alpha, methods, repeats, power, seed, log=in_a_notebook())
+    study = with_other_laws(study, conservative, opposite, two_sided)
+    return planned(study, alpha, methods, repeats, power, seed, returns, timeout, in_a_notebook())
 
 
 def read_study(m: int, pi0: Number, effect: Number, n: int | None, correlation: Number) -> Study:
@@ -138,6 +166,20 @@ def read_study(m: int, pi0: Number, effect: Number, n: int | None, correlation: 
     return Study(size, round(share * size), float(shift), float(shared), calibration)
 
 
+def with_other_laws(study: Study, conservative: Number, opposite: Number, two_sided: bool) -> Study:
+    shift, share = to_fraction("conservative", conservative), to_fraction("opposite", opposite)
+    if not 0 <= shift <= 1000:
+        raise InputError(
+            f"conservative = {number_text(shift)} must lie from 0 to 1,000; give the shift of the "
+            "nulls in standard deviations, such as 1"
+        )
+    if not 0 <= share <= 1:
+        raise InputError(f"opposite = {number_text(share)} must lie from 0 to 1; it is a share")
+    if shift and two_sided:
+        raise InputError("a shifted test is no null if it is two-sided; leave out conservative")
+    return replace(study, conservative=float(shift), opposite=float(share), two_sided=two_sided)
+
+
 def planned(
     study: Study,
     alpha: Number,
@@ -145,6 +187,8 @@ def planned(
     repeats: int | None,
     power: Number | None,
     seed: int,
+    returns: str | None,
+    timeout: float,
     log: bool,
 ) -> Plan:
     """`plan`, with progress in a log too if `log`."""
@@ -152,16 +196,26 @@ def planned(
     target = None if power is None else _read_power(power, study)
     usual = max(200, min(2000, 10**7 // study.m))
     runs = to_count("repeats", usual if repeats is None else repeats, 2, 10**7)
+    if runs > (most := _MOST_WORK // (study.m + _WORK_OF_A_RUN)):
+        raise OutOfReachError(
+            f"repeats = {runs:,} at m = {study.m:,} is out of reach: it would take more than about "
+            f"ten minutes. Give at most {most:,} (--repeats)"
+        )
     if methods is None:
         contenders = [named(name, study) for name in USUAL]
         if study.n is not None or target is not None:
             contenders = list(filter(takes_conformal, contenders))
     else:
-        contenders = _read_methods(methods, study, target is not None, log)
-    with workers(1, log=log) as pool:
+        contenders = read_methods(
+            methods, Entering(study, level, target is not None, returns, timeout, log)
+        )
+    with workers(1, log=log) as pool, blamed("a method"):
         planner = Planner(study, contenders, methods is None, level, runs, seed, pool)
         choice = planner.simulate() if target is None else planner.sized_for(target)
-    return Plan(planner, choice, target, log)
+        chosen, sizes = choice.advised(target or 0), None
+        if target is not None and chosen is not None and choice.study.n is not None:
+            sizes = planner.sizes(chosen, target, choice.study.n)
+    return Plan(planner, choice, target, log, sizes)
 
 
 def _read_power(power: Number, study: Study) -> float:
@@ -170,54 +224,3 @@ def _read_power(power: Number, study: Study) -> float:
     if study.m0 == study.m:
         raise InputError(f"all {study.m:,} tests are null, so there is no power; lower pi0")
     return float(check_proportion("power", to_fraction("power", power)))
-
-
-def _read_methods(methods: Any, study: Study, n_varies: bool, log: bool) -> list[Contender]:
-    found: dict[str, Contender] = {}
-    alone = isinstance(methods, str | Certificate) or not isinstance(methods, Iterable)
-    for each in [methods] if alone else methods:
-        contender = _read_method(each, study, n_varies, log)
-        if found.setdefault(contender.name, contender) != contender:
-            raise InputError(
-                f"two different methods are called {contender.name!r}; rename one, as with "
-                "Contender(name, method)"
-            )
-    if not found:
-        raise InputError("methods is empty; give at least one, or None for the usual ones")
-    return list(found.values())
-
-
-def _read_method(given: Any, study: Study, n_varies: bool, log: bool) -> Contender:
-    if isinstance(given, str) and ":" not in given:
-        if given not in (*METHODS, *USUAL):
-            raise InputError(
-                f"method = {given!r} is unknown; choose from {', '.join([*USUAL, 'oracle'])}, or "
-                "give an estimate as file.py:function"
-            )
-        contender = named(given, study)
-        try:
-            check_names(find_method(str(contender.method)), contender.params)
-        except ParameterError as lack:
-            raise InputError(
-                f"{lack}; in Python, give it as Contender({given!r}, {given!r}, {{...}})"
-            ) from None
-        return contender
-    if isinstance(given, Contender) and isinstance(given.method, str):
-        find_method(given.method)
-        return given
-    if not (isinstance(given, str | Certificate | Contender) or callable(given)):
-        raise InputError(
-            f"method = {given!r} is not a method; give a name such as 'bh', an estimate of pi0 "
-            "or a report from certify"
-        )
-    if n_varies:
-        raise InputError(
-            "an estimate is certified for one n alone, so power cannot search with it; find n "
-            "without it, and then give that n"
-        )
-    if isinstance(given, Contender):
-        return given
-    if not isinstance(given, Certificate):
-        given = certified(given, study.m, study.n, 0, _SECONDS_TO_CERTIFY, log)
-    taken = given.name in (*METHODS, *USUAL)
-    return Contender(f"{given.name}-certified" if taken else given.name, given)

@@ -1,9 +1,11 @@
 """What all our figures share."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -30,9 +32,17 @@ def users_axes(ax: Any, most: int) -> list[Axes]:
     return every
 
 
-def finish(axes: Axes, columns: int) -> None:
-    """Put the legend above the axes, where it hides no data."""
+def finish(axes: Axes, columns: int, lines: Sequence[Artist] | None = None) -> None:
+    """Put the legend above the axes, where it hides no data. It has `lines`, if they are given."""
     axes.spines[["top", "right"]].set_visible(False)
+    # matplotlib would leave out a label that starts with an underscore.
+    labels = None if lines is None else [f" {each.get_label()}" for each in lines]
     axes.legend(
-        loc="lower left", bbox_to_anchor=(0, 1.01), ncols=columns, frameon=False, borderaxespad=0
+        handles=lines,
+        labels=labels,
+        loc="lower left",
+        bbox_to_anchor=(0, 1.01),
+        ncols=columns,
+        frameon=False,
+        borderaxespad=0,
     )

@@ -1,10 +1,13 @@
 """A plan in words: its table, and which method to choose."""
 
 from dataclasses import replace
+from math import ceil
 
 from minstorey._run.printing import table_text
+from minstorey.proofs_checks._certifying.factor import rounded
 from minstorey.proofs_checks._planning.choosing import Choice, is_guaranteed
-from minstorey.proofs_checks._planning.sizing import LARGEST_N
+from minstorey.proofs_checks._planning.sizing import LARGEST_N, LITTLE, Sizes
+from minstorey.proofs_checks.experiments._entrants import Estimated
 from minstorey.proofs_checks.experiments.runner import Contender
 from minstorey.reference.methods import METHODS
 
@@ -12,16 +15,22 @@ _MARKS = {
     "guaranteed": "guaranteed",
     "above alpha": "ABOVE ALPHA",
     "below alpha": "below alpha here, with no guarantee",
-    "unknown": "may be above alpha",
+    "unknown": "no guarantee, and may be above alpha",
 }
 
 
 def heading(choice: Choice) -> str:
     study, results = choice.study, choice.results
     calibration = "" if study.n is None else f", n = {study.n:,} calibration scores"
+    kinds = ", two-sided" if study.two_sided else ""
+    if study.conservative:
+        kinds += f", nulls conservative by {study.conservative:g}"
+    if study.opposite:
+        kinds += f", {study.opposite:.0%} of the signals opposite"
     return (
         f"m = {study.m:,} tests with {study.m - study.m0:,} signals{calibration}, effect = "
-        f"{study.effect:g}, correlation = {study.correlation:g}, alpha = {results.alpha:g}\n"
+        f"{study.effect:g}, correlation = {study.correlation:g}{kinds}, alpha = "
+        f"{results.alpha:g}\n"
         f"Means of {len(results.values):,} simulated runs, with standard errors."
     )
 
@@ -40,9 +49,33 @@ def table(choice: Choice, terminal: bool = False) -> str:
     return table_text(rows, header, terminal)
 
 
-def advice(choice: Choice, power: float | None) -> str:
+def advice(choice: Choice, power: float | None, sizes: Sizes | None) -> str:
     """Which method to choose and, if a `power` was asked for, how many calibration scores."""
+    own = [
+        _of_estimate(x.name, x.method) for x in choice.contenders if isinstance(x.method, Estimated)
+    ]
+    return " ".join([_choice(choice, power, sizes), *filter(None, own)])
+
+
+def _of_estimate(name: str, entrant: Estimated) -> str:
+    """What was done to a user's estimate."""
+    found = entrant.findings
+    if entrant.guaranteed:
+        factor = f"{float(rounded(entrant.factor, 5, ceil)):g}"
+        return "" if entrant.factor == 1 else f"{name} was multiplied by its factor, {factor}."
+    remedy = "minstorey certify says why"
+    if found.is_covered and found.monotone:
+        remedy = "it is too often near 0, so have it return at least 0.5"
+    return f"{name} has no factor, and was run as it is: {remedy}."
+
+
+def _choice(choice: Choice, power: float | None, sizes: Sizes | None) -> str:
     study, chosen = choice.study, choice.advised(power or 0)
+    if chosen is None and any(each.method == "oracle" for each in choice.contenders):
+        return (
+            "Choose none of these: the oracle needs the true pi0, which a real study does not "
+            "know. Add bh and by."
+        )
     if chosen is None:
         return "Choose none of these: none is sure to control the FDR here. Add bh and by."
     found = choice.mean(chosen.name, "found")
@@ -57,7 +90,23 @@ def advice(choice: Choice, power: float | None) -> str:
     if chosen.name != "bh" and "bh" in choice.results.names:
         text += f" (plain BH: {choice.mean('bh', 'found'):.1%})"
     text += ", and no other method here that is safe finds clearly more."
-    return " ".join([text, *_cautions(choice, chosen, power)])
+    if (simplest := choice.advised()) not in (None, chosen) and simplest is not None:
+        text += f" {simplest.name} comes as close, but needs far more scores to reach that power."
+    return " ".join([text, *_of_sizes(sizes), *_cautions(choice, chosen, power)])
+
+
+def _of_sizes(sizes: Sizes | None) -> list[str]:
+    if sizes is None:
+        return []
+    most = (
+        "up, since no n clearly passes that power" if sizes.most is None else f"to {sizes.most:,}"
+    )
+    said = [f"Within the noise of the simulation, the least n lies from {sizes.fewest:,} {most}."]
+    if sizes.enough is not None:
+        said.append(
+            f"From n = {sizes.enough:,} on, more scores add at most {LITTLE:.0%} of the signals."
+        )
+    return said
 
 
 def _no_n(choice: Choice, chosen: Contender, power: float) -> str:
@@ -87,6 +136,8 @@ def _cautions(choice: Choice, chosen: Contender, power: float | None) -> list[st
         said.append("Its FDR is below alpha in this simulation, but only by has a guarantee here.")
     elif choice.study.correlation > 0:
         said.append("Adaptive methods have no guarantee when the tests are correlated.")
+    elif choice.study.conservative > 0:
+        said.append("IMS has no guarantee when the nulls are conservative.")
     if (empty := float((choice.results.of(chosen.name, "rejections") == 0).mean())) >= 0.2:
         remedy = "the effect is small for this many tests"
         if power is not None:
@@ -98,8 +149,8 @@ def _cautions(choice: Choice, chosen: Contender, power: float | None) -> list[st
 
 
 def _title(contender: Contender) -> str:
-    if not isinstance(contender.method, str):
-        return f"{contender.name}, with its factor"
+    if isinstance(contender.method, Estimated):
+        return contender.name + ("" if contender.method.factor == 1 else ", with its factor")
     if contender.name == f"{contender.method}-sharp":
         return f"{contender.method} with the sharp constant"
     plain = "plain " if contender.method in ("bh", "storey") else ""

@@ -2,19 +2,22 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
 from minstorey.fast.workers import Workers
+from minstorey.proofs_checks._measuring.studies import Study
 from minstorey.proofs_checks._planning.choosing import Choice, has_a_constant
-from minstorey.proofs_checks._planning.sizing import least_n
-from minstorey.proofs_checks._planning.study import Study
+from minstorey.proofs_checks._planning.sizing import LITTLE, Sizes, least_n
 from minstorey.proofs_checks.cases import settle
 from minstorey.proofs_checks.experiments.runner import Contender, run
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import METHODS
 
 _POINTS = 10
+_ERRORS = 2.5  # The noise of a simulated power, in standard errors.
+_ROUGHLY = 10
 _CURVE_REPEATS = 500
 
 
@@ -75,12 +78,31 @@ class Planner:
         if n is None:
             return self.simulate(n=None)
         found = self.simulate(n=n)
-        best = found.advised(power)
-        if best is None or best in quick:
+        simplest = found.advised()
+        if simplest is None or (simplest in quick and simplest == found.advised(power)):
             return found
-        # One whose constant kept it out of the search does clearly better, and may need less.
-        fewer = least_n(lambda x: x >= n or _reaches(self.simulate([best], n=x), power), n * 2 // 3)
-        return found if fewer is None or fewer >= n else self.simulate(n=fewer)
+        # A simpler one that is as good may need a few more; one with a constant, fewer.
+        own = least_n(lambda x: _reaches(self.simulate([simplest], n=x), power), n * 2 // 3)
+        return found if own is None or own > 4 * n else self.simulate(n=own)
+
+    def sizes(self, contender: Contender, power: float, n: int) -> Sizes:
+        """For a method that was seen to reach `power` at `n`."""
+
+        @cache
+        def at(size: int | None) -> tuple[float, float]:
+            found = self.simulate([contender], n=size)
+            return found.mean(contender.name, "found"), found.error(contender.name, "found")
+
+        def least(share: float) -> int | None:
+            if share > at(None)[0]:
+                return None
+            return least_n(lambda size: at(size)[0] >= share, max(1, n // 4), _ROUGHLY)
+
+        noise = _ERRORS * at(n)[1]
+        most = least(power + noise)
+        return Sizes(
+            min(n, least(power - noise) or n), most and max(n, most), least(at(None)[0] - LITTLE)
+        )
 
     def curve(self, contenders: list[Contender], against: str) -> list[Choice]:
         """The results at several values of "n" or "effect", around the study's own."""
@@ -88,8 +110,11 @@ class Planner:
         if against == "effect":
             values += np.linspace(0, max(1.0, 1.5 * study.effect), _POINTS + 1)[1:].tolist()
         else:
-            middle = study.n or int(study.m / float(self.alpha))
-            around = np.geomspace(max(1, middle / 4), middle * 8, _POINTS + 1)
+            # Power starts where signals above every calibration score can be rejected, and is
+            # near its limit once each critical value is a rank of its own.
+            full = study.m / float(self.alpha)
+            ends = [full / max(1, study.m - study.m0) / 3, 2 * full, *filter(None, [study.n])]
+            around = np.geomspace(max(1, min(ends)), max(ends), _POINTS + 3)
             values += sorted({max(1, round(x)) for x in around.tolist()})
         quicker = replace(self, repeats=min(self.repeats, _CURVE_REPEATS))
         return [quicker.simulate(contenders, **{against: x}) for x in values]

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import isnan
 from typing import Any, Literal
 
-from minstorey.proofs_checks._planning.study import Study
+from minstorey.proofs_checks._measuring.betting import Tally
+from minstorey.proofs_checks._measuring.studies import Study
+from minstorey.proofs_checks.experiments._entrants import Estimated, Simulated
 from minstorey.proofs_checks.experiments.runner import Contender, Results, mean_and_error
 from minstorey.reference.methods import METHODS
 
 USUAL = ("bh", "storey", "bky", "adaptive-storey", "ms", "ms-sharp", "ims", "ims-sharp", "by")
 """The methods compared by default. Of two that find as much, the earlier is advised."""
-_CLEARLY = 3  # Standard errors.
+_DOUBT = 0.01  # The chance that an FDR is marked on the wrong side of α.
 Control = Literal["guaranteed", "above alpha", "below alpha", "unknown"]
 
 
@@ -25,23 +28,31 @@ def named(name: str, study: Study) -> Contender:
 
 
 def has_a_constant(contender: Contender) -> bool:
-    """Whether it needs a constant or a factor for each n, which can take seconds."""
-    return not isinstance(contender.method, str) or METHODS[contender.method].factor is not None
+    """Whether it needs a constant for each n, which can take seconds."""
+    return isinstance(contender.method, str) and METHODS[contender.method].factor is not None
 
 
 def is_guaranteed(contender: Contender, study: Study) -> bool:
     """Whether a theorem says that it controls the FDR in this study."""
-    if not isinstance(contender.method, str):
-        return study.correlation == 0
+    exchangeable = study.correlation == 0 and (study.n is None or study.conservative == 0)
+    if isinstance(contender.method, Simulated):
+        return False
+    if isinstance(contender.method, Estimated):
+        found = contender.method.findings
+        lawful = not (found.ignores_small and study.conservative)
+        return contender.method.guaranteed and exchangeable and lawful
     method, params = METHODS[contender.method], contender.params
     if params.get("constant", "sharp") not in ("sharp", None):
         return False
     if "pi0" in params and Fraction(str(params["pi0"])) * study.m < study.m0:
         return False
-    if study.correlation == 0:
-        return study.n is None or method.conformal
-    # Correlated test scores are not exchangeable with the calibration scores.
-    return method.dependence == "any" or (method.dependence == "positive" and study.n is None)
+    if exchangeable:
+        lawful = not (method.needs_uniform and study.conservative)
+        return lawful and (study.n is None or method.conformal)
+    # Only correlated one-sided tests are known to be positively dependent. Correlated or shifted
+    # test scores are not exchangeable with the calibration scores.
+    positive = study.n is None and not study.two_sided
+    return method.dependence == "any" or (method.dependence == "positive" and positive)
 
 
 @dataclass(frozen=True)
@@ -58,21 +69,27 @@ class Choice:
         for row, contender in zip(rows, self.contenders, strict=True):
             empty = 1.0 * (self.results.of(contender.name, "rejections") == 0)
             row["no_discovery"], row["no_discovery_se"] = mean_and_error(empty)
+            if isnan(row["pi0"]):
+                row["pi0"] = row["pi0_se"] = None
+            if isinstance(contender.method, Estimated):
+                row["factor"] = float(contender.method.factor)
             row["control"] = self.control(contender)
         return rows
 
     def mean(self, name: str, measure: str) -> float:
         return float(self.results.of(name, measure).mean())
 
+    def error(self, name: str, measure: str) -> float:
+        return mean_and_error(self.results.of(name, measure))[1]
+
     def control(self, contender: Contender) -> Control:
         """Where its FDR stands. Noise is never taken for a breach of a theorem."""
         if is_guaranteed(contender, self.study):
             return "guaranteed"
-        fdr, error = mean_and_error(self.results.of(contender.name, "fdr"))
-        error = max(error, 1 / len(self.results.values))  # A few runs may all have given 0.
-        if abs(fdr - self.results.alpha) <= _CLEARLY * error:
-            return "unknown"
-        return "above alpha" if fdr > self.results.alpha else "below alpha"
+        (fdr := Tally()).add(self.results.of(contender.name, "fdr"))
+        if fdr.is_above(self.results.alpha, _DOUBT):
+            return "above alpha"
+        return "below alpha" if fdr.is_below(self.results.alpha, _DOUBT) else "unknown"
 
     def fit_for_use(self) -> list[Contender]:
         """Those with a guarantee, and BH if it is seen to be safe, in order of simplicity.

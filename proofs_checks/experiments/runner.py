@@ -3,22 +3,25 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.fast import procedures
 from minstorey.fast._rows import Rows
 from minstorey.fast._screen import Screen
 from minstorey.fast.family import Family, all_valid
 from minstorey.fast.numbers import Number, to_count, to_fraction
 from minstorey.fast.tuning import DEFAULT
 from minstorey.fast.workers import Workers
+from minstorey.proofs_checks._certifying.findings import Findings
+from minstorey.proofs_checks._measuring.measurement import Counts
 from minstorey.proofs_checks.cases import settle
+from minstorey.proofs_checks.experiments._entrants import Estimated, Simulated
 from minstorey.reference.errors import InputError
 from minstorey.reference.methods import Procedure
 from minstorey.reference.parameters import check_proportion, default_epsilon
+from minstorey.reference.types import ONE
 
 __all__ = ["MEASURES", "Contender", "Results", "Source", "contenders", "run"]
 
@@ -46,28 +49,18 @@ class Source(Protocol):
         """One family."""
 
 
-@runtime_checkable
-class _Certified(Protocol):
-    """A report from `minstorey.certify`."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def m(self) -> int: ...
-
-    @property
-    def n(self) -> int | None: ...
-
-    def pi0(self, p: NDArray[np.float64]) -> Fraction: ...
+_Settled = Procedure | Estimated | Simulated
 
 
 @dataclass(frozen=True)
 class Contender:
-    """A method with its parameters, or a report from `certify`, under a name for the table."""
+    """A method with its parameters, or a report from `certify`, under a name for the table.
+
+    For `minstorey.plan`, the method may also be a function.
+    """
 
     name: str
-    method: str | _Certified
+    method: Any
     params: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -90,6 +83,7 @@ class Results:
     """Each measure of each contender in each repeat.
 
     `power` is the true rejections over m, as in the paper; `found` is over the alternatives.
+    `pi0` is NaN for a procedure that gives none.
     """
 
     source: Source
@@ -120,7 +114,7 @@ def mean_and_error(x: NDArray[np.float64]) -> tuple[float, float]:
 
 def _repeats(
     source: Source,
-    settled: Sequence[Procedure | _Certified],
+    settled: Sequence[_Settled],
     alpha: Fraction,
     seed: int,
     repeats: range,
@@ -134,49 +128,44 @@ def _repeats(
             Family(block.reshape(-1))
         for j, procedure in enumerate(settled):
             pi0, rejected = _decided(block, grid, procedure, alpha)
-            total, true = rejected.sum(axis=1), rejected[:, m0:].sum(axis=1)
-            false_share = (total - true) / np.maximum(1, total)
-            measures = pi0, total, false_share, true / m, true / max(1, m - m0)
+            counts = Counts.of(rejected, np.arange(m) < m0)
+            power = (counts.every - counts.false) / m
+            measures = pi0, counts.every, counts.false_shares, power, counts.found_shares
             values[start : start + step, j] = np.transpose(measures)
     return values
 
 
 def _decided(
-    block: NDArray[np.float64], grid: int, procedure: Procedure | _Certified, alpha: Fraction
+    block: NDArray[np.float64], grid: int, procedure: _Settled, alpha: Fraction
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """The estimate of each row, and its rejections."""
     if isinstance(procedure, Procedure):
         rows = Rows(block, Screen(procedure, alpha, grid, DEFAULT))
         return rows.pi0(), rows.rejected
-    families = [Family(p, grid) for p in block]
-    decisions = [
-        procedures.oracle(x, alpha, procedure.pi0(p)) for x, p in zip(families, block, strict=True)
-    ]
-    rejected = np.array(list(map(procedures.rejected, families, decisions)))
-    return np.array([float(each.pi0) for each in decisions]), rejected
+    return procedure.decided(block, grid, alpha)
 
 
 def _draw(source: Source, seed: int, repeat: int) -> NDArray[np.float64]:
     return source.sample(np.random.default_rng((seed, repeat)))
 
 
-def _settled(contender: Contender, source: Source) -> Procedure | _Certified:
+def _settled(contender: Contender, source: Source, alpha: Fraction) -> _Settled:
     method = contender.method
-    if not isinstance(method, _Certified):
+    if isinstance(method, Findings):
+        if method.factor is None and method.verdict != "controls":
+            raise InputError(f"{contender.name} has no safe procedure; its report says why")
+        method = Estimated(method, ONE if method.factor is None else method.factor.value)
+    if not isinstance(method, Estimated | Simulated):
         return settle(method, source.m, source.n, contender.params)
-    if (method.m, method.n) != (source.m, source.n):
-        raise InputError(
-            f"{contender.name} was certified for m = {method.m} and n = {method.n}, but the source "
-            f"has m = {source.m} and n = {source.n}; certify it again at that size"
-        )
     if contender.params:
         raise InputError(f"{contender.name} takes no parameters; give the floor to certify")
+    method.check(contender.name, source.m, source.n, alpha)
     return method
 
 
 def run(
     source: Source,
-    methods: Sequence[Contender | _Certified] | None = None,
+    methods: Sequence[Contender | Findings] | None = None,
     alpha: Number = 0.2,
     repeats: int = 400,
     seed: int = 0,
@@ -190,10 +179,10 @@ def run(
     Each repeat has a seed of its own, so the results do not depend on how the work is split.
     """
     given = contenders(source) if methods is None else methods
-    entered = [Contender(x.name, x) if isinstance(x, _Certified) else x for x in given]
+    entered = [x if isinstance(x, Contender) else Contender(vars(x)["name"], x) for x in given]
     level = check_proportion("alpha", to_fraction("alpha", alpha))
     every, seed = range(to_count("repeats", repeats, 2, 10**7)), to_count("seed", seed, 0, 2**64)
-    settled = [_settled(each, source) for each in entered]
+    settled = [_settled(each, source, level) for each in entered]
     chunks = [
         (source, settled, level, seed, every[i : i + _PER_CHUNK]) for i in every[::_PER_CHUNK]
     ]

@@ -7,8 +7,8 @@ from support import ROOT, cli
 
 import minstorey
 from minstorey import InputError, plan
+from minstorey.proofs_checks._measuring.studies import Study
 from minstorey.proofs_checks._planning.sizing import least_n
-from minstorey.proofs_checks._planning.study import Study
 from minstorey.proofs_checks.experiments.runner import Contender, run
 
 QUICK = ["bh", "storey", "by"]
@@ -48,7 +48,7 @@ def test_the_figures_are_the_runners_and_scipys():
 
 
 def test_correlation_breaks_ms_and_not_bh():
-    found = plan(1000, 0.9, 3, correlation=0.3, methods=["ms", "bky", "bh", "by"])
+    found = plan(1000, 0.9, 3, correlation=0.3, methods=["ms", "bky", "bh", "by"], repeats=5000)
     rows = by_name(found)
     assert [rows[x]["fdr"] for x in ("ms", "bh")] == pytest.approx([0.073, 0.038], abs=0.008)
     assert [row["control"] for row in rows.values()] == [
