@@ -40,8 +40,9 @@ def audit(
     strict: bool = False,
     clock: Callable[[], float] | None = None,
     series: bool = False,
+    part: int | str | None = None,
 ) -> Report:
-    """Compare a function with the exact definitions, and name the cause of any difference.
+    """Compare a function with the exact definitions, and measure what any difference costs.
 
     With `method="any"` there is no reference: it searches for a distribution under which the
     function's FDR is above α.
@@ -65,14 +66,15 @@ def audit(
         fdr: Also search for an FDR above α, under the assumptions of `method`.
         known: Findings to accept, each by its `entry`, or a file of them. A bare `id` accepts
             any failure of that name.
-        budget: The number of small cases, and the thousands of calls in a search.
+        budget: The number of small cases, and the thousands of calls in a search. Below its
+            default, the cost is measured with fewer calls too.
         seed: The seed of the cases.
         timeout: Seconds allowed for one answer; three times that for the first.
         max_size: The largest m; if it is not reached, the verdict is "inconclusive". By default
             it is 70,000 for a quick function, and 5,000 in a search.
         nan: What it must do with NaN: "refuses", "omits", "counts" or "spreads"; "any" of those;
             or "skip" to send none. By default this is only reported.
-        takes: For "any": "pvalues", or "scores" for `func(calibration, test, alpha)`.
+        takes: "pvalues", or "scores" for `func(calibration, test, alpha)`.
         nulls: In a search, "uniform" leaves out conservative null p-values.
         ties: In a search, False leaves out tied scores and tied independent p-values.
         min_size: The least m in a search.
@@ -85,6 +87,7 @@ def audit(
         clock: Tells the time in seconds, by which large cases are left out for a slow function.
             With `lambda: 0` none is, so that the report does not depend on the machine's load.
         series: Whether a wrong answer on a pandas Series fails it, or is only reported.
+        part: The part of the result to read, by its position, key or attribute.
 
     Raises:
         InputError: If it is not known how to call the function, or what its result means.
@@ -118,6 +121,7 @@ def audit(
             scale=scale,
             larger_is_novel=larger_is_novel,
             strict=strict,
+            part=part,
         )
         with closing(opened(func, "func", timeout, clock)) as code:
             if isinstance(code, Function) and method != "any":

@@ -53,7 +53,12 @@ def step_up(
 def rejections(
     kind: str, answers: _Floats, p: _Floats, alpha: float, kappa: float = 1.0, grid: int = 0
 ) -> Bools:
-    """What rows of answers reject: "rejected", "adjusted" or "pi0". Only the last needs `p`."""
+    """What rows of answers reject: "rejected", "adjusted", "pvalues" through BH, or "pi0".
+
+    Only the last needs `p`.
+    """
+    if kind == "pvalues":
+        return adjusted_at(answers, 1.0, np.inf) <= alpha
     if kind == "pi0":
         return step_up(p, answers[:, 0].tolist(), exact(alpha), exact(kappa), grid)
     return answers == 1 if kind == "rejected" else answers <= alpha

@@ -1,7 +1,7 @@
 """Distributions of p-values or scores, with known nulls: their draws, words and code.
 
-These are kept apart from `mixtures`, which has the paper's smooth models. A scenario fixes its
-alternatives, and is printed as plain numpy, so that a user can repeat a finding without minstorey.
+These are kept apart from `mixtures`, which has the paper's smooth models. A scenario is
+printed as plain numpy, so that a user can repeat a finding without minstorey.
 """
 
 from collections.abc import Callable, Iterator
@@ -96,9 +96,12 @@ POOLS = {
     "binary": Distribution(
         "of two values", "np.arange({size}.0) * 2 // {size}", lambda i, size: i * 2 // size
     ),
+    "rounded": Distribution(
+        "rounded to 20 values", "np.arange({size}.0) * 20 // {size}", lambda i, size: i * 20 // size
+    ),
     "equal": Distribution("all equal", "np.zeros({size})", lambda i, size: 0 * i),
 }
-# In k = 1, ..., m1. The tiny steps keep them distinct.
+# In k = 1, ..., m1; but "mixed" gets uniform numbers. The tiny steps keep them distinct.
 AMONG_P = {
     "zero": Distribution("at 0", "0.0 * k", lambda k, alpha, m: 0.0 * k),
     "tiny": Distribution("next to 0", "1e-12 * k", lambda k, alpha, m: 1e-12 * k),
@@ -110,9 +113,10 @@ AMONG_P = {
     "bunch": Distribution(
         "together, just above their last critical value",
         "alpha * (len(k) + 0.01) / m + 1e-12 * k",
-        lambda k, alpha, m: alpha * (len(k) + 0.01) / m + 1e-12 * k,
+        lambda k, alpha, m: alpha * (k.shape[1] + 0.01) / m + 1e-12 * k,
     ),
     "one": Distribution("next to 1", "1 - 1e-9 * k", lambda k, alpha, m: 1 - 1e-9 * k),
+    "mixed": Distribution("of mixed strength", "rng.rand(len(k)) ** 6", lambda u, alpha, m: u**6),
 }
 AMONG_SCORES = {
     "zero": Distribution(
@@ -124,13 +128,18 @@ AMONG_SCORES = {
         lambda k, alpha, m, size: size - 1.5 - np.floor(size * alpha * k / m) + 1e-6 * k,
     ),
     "one": Distribution("below every null score", "-1.0 * k", lambda k, alpha, m, size: -1.0 * k),
+    "mixed": Distribution(
+        "of mixed strength",
+        "{size} * (1 - rng.rand(len(k)) ** 6) - 0.5",
+        lambda u, alpha, m, size: size * (1 - u**6) - 0.5,
+    ),
 }
 ORDERS = {"first": "the nulls first", "last": "the nulls last", "shuffled": "in random order"}
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """`m0` nulls of some law, and `m1` alternatives at fixed places.
+    """`m0` nulls of some law, and `m1` alternatives.
 
     With `n`, a fixed pool of n + m0 null scores is dealt at random to the calibration set and the
     test set, so the null scores are exchangeable given the novelties. The subject gets those
@@ -174,9 +183,11 @@ class Scenario:
             self.order != "first",
         )
 
-    @cached_property
-    def _alternatives(self) -> _Floats:
-        k, more = np.arange(1.0, self.m1 + 1), () if self.n is None else (self.n + self.m0,)
+    def _alternatives(self, count: int, rng: np.random.RandomState | None = None) -> _Floats:
+        k = np.tile(np.arange(1.0, self.m1 + 1), (count, 1))
+        if rng is not None and self.where == "mixed":
+            k = rng.rand(count, self.m1)
+        more = () if self.n is None else (self.n + self.m0,)
         table = AMONG_P if self.n is None else AMONG_SCORES
         return np.asarray(table[self.where].make(k, self.levels[0], self.m, *more))
 
@@ -191,7 +202,7 @@ class Scenario:
             nulls = NULLS[self.law].make(rng.rand(count, self.m0), rng, self.levels[0] / self.m)
         else:
             nulls = self._pool[np.argsort(rng.rand(count, self._pool.size), axis=1)]
-        inputs, null = self._laid_out(nulls)
+        inputs, null = self._laid_out(nulls, self._alternatives(count, rng))
         if self.order == "shuffled":
             key, order = "test" if self.scores else "p", np.argsort(rng.rand(*null.shape), axis=1)
             inputs[key] = np.take_along_axis(inputs[key], order, 1)
@@ -215,10 +226,11 @@ class Scenario:
             for chosen in permutations(range(size), size if self.scores else self.m0):
                 yield [*chosen, *(i for i in range(size) if i not in chosen)]
 
-        return self._laid_out(self._pool[np.array(list(deals()))])
+        dealt = self._pool[np.array(list(deals()))]
+        return self._laid_out(dealt, self._alternatives(len(dealt)))
 
-    def _laid_out(self, drawn: _Floats) -> tuple[Inputs, NDArray[np.bool_]]:
-        parts = [drawn[:, : self.m0], np.tile(self._alternatives, (len(drawn), 1))]
+    def _laid_out(self, drawn: _Floats, alternatives: _Floats) -> tuple[Inputs, NDArray[np.bool_]]:
+        parts = [drawn[:, : self.m0], alternatives]
         null = np.arange(self.m) < self.m0
         if self.order == "last":
             parts, null = parts[::-1], null[::-1]

@@ -8,6 +8,9 @@ function subject({ p, alpha: [alpha] }) {  // Put your own code here. Every fiel
 require("readline").createInterface({ input: process.stdin }).on("line", (line) => {
   const fields = line.split(" ").map((field) => field.split("="));
   const x = Object.fromEntries(fields.map(([key, value]) => [key, value.split(",").map(Number)]));
-  try { console.log(`id=${x.id} answer=${[subject(x)].flat().map(Number)}`); }
-  catch (error) { console.log(`id=${x.id} error=${String(error).replaceAll("\n", " ")}`); }
+  const { part } = Object.fromEntries(fields);  // A key, or a position from 0.
+  try {
+    const answer = part === undefined ? subject(x) : subject(x)[part];
+    console.log(`id=${x.id} answer=${Array.from(answer?.[Symbol.iterator] ? answer : [answer], Number)}`);
+  } catch (error) { console.log(`id=${x.id} error=${String(error).replaceAll("\n", " ")}`); }
 });

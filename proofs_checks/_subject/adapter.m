@@ -5,12 +5,17 @@ while true
   try, line = input('', 's'); catch, break; end  % fgetl would wait for the line after this one.
   if isempty(line), break; end
   x = struct();
+  part = regexp(line, '(?<= part=)\S+', 'match', 'once');  % A field's name, or an output's position from 1.
   for field = strsplit(strtrim(line), ' ')
     [name, value] = strtok(field{1}, '=');
     x.(name) = sscanf(strrep(value(2:end), ',', ' '), '%f')';
   end
   try
-    reply = ['answer=', sprintf('%.17g ', double(subject(x)))];
+    outputs = cell(1, max(1, str2double(part)));
+    [outputs{:}] = subject(x);
+    result = outputs{end};
+    if isstruct(result), result = result.(part); end
+    reply = ['answer=', sprintf('%.17g ', double(result))];
   catch problem
     reply = ['error=', strrep(problem.message, sprintf('\n'), ' ')];
   end

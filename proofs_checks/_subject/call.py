@@ -33,6 +33,8 @@ class CallStyle:
         level: The key of `LEVELS` in which it takes α; None if it is sent no level.
         negated: Whether scores are negated, since a smaller one is more novel to it.
         long_decimals: Whether a program is sent 17 digits where it might misread fewer.
+        part: The position or the key in its result to which the user has narrowed the reading.
+        fills: Values for the fields that a request lacks.
     """
 
     positional: list[str] = field(default_factory=list)
@@ -46,6 +48,8 @@ class CallStyle:
     level: str | None = "alpha"
     negated: bool = False
     long_decimals: bool = False
+    part: int | str | None = None
+    fills: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -110,15 +114,15 @@ class CallStyle:
 
     def converted(self, request: _Query) -> dict[str, Any]:
         """The request with its data and its level as the subject takes them."""
-        changed = dict(request)
+        changed = {**self.fills, **request}
         if self.scale != "p" and "p" in request:
             with np.errstate(divide="ignore"):
                 changed["p"] = INPUT_SCALES[self.scale].of(np.array(request["p"], np.float64))
         if self.negated:
             for role in ("calibration", "test"):
                 changed[role] = np.negative(request[role])
-        if self.level and "alpha" in request:
-            changed["alpha"] = LEVELS[self.level].of(request["alpha"])
+        if self.level and "alpha" in changed:
+            changed["alpha"] = LEVELS[self.level].of(changed["alpha"])
         return changed
 
     def arguments(self, request: _Query) -> tuple[list[Any], dict[str, Any]]:
@@ -172,7 +176,7 @@ class CallStyle:
         spelt = spelt or {}
         texts: dict[str, Any] = {
             k: _Text(spelt.get(k) or self._spell(k, v, request))
-            for k, v in request.items()
+            for k, v in {**self.fills, **request}.items()
             if k in _SENT
         }
         m = _Text(f"len({spelt['p']})") if "p" in spelt else len(request.get("p", ()))

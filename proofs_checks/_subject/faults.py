@@ -1,5 +1,6 @@
 """The ways in which a subject can fail to answer."""
 
+import re
 from enum import StrEnum
 
 
@@ -40,3 +41,9 @@ def raised(error: BaseException) -> MisbehaviourError:
 
 def too_late(seconds: float) -> MisbehaviourError:
     return MisbehaviourError(Misbehaviour.HANGS, f"gave no answer within {seconds:g} s")
+
+
+def lacks_memory(said: str) -> bool:
+    """Whether these are the words with which Python, R, JavaScript or Octave runs out of memory."""
+    usual = "MemoryError|cannot allocate|vector memory|out of memory|allocation failed|array length"
+    return re.search(usual, said, re.IGNORECASE) is not None

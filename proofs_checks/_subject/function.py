@@ -1,6 +1,6 @@
 """A Python function that runs in this process."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -12,7 +12,7 @@ from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourEr
 from minstorey.proofs_checks._subject.guards import guarded, watching
 from minstorey.proofs_checks._subject.loading import REMEDY, Surroundings
 from minstorey.proofs_checks._subject.pristine import Pristine
-from minstorey.proofs_checks._subject.reading import Reading, parts
+from minstorey.proofs_checks._subject.reading import Reading, beside, parts, parts_within
 from minstorey.proofs_checks._subject.signature import Signature
 from minstorey.proofs_checks._subject.silence import FirstWords
 from minstorey.proofs_checks._subject.snippets import loading_lines, python_function, python_snippet
@@ -124,8 +124,12 @@ class Function(Code):
             result, _ = self._result(subject.call, request)
             if isinstance(result, str):
                 raise MisbehaviourError(Misbehaviour.WRONG_TYPE, "returned text")
-            text = in_short(result)
-            return Overview(None if result is NotImplemented else parts(result), text)
+            text, part = in_short(result), subject.call.part
+            if result is NotImplemented:
+                return Overview(None, text)
+            result = list(result) if isinstance(result, Iterator) else result
+            found = parts(result) if part is None else parts_within(result, part)
+            return Overview(found, text, beside(result, subject.reading.path))
 
         return self._once(seconds, look)
 

@@ -25,8 +25,8 @@ def _do(subject: Subject, name: str, arguments: tuple[Any, ...]) -> Any:
         batch = code.many(subject, *arguments)
         return _packed(batch.answers), batch.failures, batch.reason
     if name == "overview":
-        parts, text = code.overview(subject, arguments[0], _A_DAY)
-        return parts and [(path, part.tolist()) for path, part in parts], text
+        parts, text, others = code.overview(subject, arguments[0], _A_DAY)
+        return parts and [(path, part.tolist()) for path, part in parts], text, others
     if name == "run":
         return _packed(code.run(subject, *arguments))
     numbers, modified = code.reply(subject, arguments[0], _A_DAY)

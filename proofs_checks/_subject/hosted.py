@@ -74,8 +74,8 @@ class HostedFunction(Program):
         return Reply(None if numbers is None else _unpacked(numbers), modified)
 
     def overview(self, subject: Subject, request: Query, seconds: float) -> Overview:
-        parts, text = self._job(subject, seconds, "overview", request)
-        return Overview(parts and [(path, np.array(part)) for path, part in parts], text)
+        parts, text, others = self._job(subject, seconds, "overview", request)
+        return Overview(parts and [(path, np.array(part)) for path, part in parts], text, others)
 
     def many(self, subject: Subject, common: Query, inputs: Mapping[str, Answer]) -> Batch:
         limit, rows = FIRST_CALL * self.timeout, len(next(iter(inputs.values())))

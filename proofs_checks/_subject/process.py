@@ -10,7 +10,7 @@ import threading
 import time
 from typing import IO
 
-from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError
+from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError, lacks_memory
 from minstorey.reference.errors import InputError
 
 _LONGEST_LINE = 1 << 22
@@ -93,9 +93,9 @@ class Process:
                 self.close()
                 said = self._last_words.decode(errors="replace").strip()
                 ending = f"ended with status {self._process.returncode}"
-                raise MisbehaviourError(
-                    Misbehaviour.EXITS, ending + (f", after writing: {said}" if said else "")
-                )
+                ending += f", after writing: {said}" if said else ""
+                killed = self._process.returncode == -9  # As Linux does when memory runs out.
+                raise MisbehaviourError(Misbehaviour.EXITS, ending, killed or lacks_memory(said))
             before, found, rest = raw.decode(errors="replace").lstrip("\ufeff").partition(mark)
             self.noise = self.noise or before.strip()[:200]
             if found:

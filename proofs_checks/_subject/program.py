@@ -50,6 +50,8 @@ def split_command(command: str) -> list[str]:
 class Program(Code):
     """Its process starts with the first call, and with the first one after it has ended."""
 
+    restarts = True
+
     def __init__(
         self, command: str | Sequence[str], timeout: float, name: str | None = None
     ) -> None:
@@ -58,18 +60,21 @@ class Program(Code):
         if not self.words:
             raise InputError("the command is empty; give a program and its arguments")
         self._process: Process | None = None
+        self._starting = False
 
     def _started(self) -> Process:
         return Process(self.words)
 
     def _send(self, lines: list[str]) -> None:
         if self._process is None or self._process.closed:
-            self._process = self._started()
+            self._process, self._starting = self._started(), True
             weakref.finalize(self, self._process.close, 0)
         self._process.send(lines)
 
     def _receive(self, seconds: float) -> str:
         assert self._process is not None
+        if self._starting:
+            seconds, self._starting = max(seconds, FIRST_CALL * self.timeout), False
         try:
             return self._process.receive(seconds)
         finally:
@@ -78,6 +83,8 @@ class Program(Code):
     def _fields(self, subject: Subject, request: Query) -> str:
         call = subject.call
         fields = {**call.converted(request), "returns": subject.reading.kind}
+        if call.part is not None:
+            fields["part"] = call.part
         return encode(fields | call.keywords, spelt_for_any_parser if call.long_decimals else str)
 
     def reply(self, subject: Subject, request: Query, seconds: float) -> Reply:
@@ -130,7 +137,8 @@ class Program(Code):
     def function_text(self, subject: Subject, request: Query) -> tuple[list[str], str]:
         call = subject.call
         data = {k: f"{{','.join(map(str, {call.contained(k, {})}))}}" for k in DATA if k in request}
-        fields = encode({**call.converted(request), **data, **call.keywords})
+        part = {} if call.part is None else {"part": call.part}
+        fields = encode({**call.converted(request), **data, **part, **call.keywords})
         pipes = "stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True"
         lines = ["import subprocess", "import numpy as np"]
         if "ndtri" in fields:

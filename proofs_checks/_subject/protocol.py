@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError
+from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError, lacks_memory
 from minstorey.proofs_checks._subject.subjects import Answer, Query
 
 _WORDS = {"true": 1.0, "false": 0.0, "na": float("nan"), "null": float("nan")}
@@ -42,7 +42,7 @@ def decode(reply: str) -> Answer | None:
         return None
     if key == "error":
         words = f"reported the error: {value}"
-        raise MisbehaviourError(Misbehaviour.RAISES, words, out_of_memory="MemoryError" in value)
+        raise MisbehaviourError(Misbehaviour.RAISES, words, out_of_memory=lacks_memory(value))
     with contextlib.suppress(ValueError):
         if key == "answer":
             numbers = value.lower().replace(",", " ").split()

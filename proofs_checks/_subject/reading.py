@@ -1,6 +1,7 @@
 """Where the answer is in what a subject returns, and what its numbers mean."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -94,6 +95,9 @@ class Reading:
         given = np.asarray(request["p"] if "p" in request else request["test"])
         if self.kind == "values":
             return np.isin(given, numbers).astype(np.float64)
+        if self.kind == "threshold" and "p" in request and 1 < numbers.size == given.size:
+            ordered = np.sort(given)  # One for each rank, as some code returns if none is met.
+            numbers = ordered[ordered <= numbers][-1:]
         if self.kind != "indices" and numbers.size > 1:
             raise MisbehaviourError(
                 Misbehaviour.WRONG_LENGTH, f"returned {numbers.size} values, not 1"
@@ -177,7 +181,8 @@ def _array(raw: Any, by_label: bool = True) -> NDArray[Any] | None:
         if raw is None or isinstance(raw, str | bytes):
             return None
         if isinstance(raw, Mapping):
-            raw = [raw[i] for i in range(len(raw))]
+            labels = range(len(raw))
+            raw = [raw[i] for i in (labels if by_label or set(raw) != set(labels) else raw)]
         if isinstance(raw, np.ma.MaskedArray):
             raw = np.ma.filled(raw.astype(np.float64), np.nan)
         array = np.asarray(sorted(raw) if isinstance(raw, set | frozenset) else raw)
@@ -202,6 +207,31 @@ def parts(raw: Any, depth: int = 2) -> list[tuple[list[_Step], NDArray[Any]]]:
             found += [([step, *path], x) for path, x in parts(_follow(raw, [step]), depth - 1)]
         except MisbehaviourError:
             continue
+    return found
+
+
+def parts_within(raw: Any, key: int | str) -> list[tuple[list[_Step], NDArray[Any]]]:
+    """Those of the `parts` that lie at a position or under a key."""
+    raw, found = list(raw) if isinstance(raw, Iterator) else raw, []
+    for step in (["item", key], ["attribute", key], ["column", key]):
+        with suppress(MisbehaviourError):
+            found += [([step, *path], x) for path, x in parts(_follow(raw, [step]))]
+    return found
+
+
+def beside(raw: Any, path: list[_Step]) -> list[list[_Step]]:
+    """The path to each other part of a result, whatever it holds."""
+    found = []
+    for depth, (how, key) in enumerate(path):
+        with suppress(MisbehaviourError):
+            whole = _follow(raw, path[:depth])
+            steps = [step for step in _steps(whole) if step[0] == how]
+            if how == "item" and isinstance(whole, list | tuple):
+                key, steps = key % len(whole), [[how, i] for i in range(len(whole))][:_MOST_PARTS]
+            for step in steps:
+                with suppress(MisbehaviourError):
+                    if step[1] != key and not callable(_follow(whole, [step])):
+                        found.append([*path[:depth], step])
     return found
 
 

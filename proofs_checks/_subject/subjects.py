@@ -33,10 +33,12 @@ class Reply(NamedTuple):
 
 
 class Overview(NamedTuple):
-    """Every list of numbers in a result, or None for a skipped case; and the result in short."""
+    """Every list of numbers in a result, or None for a skipped case; the result in short; and the
+    path to each part beside the one that is read."""
 
     parts: Parts | None
     text: str
+    others: Sequence[list[Any]] = ()
 
 
 class SnippetPlan(NamedTuple):
@@ -86,6 +88,9 @@ class Code(ABC):
         signature: A function's parameters; None for a program.
         clock: Tells the time, in seconds.
     """
+
+    restarts = False
+    """Whether it can be called again after it has hung or ended."""
 
     def __init__(self, name: str, timeout: float, clock: timing.Clock | None = None) -> None:
         if not 0 < timeout <= 86_400:

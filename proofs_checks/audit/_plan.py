@@ -17,6 +17,7 @@ RETURNS = {
 }
 """What has a reference, and the kinds of answer that it is compared in."""
 BUDGET = 400
+_OF_SCORES = [name for name, method in METHODS.items() if method.conformal]
 _CHOICES = {
     "takes": ("pvalues", "scores"),
     "nulls": (None, "uniform", "conservative"),
@@ -49,6 +50,7 @@ class Options:
     scale: str | None = None
     larger_is_novel: bool | None = None
     strict: bool = False
+    part: int | str | None = None
     progress: Callable[[str, int, int], None] | None = None
 
     def plan(self, method: str, **changes: Any) -> "AuditPlan":
@@ -87,8 +89,13 @@ class AuditPlan(Options):
             raise InputError("an estimate of pi0 takes p-values; for scores, return the selection")
         if self.fdr and self.method not in (*METHODS, "any"):
             raise InputError(f"an audit of {self.method} has no FDR; leave that option out")
-        if self.takes == "scores" and self.method not in ("any", "conformal"):
-            raise InputError(f"{self.method} takes p-values; for scores, audit it as any method")
+        if self.takes == "scores" and self.method not in (*_OF_SCORES, "any", "conformal"):
+            raise InputError(
+                f"{self.method} is not defined for conformal p-values; for scores, choose one of "
+                f"{', '.join(_OF_SCORES)}, or any"
+            )
+        if not isinstance(self.part, int | str | None):
+            raise InputError(f"part = {self.part!r} must be a position or a key, such as 1 or 'q'")
         if self.scale and self.inputs != "pvalues":
             raise InputError(f"scale is that of p-values, and this subject takes {self.inputs}")
         if self.larger_is_novel is not None and self.inputs != "scores":

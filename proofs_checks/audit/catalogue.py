@@ -287,7 +287,7 @@ _VARIANTS = [
         False,
         _INVALID,
         ("conformal",),
-        Algorithm(plus=0),
+        Algorithm(count_plus=0),
         "1/2 at alpha = 1/5 for BH with n = m = 1",
     ),
     Variant(

@@ -8,12 +8,13 @@ from importlib.metadata import version
 from itertools import product
 from typing import Any, Literal
 
+from minstorey.proofs_checks.audit._cost import Cost
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE
 from minstorey.reference.errors import InputError
 
 __all__ = ["FORMAT", "Finding", "Report"]
 
-FORMAT = 3
+FORMAT = 4
 Direction = Literal["liberal", "conservative", "both"]
 Verdict = Literal["exact", "rounding", "not-refuted", "convention", "inconclusive", "wrong"]
 VERDICTS: tuple[Verdict, ...] = (
@@ -32,7 +33,11 @@ SEARCH_LIMITS = (
     "A search that finds no FDR above alpha is no proof: it tries some distributions, at some "
     "sizes, to some precision."
 )
-_NEW_SINCE = {2: ("shortfall", "conclusive"), 1: ("direction", "fingerprint", "formerly", "search")}
+_NEW_SINCE = {
+    3: ("cost", "untested", "resembles"),
+    2: ("shortfall", "conclusive"),
+    1: ("direction", "fingerprint", "formerly", "search"),
+}
 """The fields that came after each format."""
 
 
@@ -93,9 +98,14 @@ class Finding:
 
     def fails(self, strict: bool = False) -> bool:
         """Whether it fails the audit."""
-        return not self.known and (
-            strict or self.verdict == "wrong" or self.keeps_guarantee is False
-        )
+        if self.known or self.verdict == "inconclusive":
+            return False
+        return strict or not self.is_harmless
+
+    @property
+    def is_harmless(self) -> bool:
+        """Whether it is neither wrong, nor loses the guarantee."""
+        return self.verdict != "wrong" and self.keeps_guarantee is not False
 
     def __str__(self) -> str:
         lines = [f"{self.id}{' (known)' if self.known else ''}: {self.message}"]
@@ -174,6 +184,10 @@ class Report:
         format: The format of the file that it was read from, or else the current one.
         shortfall: What was left untested, and the remedy; empty if nothing was.
         conclusive: False if the shortfall rules out a pass. Under `strict`, any does.
+        cost: The FDR and the loss of power in everyday studies; None if they were not measured.
+        untested: The parts of its result, and the defaults behind its guarantee, that were not
+            compared with the right ones.
+        resembles: Another of our methods that gives all its answers, if it is wrong as this one.
     """
 
     subject: str
@@ -190,6 +204,9 @@ class Report:
     format: int = FORMAT
     shortfall: str = ""
     conclusive: bool = True
+    cost: Cost | None = None
+    untested: list[str] = field(default_factory=list)
+    resembles: str = ""
 
     @property
     def verdict(self) -> Verdict:
@@ -217,7 +234,8 @@ class Report:
         whether all was tested, and there is no finding.
         """
         enough = self.conclusive and not (strict and self.shortfall)
-        return enough and not any(each.fails(strict) for each in self.findings)
+        open_ = any(each.verdict == "inconclusive" and not each.known for each in self.findings)
+        return enough and not open_ and not any(each.fails(strict) for each in self.findings)
 
     def knowing(self, ids: Iterable[str]) -> "Report":
         """This report, with findings marked as known by their `entry`, or by a bare id."""
@@ -261,6 +279,7 @@ class Report:
             for each in document.get("reports", [document]):
                 fields = {name: each[name] for name in cls.__dataclass_fields__ if name in each}
                 fields["findings"] = [Finding(**finding) for finding in each["findings"]]
+                fields["cost"] = each.get("cost") and Cost.from_dict(each["cost"])
                 reports.append(cls(**fields))
             return reports
         except (json.JSONDecodeError, KeyError, TypeError) as error:
@@ -277,8 +296,18 @@ class Report:
         causes = [each.cause for each in self.findings]
         if "constant-not-known" in causes:
             reach += "; but whether its constant is large enough is not known"
+        if self.untested:
+            reach += f"; but this was not tested: {', '.join(self.untested)}"
+        if self.resembles:
+            other = self.resembles
+            return (
+                f"is wrong as {self.method}, but gives the answers of {other} on every case: audit "
+                f"it with method={other!r} (--method {other})"
+            )
+        if "independent-constant" in causes:
+            return "uses the constants for independent p-values on conformal ones"
         if "constant-too-small" in causes:
-            return "has a constant that is too small for the guarantee"
+            return "has a constant that is smaller than the proof of the guarantee needs"
         if any(each.cause == "fdr-above-alpha" for each in self.findings):
             return "does not control the FDR: it can be above alpha"
         if self.verdict == "convention" and self.keeps_guarantee is False:
@@ -287,7 +316,7 @@ class Report:
             "exact": f"is right on every case, {reach}",
             "rounding": f"is right on every case but for the rounding of floats, {reach}",
             "not-refuted": f"was not refuted: no FDR above alpha was found, {reach}",
-            "convention": f"departs from the definition in a known and harmless way, {reach}",
+            "convention": f"departs from the definition in a way that keeps the guarantee, {reach}",
             "inconclusive": "could not be tested enough for a pass",
             "wrong": "is wrong: on some inputs it does not give the right answer",
         }[self.verdict]
@@ -298,10 +327,13 @@ class Report:
         software = ", ".join(f"{name} {number}" for name, number in self.versions.items())
         lines = [
             f"{self.subject} {self._conclusion()}.",
+            *([str(self.cost)] if self.cost else []),
             f"  {self.subject} as {self.method} ({self.returns}): {label}; {self.cases:,} cases, "
             f"of size up to {self.largest:,}; seed {self.seed}; {software}",
         ]
-        lines += [f"  {note}" for note in [self.shortfall, *self.notes] if note]
+        untested = ", ".join(each for each in self.untested if each not in lines[0])
+        notes = [self.shortfall, untested and f"This was not tested: {untested}.", *self.notes]
+        lines += [f"  {note}" for note in notes if note]
         for each in self.stale:
             changed = any(each.startswith(f"{found.id} ") for found in self.findings)
             fate = "it now fails in another way" if changed else "did not occur; remove it"

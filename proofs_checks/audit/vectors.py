@@ -17,9 +17,10 @@ from minstorey.proofs_checks.audit._asking.questions import (
     Question,
     ScoresQuestion,
 )
-from minstorey.proofs_checks.audit._explaining.findings import explain_offline
+from minstorey.proofs_checks.audit._explaining.findings import explain
+from minstorey.proofs_checks.audit._judging.judging import judge_offline
 from minstorey.proofs_checks.audit._judging.responses import Response, Responses, graded
-from minstorey.proofs_checks.audit._plan import RETURNS
+from minstorey.proofs_checks.audit._plan import RETURNS, AuditPlan
 from minstorey.proofs_checks.audit.catalogue import catalogued
 from minstorey.proofs_checks.audit.report import Report
 from minstorey.proofs_checks.cases import Case
@@ -232,7 +233,7 @@ def _grade(
             responses.recorded.append(Response(question, error.kind, message=str(error)))
     largest = max((each.question.size for each in responses.recorded), default=0)
     notes = [f"It skipped {skipped} case(s)."] if skipped else []
-    told = explain_offline(responses)
+    told = explain(judge_offline(responses), AuditPlan(method=method))
     return Report(
         name,
         method,
@@ -243,4 +244,5 @@ def _grade(
         _SEED,
         notes=notes,
         shortfall=told.shortfall,
+        resembles=told.resembles,
     )

@@ -104,7 +104,10 @@ def audit(
             "--series", help="Demand that it is right on a pandas Series.", rich_help_panel=_HOW
         ),
     ] = False,
-    takes: Annotated[str, o.text("pvalues (default) or scores.", _ANY, "WHAT")] = "pvalues",
+    takes: Annotated[str, o.text("pvalues (default) or scores.", _CALL, "WHAT")] = "pvalues",
+    part: Annotated[
+        str | None, o.text("The part of its result to read: a position or a key.", _CALL, "KEY")
+    ] = None,
     nulls: Annotated[
         str | None, o.text("uniform leaves out conservative ones.", _ANY, "KIND")
     ] = None,
@@ -194,6 +197,7 @@ def audit(
         scale=scale,
         larger_is_novel=larger_is_novel,
         strict=strict,
+        part=int(part) if part and part.removeprefix("-").isdecimal() else part,
     )
     reporting = Reporting(known=known, write_known=write_known, junit=junit, json=json)
     run_audit(source, options, reporting)

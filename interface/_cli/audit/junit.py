@@ -17,7 +17,8 @@ def junit(reports: list[Report], strict: bool) -> str:
     root = ElementTree.Element("testsuites")
     for report in reports:
         name = f"{report.method}/{report.returns}"
-        short = not replace(report, findings=[]).passed(strict)
+        open_ = [each for each in report.findings if each.verdict == "inconclusive"]
+        short = not replace(report, findings=open_).passed(strict)
         counts = {
             "tests": len(report.findings) + short or 1,
             "failures": sum(each.fails(strict) for each in report.findings) + short,
@@ -33,7 +34,7 @@ def junit(reports: list[Report], strict: bool) -> str:
         if short or not report.findings:
             case = ElementTree.SubElement(suite, "testcase", classname="minstorey.audit", name=name)
             if short:
-                ElementTree.SubElement(case, "failure", message=clean(report.shortfall))
+                ElementTree.SubElement(case, "failure", message=clean(report.shortfall or open_[0]))
         for finding in report.findings:
             case = ElementTree.SubElement(
                 suite, "testcase", classname="minstorey.audit", name=finding.id

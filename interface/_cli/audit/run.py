@@ -117,7 +117,7 @@ def _publish(reports: list[Report], strict: bool, reporting: Reporting) -> None:
         write_text(reporting.write_known, known_text(each.entry for each in findings))
     if reporting.json:
         print_json(_document(reports) | {"passed": passed})
-    else:
+    elif "-" not in (reporting.junit, reporting.write_known):
         failed = any(each.fails(strict) for each in findings)
         outcome = "Passed" if passed else "Failed" if failed else "Inconclusive"
         print(plain("\n\n".join([*map(str, reports), f"{outcome}. {reports[0].limits}"])))

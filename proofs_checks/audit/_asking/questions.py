@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from minstorey.proofs_checks._exact import oracle
 from minstorey.proofs_checks._exact.check.meaning import exact
 from minstorey.proofs_checks.audit._asking.close_calls import CloseCalls
+from minstorey.proofs_checks.audit._asking.scores import SCORES, Ties, scores_for
 from minstorey.proofs_checks.audit._model import answers as model
 from minstorey.proofs_checks.audit._model.steps import Algorithm
 from minstorey.proofs_checks.cases import Case
@@ -89,6 +90,10 @@ class Question(ABC):
         found: list[float] = self.request["p" if "p" in self.request else "test"]
         return found
 
+    @property
+    def has_ties(self) -> bool:
+        return len(set(self.values)) < len(self.values)
+
     def with_values(self, values: Any) -> "Question":
         raise NotImplementedError
 
@@ -151,7 +156,8 @@ class MethodQuestion(Question):
     The subject's own ε may be off by `epsilon_slack`, and its constant by the share
     `constant_slack`. Parameters in `withheld` are not sent, and `decoys` are sent in place of
     those that the subject seems to ignore, so that it is caught if it does not. If `converted`,
-    the p-values reach it on another scale, and so a little changed.
+    the p-values reach it on another scale, and so a little changed. With `scores`, it is sent
+    scores of that kind, which have these conformal p-values.
     """
 
     case: Case
@@ -162,6 +168,15 @@ class MethodQuestion(Question):
     decoys: Mapping[str, Any] = field(default_factory=dict)
     converted: bool = False
     recipe: str = ""
+    scores: Ties | None = None
+
+    @property
+    def values(self) -> list[float]:
+        return list(self.case.p)
+
+    @cached_property
+    def size(self) -> int:
+        return len(self.case.p)
 
     def with_values(self, values: Any) -> "MethodQuestion":
         return replace(self, case=replace(self.case, p=tuple(map(float, values))), recipe="")
@@ -181,13 +196,9 @@ class MethodQuestion(Question):
     @cached_property
     def request(self) -> dict[str, Any]:
         case = self.case
-        start = {
-            "method": case.method,
-            "returns": self.returns,
-            "p": list(case.p),
-            "alpha": case.alpha,
-        }
-        whole = start | self.given | dict(self.decoys) | {"n": case.n}
+        data = scores_for(case.p, case.grid, self.scores) if self.scores else {"p": list(case.p)}
+        start = {"method": case.method, "returns": self.returns, **data, "alpha": case.alpha}
+        whole = start | self.given | dict(self.decoys) | {"n": None if self.scores else case.n}
         return {k: v for k, v in whole.items() if v is not None and k not in self.withheld}
 
     @cached_property
@@ -234,7 +245,15 @@ class MethodQuestion(Question):
     def modelled(self, steps: Algorithm, tolerance: float, float32: bool = False) -> list[Answer]:
         """What the model may answer. With `float32`, its inputs may have been rounded to that."""
         case, p = self.case, np.array(self.case.p)
-        inputs = [(each, self.given) for each in (p, *self._blurred())]
+        families = [p, *self._blurred()]
+        if self.scores:
+            calibration, test = (np.array(self.request[name]) for name in SCORES)
+            families = model.counted(calibration, test, steps)
+            p = families[-1]
+        inputs = [(each, self.given) for each in families]
+        if steps.smoothed and "lam" in self.given:  # Such p-values need no λ on the grid.
+            own = {"lam": case.params.get("lam", 0.5), "conformal": False}
+            inputs += [(each, self.given | own) for each in families]
         if float32:
             rounded = {k: np.float32(x).astype(float).tolist() for k, x in self.given.items()}
             inputs += [(p.astype(np.float32).astype(float), x) for x in (self.given, rounded)]
@@ -243,7 +262,7 @@ class MethodQuestion(Question):
             each
             for values, given in inputs
             for each in model.answers(
-                case.method, self.returns, values, given | more, steps, tolerance
+                case.method, self.returns, values, more | given, steps, tolerance
             )
         ]
 
@@ -286,11 +305,13 @@ class ScoresQuestion(Question):
         return replace(self, test=tuple(map(float, values)))
 
     def fits(self, answer: Answer, steps: Algorithm, near: float = DOUBLE) -> Match:
-        least = replace(steps, tie_weight=0, plus=0) if steps.smoothed else steps
-        return Match.of(between(answer, [self.predicted(least), self.predicted(steps)], near))
+        return Match.of(between(answer, self.modelled(steps), near))
+
+    def modelled(self, steps: Algorithm) -> list[Answer]:
+        return model.conformal(np.array(self.calibration), np.array(self.test), steps)
 
     def predicted(self, steps: Algorithm) -> Answer:
-        return model.conformal(np.array(self.calibration), np.array(self.test), steps)
+        return self.modelled(steps)[-1]
 
     def smaller(self) -> Iterator[Question]:
         yield from (replace(self, test=each) for each in _simpler(self.test, True))

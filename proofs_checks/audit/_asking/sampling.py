@@ -22,6 +22,7 @@ _SIZES = [1, 2, 2, 3, 3, 4, 5, 5, 6, 8, 10, 10, 12, 20, 25, 50]
 _FEW_SIZES = [1, 2, 3, 5, 8, 20]
 _LARGE = [100, 130, 260, 500, 1000, 1100, 2100, 5000]
 _NS = [3, 4, 7, 9, 19, 24, 99]  # Their conformal p-values are short decimals.
+OF_SCORES: list[int | None] = [*_NS, 999]
 _MISSED_ELSEWHERE = [
     (7, 0.007, 10, 0.01),
     (7, 0.035, 10, 0.05),

@@ -3,10 +3,10 @@
 from enum import IntEnum
 
 from minstorey.proofs_checks.audit._asking.questions import Grade, MethodQuestion
-from minstorey.proofs_checks.audit._explaining.explainer import Fit
-from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE
-from minstorey.proofs_checks.audit._explaining.statements import HANDFUL
-from minstorey.proofs_checks.audit._judging.responses import Response, Responses
+from minstorey.proofs_checks.audit._judging.fitting import Fit
+from minstorey.proofs_checks.audit._judging.judging import Judged
+from minstorey.proofs_checks.audit._judging.responses import Response
+from minstorey.proofs_checks.audit._judging.statements import HANDFUL
 
 # A model that changes one of these steps may be another usual procedure, such as Bonferroni's.
 _ANOTHER_PROCEDURE = {"ratio", "harmonic", "alpha"}
@@ -18,24 +18,23 @@ class Likeness(IntEnum):
     NO_ANSWERS = 0
     UNLIKE = 1
     IN_PART = 2
-    """Most of its telling answers are right, or some model fits them in a range."""
+    """Most of its telling answers are right, or they are those of another procedure."""
     BUT_FOR_A_MISTAKE = 3
     """A model of a mistake in this method fits them all."""
     THE_METHOD = 4
     """The reference, with or without named variants, fits them all."""
 
 
-def likeness(responses: Responses, explanations: list[Fit] | None) -> Likeness:
-    """`explanations` are those of its wrong answers; None if named variants leave none."""
-    answered = responses.answered
+def likeness(judged: Judged, explanation: Fit | None) -> Likeness:
+    """`explanation` is that of its wrong answers, if one was found."""
+    answered = judged.responses.answered
     if not answered:
         return Likeness.NO_ANSWERS
-    if explanations is None:
+    if judged.is_the_method or judged.smoothing or judged.responses.returns == "constant":
         return Likeness.THE_METHOD
-    shown = [each for each in explanations if each.tested and each.tested.support >= HANDFUL]
-    for each in shown:
-        if each.within == EVERYWHERE and not each.model.steps.changes().keys() & _ANOTHER_PROCEDURE:
-            return Likeness.BUT_FOR_A_MISTAKE
+    shown = bool(explanation and explanation.tested and explanation.tested.support >= HANDFUL)
+    if explanation and shown and not explanation.model.steps.changes().keys() & _ANOTHER_PROCEDURE:
+        return Likeness.BUT_FOR_A_MISTAKE
     telling = list(filter(_is_telling, answered))
     right = sum(each.outcome != Grade.DIFFERS for each in telling)
     mostly_right = right >= max(HANDFUL, len(telling) / 2)

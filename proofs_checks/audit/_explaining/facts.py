@@ -6,12 +6,10 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from minstorey.proofs_checks.audit._asking.questions import Answer
-from minstorey.proofs_checks.audit._explaining.measuring import CriticalValue
-from minstorey.proofs_checks.audit._explaining.ranges import Range
-from minstorey.proofs_checks.audit._explaining.statements import Tested
 from minstorey.proofs_checks.audit._judging.constants import Judgement
 from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
 from minstorey.proofs_checks.audit._judging.smoothing import NotUniform
+from minstorey.proofs_checks.audit._judging.statements import Tested
 from minstorey.proofs_checks.audit.catalogue import Variant
 from minstorey.proofs_checks.audit.report import Direction, Verdict
 
@@ -27,6 +25,13 @@ class Flaw(Enum):
     OUTSIDE_ITS_RANKS = auto()
 
 
+class Remark(Enum):
+    NO_KNOWN_MISTAKE = auto()
+    NO_CONSTANT_FITS = auto()
+    INDEPENDENT_CONSTANT = auto()
+    MAY_BE_SLOW = auto()
+
+
 class HasVariant(NamedTuple):
     """It follows a variant of the catalogue; as part of a tested model, if there is one.
 
@@ -38,11 +43,8 @@ class HasVariant(NamedTuple):
     ties: str | None = None
 
 
-class Unexplained(NamedTuple):
-    """So many wrong answers lie in a range for which no model was found."""
-
-    within: Range
-    answers: int
+class OtherMethod(NamedTuple):
+    name: str
 
 
 class WrongAnswers(NamedTuple):
@@ -69,10 +71,6 @@ class NearBoundaries(NamedTuple):
     answers: int
 
 
-class OtherCriticalValues(NamedTuple):
-    measured: list[CriticalValue]
-
-
 class LevelByHand(NamedTuple):
     """How the right adjusted value of one p-value comes about, and the subject's."""
 
@@ -85,13 +83,12 @@ class LevelByHand(NamedTuple):
 
 
 class StepUpByHand(NamedTuple):
-    """The sorted p-values, the line, the right rejections, and the subject's; or its habit."""
+    """The sorted p-values, the line, the right rejections, and the subject's."""
 
     p: Answer
     line: Answer
     right: Answer
     theirs: Answer
-    habit: Tested | None
 
 
 class Margin(NamedTuple):
@@ -110,13 +107,13 @@ class Tolerated(NamedTuple):
 Fact = (
     Tested
     | Flaw
+    | Remark
+    | OtherMethod
     | HasVariant
-    | Unexplained
     | WrongAnswers
     | Misbehaves
     | LowPrecision
     | NearBoundaries
-    | OtherCriticalValues
     | LevelByHand
     | StepUpByHand
     | NotUniform
@@ -148,7 +145,7 @@ class Fault:
     witness: Witness = field(default_factory=Witness)
     direction: Direction | None = None
     fingerprint: str = ""
-    formerly: Sequence[str] = ()
+    other_fingerprints: Sequence[str] = ()
 
 
 def of_variant(

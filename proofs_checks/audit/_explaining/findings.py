@@ -1,13 +1,17 @@
 """Stage 3 as a whole: from what was judged to the findings and notes of a report."""
 
-import math
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import Grade
-from minstorey.proofs_checks.audit._explaining import constants, fingerprint, notes
+from minstorey.proofs_checks.audit._explaining import (
+    constants,
+    earlier_releases,
+    fingerprint,
+    notes,
+)
 from minstorey.proofs_checks.audit._explaining.confirmation import Likeness, likeness
 from minstorey.proofs_checks.audit._explaining.diagnosis import Diagnosis
 from minstorey.proofs_checks.audit._explaining.facts import (
@@ -19,66 +23,73 @@ from minstorey.proofs_checks.audit._explaining.facts import (
 )
 from minstorey.proofs_checks.audit._explaining.witness import simplest_witness, witness_of_form
 from minstorey.proofs_checks.audit._explaining.wording import Wording
-from minstorey.proofs_checks.audit._judging import defaults, forms_of_input
 from minstorey.proofs_checks.audit._judging.forms_of_input import Handled, Mishandled
+from minstorey.proofs_checks.audit._judging.judging import Judged
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
-from minstorey.proofs_checks.audit._judging.questioning import Judged
 from minstorey.proofs_checks.audit._judging.responses import Responses, direction
 from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._understanding.result import Reversal
 from minstorey.proofs_checks.audit.catalogue import CATALOGUE
 from minstorey.proofs_checks.audit.report import Direction, Finding
 
-_CALIBRATION_SCORES = 99
 _IGNORED_BY = {"no-floor": "floor", "no-cap": "kappa"}
 
 
 @dataclass
 class Explained:
-    """What stage 3 hands on. `shortfall` says what was left untested, if anything."""
+    """What stage 3 hands on. The fields are those of a `Report`, but for `likeness`."""
 
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     shortfall: str = ""
+    untested: list[str] = field(default_factory=list)
+    resembles: str = ""
     likeness: Likeness = Likeness.THE_METHOD
-    largest: int = 0  # A size that was reached beside the recorded questions.
-
-
-def explain_offline(responses: Responses) -> Explained:
-    """For answers in a file, to which no question can be added."""
-    diagnosis = Diagnosis(responses)
-    faults = diagnosis.faults()
-    if responses.returns == "constant":
-        faults[:0] = constants.faults(responses, constants.in_answers(responses))[0]
-    findings = _worded(responses, faults)
-    return Explained(findings, [], notes.SMOOTHING_UNTESTED if diagnosis.smoothing_untested else "")
 
 
 def explain(judged: Judged, plan: AuditPlan) -> Explained:
-    """For a live subject. One that is right so far is also given NaN, a matrix and a Series."""
+    """The findings, each with a witness and the cause if one fits; and what was left untested."""
     responses, parameters, told = judged.responses, judged.responses.parameters, Explained()
-    assert responses.subject is not None
+    diagnosis, size = Diagnosis(judged), "s" if plan.inputs == "sizes" else "m"
+    faults = diagnosis.faults()
+    told.likeness, told.shortfall = (
+        likeness(judged, diagnosis.explanation),
+        _shortfall(judged, plan),
+    )
     if parameters is not None:
         told.notes += notes.of_parameters(parameters)
-    if judged.skipped and responses.subject.call.scale == "p":
-        told.notes.append(f"It skipped {judged.skipped} case(s).")
-    diagnosis = Diagnosis(responses, judged.fixed.for_fingerprints)
-    faults = diagnosis.faults()
-    told.likeness = likeness(responses, diagnosis.explanations)
-    if judged.stop is not None:
-        told.shortfall = notes.of_stop(judged.stop)
-    elif diagnosis.smoothing_untested:
-        told.shortfall = notes.SMOOTHING_UNTESTED
-    if parameters is not None:
         faults += _of_ignored(parameters, faults)
-        if _all_harmless(faults):
-            faults += _of_forms(responses, plan, told.notes)
-            told.notes += notes.of_defaults(defaults.other_defaults(responses))
-        faults += _of_own_factor(responses, parameters, plan, faults, told)
-    elif plan.inputs == "sizes":
-        faults[:0] = _of_returned_constants(judged, plan, told)
-    told.findings = _worded(responses, faults, plan.nan)
+    if judged.asked.skipped and responses.subject and responses.subject.call.scale == "p":
+        told.notes.append(f"It skipped {judged.asked.skipped} case(s).")
+    for outcome in judged.forms:
+        if isinstance(outcome, Handled):
+            told.notes.append(notes.of_form(outcome))
+        elif outcome.form == "series" and earlier_releases.may_predate_series(plan):
+            told.notes.append(notes.WRONG_ON_A_SERIES)
+        else:
+            faults.append(_of_form(responses, plan, outcome))
+    if fault := constants.fault_in(judged):
+        faults.insert(0 if parameters is None else len(faults), fault)
+    told.notes += [*notes.of_defaults(judged.own), *notes.of_survey(judged, size)]
+    if judged.is_sound or plan.inputs == "sizes":
+        told.untested = notes.untested(judged, size)
+    told.resembles = diagnosis.resembles
+    told.findings = [
+        replace(finding, formerly=earlier_releases.entries(fault, judged))
+        for fault, finding in zip(faults, _worded(responses, faults, plan.nan), strict=True)
+    ]
     return told
+
+
+def _shortfall(judged: Judged, plan: AuditPlan) -> str:
+    survey, smoothing = judged.survey, judged.smoothing
+    if plan.inputs == "sizes" and plan.max_size is not None and survey and survey.untested:
+        return f"It gave no constant in time at s = {survey.untested[0]:,}; lower max_size."
+    if judged.asked.stop is not None:
+        return notes.of_stop(judged.asked.stop)
+    if smoothing is not None and smoothing.law is None and plan.method == "conformal":
+        return notes.SMOOTHING_UNTESTED
+    return ""
 
 
 def of_reversal(responses: Responses, reversal: Reversal) -> Finding:
@@ -105,78 +116,11 @@ def _worded(responses: Responses, faults: list[Fault], nan: str | None = None) -
     return list(map(wording.finding, faults))
 
 
-def _all_harmless(faults: list[Fault]) -> bool:
-    return all(each.verdict != "wrong" and each.keeps_guarantee for each in faults)
-
-
 def _of_ignored(parameters: Parameters, others: list[Fault]) -> list[Fault]:
     accounted_for = {"constant", *(_IGNORED_BY.get(each.cause) for each in others)}
     if ignored := [name for name in parameters.ignored if name not in accounted_for]:
         return [of_variant(replace(CATALOGUE["fixed-parameters"], detail=", ".join(ignored)))]
     return []
-
-
-def _of_own_factor(
-    responses: Responses,
-    parameters: Parameters,
-    plan: AuditPlan,
-    others: list[Fault],
-    told: Explained,
-) -> list[Fault]:
-    """The fault in the C or D that it uses when it is given none."""
-    if not parameters.may_compute_a_constant:
-        return []
-    survey = defaults.Survey([], None)
-    # A mistake in the estimate would pass for a constant, and a grid of λ needs a smaller one.
-    in_answers = [each for each in others if not each.cause.startswith("wrong-with-")]
-    if _all_harmless(in_answers) and all(each.cause != "lambda-grid" for each in others):
-        survey = defaults.own_factors(responses, plan.max_size)
-    measured = [*filter(None, parameters.constants.values()), *survey.measured]
-    faults, judgement = constants.faults(responses, measured)
-    told.notes += notes.of_survey(survey, judgement, "m")
-    return faults
-
-
-def _of_returned_constants(judged: Judged, plan: AuditPlan, told: Explained) -> list[Fault]:
-    responses, ns = judged.responses, list[int | None]()
-    if judged.fixed.independent:
-        ns.append(None)
-    if judged.fixed.conformal:
-        ns.append(_CALIBRATION_SCORES)
-    measured, survey = constants.in_answers(responses), defaults.Survey([], None)
-    if not measured:
-        return []
-    if (plan.max_size or math.inf) > max(each.setting.size for each in measured):
-        survey = defaults.own_constants(responses, plan.max_size, ns)
-    faults, judgement = constants.faults(responses, [*measured, *survey.measured])
-    told.notes += notes.of_survey(survey, judgement, "s")
-    told.largest = max((each.setting.size for each in survey.measured), default=0)
-    if plan.max_size is not None and survey.untested is not None:
-        told.shortfall = f"It gave no constant in time at s = {survey.untested:,}; lower max_size."
-    return faults
-
-
-def _of_forms(responses: Responses, plan: AuditPlan, told: list[str]) -> list[Fault]:
-    """Try the other forms of input. Those that are handled get a note in `told`."""
-    faults = []
-    checks = [forms_of_input.with_axis, forms_of_input.with_series]
-    if plan.nan != "skip":  # Last, since a program may refuse NaN by ending.
-        checks.append(lambda responses: forms_of_input.with_nan(responses, plan.nan or "any"))
-    for check in checks:
-        outcome = check(responses)
-        if isinstance(outcome, Handled):
-            told.append(notes.of_form(outcome))
-        elif outcome is not None and _is_newer_than_the_known(outcome, plan):
-            told.append(notes.WRONG_ON_A_SERIES)
-        elif outcome is not None:
-            faults.append(_of_form(responses, plan, outcome))
-    return faults
-
-
-def _is_newer_than_the_known(outcome: Mishandled, plan: AuditPlan) -> bool:
-    """Earlier releases seldom listed a fault on a Series, and their lists must keep passing."""
-    listed = any("/wrong-with-series" in each for each in plan.known)
-    return outcome.form == "series" and bool(plan.known) and not (plan.series or listed)
 
 
 def _of_form(responses: Responses, plan: AuditPlan, outcome: Mishandled) -> Fault:

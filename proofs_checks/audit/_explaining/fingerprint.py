@@ -10,8 +10,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from minstorey.proofs_checks._subject.faults import Misbehaviour
-from minstorey.proofs_checks.audit._explaining.statements import IsRight, RightAbove, RightUpTo
+from minstorey.proofs_checks.audit._asking.questions import Grade
 from minstorey.proofs_checks.audit._judging.responses import Outcome, Response
+from minstorey.proofs_checks.audit._judging.statements import IsRight, RightAbove, RightUpTo
 from minstorey.reference.methods import METHODS
 
 
@@ -23,6 +24,12 @@ def of_outcome(outcome: Outcome, fixed: Iterable[Response | None], *more: object
     """A digest of which fixed questions have this outcome, and of their answers to four digits."""
     those = [(i, each) for i, each in enumerate(fixed) if each and each.shows(outcome)]
     return digest([(i, _coarse(each, outcome)) for i, each in those], *more)
+
+
+def of_wrong_answers(fixed: list[Response | None], onset: str | None, explained: bool) -> list[str]:
+    """The digest, and any other that the same answers can have had: with its onset, and without."""
+    marks = dict.fromkeys([None, onset] if explained else [onset, None])
+    return [of_outcome(Grade.DIFFERS, fixed, each) for each in marks]
 
 
 def of_onset(measured: IsRight | None, method: str) -> str | None:

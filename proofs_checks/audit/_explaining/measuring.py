@@ -1,6 +1,6 @@
 """Measurements of a subject: its critical values, and the size or magnitude at which it errs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -11,29 +11,19 @@ import numpy as np
 from minstorey.proofs_checks.audit._asking import probes
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion, Question, ScoresQuestion
 from minstorey.proofs_checks.audit._explaining import mistakes
-from minstorey.proofs_checks.audit._explaining.models import Model
+from minstorey.proofs_checks.audit._judging.models import PLAIN, Model
 from minstorey.proofs_checks.audit._judging.responses import Response, Responses
 from minstorey.proofs_checks.audit.catalogue import Variant
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
 
 Test = Callable[[Response], bool]
-_POINTS = [(0, 2), (0, 3), (2, 2), (2, 3), (2, 5), (5, 4), (5, 7)]
+_POINTS = [(3, 2), (3, 3), (5, 2), (5, 3), (5, 5), (8, 4), (8, 7)]
 _USUAL_LIMITS = [
     limit + step
     for limit in (10**6, 10**5, 2**16, 2**15, 10**4, 2**12, 2**10, 1000, 2**8, 2**7, 100)
     for step in (0, -1, 1)
 ]
-
-
-class CriticalValue(NamedTuple):
-    """The largest p(k) that the subject rejects, and that a model does."""
-
-    m: int
-    k: int
-    alpha: float
-    theirs: float
-    right: float
 
 
 class Boundary(NamedTuple):
@@ -44,33 +34,30 @@ class Boundary(NamedTuple):
     there: Response
 
 
-def critical_values(responses: Responses, model: Model, m: int) -> list[CriticalValue]:
-    """The subject's critical values, at some ranks and at sizes from `m` on.
+def _line(responses: Responses) -> Iterator[tuple[int, int, float]]:
+    """At some sizes and ranks: the subject's critical value, over the right one.
 
     Each is measured with tiny p-values before p(k), and large ones after it.
     """
-    parameters, found = responses.parameters, list[CriticalValue]()
-    if parameters is None or responses.asks == "pi0" or not parameters.takes_any_case or m > 6000:
-        return found
-    for size, k in ((m + more, k) for more, k in _POINTS):
+    parameters = responses.parameters
+    if parameters is None or responses.asks == "pi0" or not parameters.takes_any_case:
+        return
+    for size, k in _POINTS:
         large = (0.9 + 0.09 * np.arange(size - k) / size).tolist()
         p, alpha = (*(i * 1e-9 for i in range(1, k + 1)), *large), parameters.alpha or 0.01
         with suppress(InputError):
             params = parameters.adapt(probes.plain_params(parameters.method.name), size)
             question = parameters.question(Case(parameters.method.name, p, alpha, params))
-            theirs, right = (_critical_value(responses, question, k, x) for x in (None, model))
+            theirs, right = (_critical_value(responses, question, k, x) for x in (None, PLAIN))
             if theirs and right:
-                found.append(CriticalValue(size, k, alpha, theirs, right))
-    return found
+                yield size, k, theirs / right
 
 
-def measured(responses: Responses, base: Model, m: int) -> list[Variant]:
-    """A variant made from its line, from the size `m` on and against that of `base`; or from its
-    conformal counts. This is a guess, until it has been tested."""
+def measured(responses: Responses) -> list[Variant]:
+    """A variant made from its line, or its conformal counts. It is a guess until it is tested."""
     if responses.method == "conformal":
         return _counts(responses)
-    rows = [(x.m, x.k, x.theirs / x.right) for x in critical_values(responses, base, m)]
-    if len(rows) < 5:
+    if len(rows := list(_line(responses))) < 5:
         return []
     sizes, ranks, ratios = np.transpose(rows)
     shifts = sorted(np.arange(-2, 2.1, 0.25).tolist(), key=abs)
@@ -113,9 +100,9 @@ def _fault(responses: Responses, questions: Iterable[Question], bad: Test) -> Re
     return next(filter(bad, filter(None, map(responses.put, questions))), None)
 
 
-def onset(responses: Responses, bad: Test, smallest: int, low: int = 8) -> Boundary | None:
+def onset(responses: Responses, bad: Test, smallest: int) -> Boundary | None:
     """The size at which bad answers start, by bisection."""
-    high = min(smallest + 200, max(smallest, 70_000))
+    low, high = 8, min(smallest + 200, max(smallest, 70_000))
     if _fault(responses, responses.of_size(low), bad):
         return None
     shown = _fault(responses, responses.of_size(high), bad)
@@ -143,15 +130,6 @@ def _onset_in_haste(responses: Responses, bad: Test, low: int, shown: Response) 
                 break
         else:
             low = middle
-
-
-def first_size(responses: Responses, bad: Test, smallest: int) -> int:
-    """The least size at which a bad answer is found, given that one was at `smallest`."""
-    found = onset(responses, bad, smallest, 1) if smallest > 2 else None
-    if found is None or found.wrong > smallest:
-        return smallest
-    responses.keep(found.there)
-    return found.wrong
 
 
 def first_magnitude(responses: Responses, bad: Test) -> tuple[int, Response] | None:

@@ -34,7 +34,7 @@ def counts(plus: float, n_plus: float, floor: float = 0) -> Variant:
     """The conformal p-values max(count + plus, floor)/(n + n_plus)."""
     top = f"max(count, {floor:g})" if floor else _plus("count", plus)
     what = f"uses {top}/{_plus('n', n_plus)} where (count + 1)/(n + 1) is right"
-    return mistake(what, Algorithm(plus=plus, n_plus=n_plus, count_floor=floor))
+    return mistake(what, Algorithm(count_plus=plus, n_plus=n_plus, count_floor=floor))
 
 
 def beyond_size(m: int) -> list[Variant]:
@@ -279,11 +279,16 @@ _OF_A_METHOD: dict[str, _Table] = {
     "ims": _OF_A_CONSTANT,
     "conformal": {
         "caps them at 1": Algorithm(most=1),
-        "counts a tied calibration score as a half": Algorithm(tie_weight=0.5),
-        "divides by the number of all scores, test scores included": Algorithm(pooled=True),
         "returns them sorted, not in the order of the test scores": Algorithm(place=lambda x, _: x),
     },
 }
+OF_COUNTING = [
+    counts(0, 0, 1),
+    counts(0, 1, 1),
+    mistake("counts a tied calibration score as a half", Algorithm(tie_weight=0.5)),
+    mistake("divides by the number of all scores, test scores included", Algorithm(pooled=True)),
+]
+"""Mistakes on the way from scores to conformal p-values."""
 OTHER_LAMBDAS = [mistake(f"uses λ = {k / 20}", Algorithm(lam=k / 20)) for k in range(1, 20)]
 
 
@@ -292,7 +297,7 @@ def mistakes(method: str, returns: str) -> list[Variant]:
     """The mistakes to try, the likeliest first. Others are measured on the subject."""
     table, first = dict(_OF_A_METHOD.get(method, {})), []
     if method == "conformal":
-        first = [counts(0, 0, 1), counts(0, 1, 1)]
+        first = OF_COUNTING
     elif returns != "pi0":
         first = [
             line(rank=-1),

@@ -2,9 +2,10 @@
 
 from minstorey.proofs_checks._subject.reading import Reading
 from minstorey.proofs_checks.audit._explaining.wording import NAN_HANDLINGS, of_constant
-from minstorey.proofs_checks.audit._judging.constants import Judgement, Safety
-from minstorey.proofs_checks.audit._judging.defaults import Default, Survey
+from minstorey.proofs_checks.audit._judging.constants import Safety
+from minstorey.proofs_checks.audit._judging.defaults import OwnCall
 from minstorey.proofs_checks.audit._judging.forms_of_input import Handled
+from minstorey.proofs_checks.audit._judging.judging import Judged
 from minstorey.proofs_checks.audit._judging.parameters import Parameters
 from minstorey.proofs_checks.audit._judging.questioning import Limit, Stop
 
@@ -16,6 +17,11 @@ WRONG_ON_A_SERIES = (
     "On a pandas Series with a shuffled index it is wrong, and np.asarray(p) would mend that. Your "
     "known failures may be older than this check, so it is a finding only under series (--series)."
 )
+BESIDE_PVALUES = (
+    "If it also returns a selection, audit both with takes='scores' and the method that selects, "
+    "as in --takes scores --method bh."
+)
+TURNED_ROUND = "The rest was audited with that direction turned round."
 _LIMITS = {
     Limit.SLOW: ("It is slow", "raise the timeout and give max_size (--max-size)"),
     Limit.TIME: ("It used up its time", "raise the budget"),
@@ -33,8 +39,8 @@ def of_parameters(parameters: Parameters) -> list[str]:
             notes.append(f"It fixes {name} itself; that was taken to be {value}.")
         elif name not in ("constant", "kappa"):
             notes.append(f"It fixes {name} itself; that was taken to be our default.")
-    if parameters.own_constant:
-        notes.append("It computes its own constant, which was measured and judged apart.")
+    if parameters.own_constant and not parameters.hides_its_constant:
+        notes.append("It was sent no constant, so any constant of its own was allowed for.")
     return notes
 
 
@@ -61,9 +67,10 @@ def of_audited(part: Reading) -> str:
 
 
 def of_unaudited(part: Reading) -> str:
+    key = part.path[0][1]
     return (
         f"{_named(part)} was not audited. If that is what it is, audit it with "
-        f"returns={part.kind!r} (--returns {part.kind}), or return it alone."
+        f"part={key!r} and returns={part.kind!r} (--part {key} --returns {part.kind})."
     )
 
 
@@ -71,30 +78,35 @@ def _named(part: Reading) -> str:
     return f"Its {part.text('result')}, which looks like {part.words},"
 
 
-def of_defaults(defaults: list[Default]) -> list[str]:
-    acting = [
-        f"{x.name} acts as {'ours' if x.value is None else x.value}" for x in defaults if x.known
-    ]
-    notes = [f"Left at its default, {', and '.join(acting)}."] if acting else []
-    if unknown := [each.name for each in defaults if not each.known]:
-        notes.append(
-            f"Its default for {' and '.join(unknown)} could not be told, and was not tested."
-        )
-    return notes
+def of_defaults(own: OwnCall) -> list[str]:
+    known = [each for each in own.defaults if each.known]
+    acting = [f"{x.name} acts as {'ours' if x.value is None else x.value}" for x in known]
+    return [f"Left at its default, {', and '.join(acting)}."] if acting else []
 
 
-def of_survey(survey: Survey, judgement: Judgement | None, size: str) -> list[str]:
+def of_survey(judged: Judged, size: str) -> list[str]:
     """`size` is the letter for it: m or s."""
-    if judgement is None:
-        return ["Its own constant was not tested, since it could not be read off its answers."]
-    notes = []
+    survey, judgement = judged.survey, judged.judgement
+    if survey is None or judgement is None:
+        return []
     if judgement.safety is Safety.PAPERS and survey.measured:
         largest = max(each.setting.size for each in survey.measured)
-        notes.append(
+        return [
             f"Its constant is at least the paper's at each size tried, up to {size} = {largest:,}."
-        )
-    elif judgement.safety is Safety.SHARP:
-        notes.append(f"Its constant is safe at each size tried; {of_constant(judgement)}.")
-    if survey.untested is not None:
-        notes.append(f"Its constant was not tested from {size} = {survey.untested:,} on.")
-    return notes
+        ]
+    if judgement.safety is Safety.SHARP:
+        return [f"Its constant is safe at each size tried; {of_constant(judgement)}."]
+    return []
+
+
+def untested(judged: Judged, size: str) -> list[str]:
+    """What bears on the guarantee of a sound subject, and could not be tested."""
+    survey, found = judged.survey, []
+    if survey is not None and not survey.measured and judged.responses.parameters is not None:
+        found.append("its own constant")
+    elif survey is not None and survey.untested:
+        found.append(f"its constant at {size} = {', '.join(map(str, survey.untested))}")
+    found += [f"its default for {each.name}" for each in judged.own.defaults if not each.known]
+    if judged.smoothing is not None and judged.responses.of_scores:
+        found.append("the law of its smoothing")
+    return found

@@ -1,11 +1,9 @@
 """What can be said of wrong answers without a model: where they are, and what one looks like."""
 
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._asking.probes import GENERAL_SIZES
 from minstorey.proofs_checks.audit._asking.questions import (
     SINGLE,
     Answer,
@@ -14,24 +12,18 @@ from minstorey.proofs_checks.audit._asking.questions import (
     Question,
     between,
 )
-from minstorey.proofs_checks.audit._explaining import measuring, ranges, statements
+from minstorey.proofs_checks.audit._explaining import measuring
 from minstorey.proofs_checks.audit._explaining.facts import (
     Flaw,
     LevelByHand,
-    OtherCriticalValues,
     StepUpByHand,
 )
-from minstorey.proofs_checks.audit._explaining.models import PLAIN
-from minstorey.proofs_checks.audit._explaining.statements import Entries, IsRight, Tested, tested
+from minstorey.proofs_checks.audit._judging import statements
 from minstorey.proofs_checks.audit._judging.responses import SMALL, Outcome, Response, Responses
+from minstorey.proofs_checks.audit._judging.statements import IsRight, Range, Tested, tested
 
 _LOOKED_AT = 40
 _TINY = 1e-5
-_ENTRIES = [
-    *map(Entries, ("smallest", "largest", "tied")),
-    *(Entries("equal", t) for t in (0, 1)),
-    *(Entries("above", t) for t in (0.9, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01)),
-]
 
 
 def broken_law(responses: Responses, wrong: list[Response]) -> Flaw | None:
@@ -51,7 +43,7 @@ def broken_law(responses: Responses, wrong: list[Response]) -> Flaw | None:
         return None
     for question, answer in pairs:
         order, values = np.argsort(question.values), np.sort(question.values)
-        if ranges.UNTIED.has(question) and differs(question.with_values(values), answer[order]):
+        if not question.has_ties and differs(question.with_values(values), answer[order]):
             return Flaw.DEPENDS_ON_ORDER
         rises = np.diff(answer[order]) * (1 if responses.asks == "adjusted" else -1)
         apart, tied = np.abs(rises) > 1e-6 * np.abs(answer[order][1:]), np.diff(values) == 0
@@ -77,7 +69,7 @@ class Onset(NamedTuple):
 
 
 def onset(responses: Responses, kind: Outcome) -> Onset:
-    """The sizes, the magnitudes or the kinds of input outside which the subject is right."""
+    """The size up to which the subject is right, or the magnitude above which it is."""
     those, parameters = responses.having(kind), responses.parameters
 
     def bad(each: Response) -> bool:
@@ -89,10 +81,9 @@ def onset(responses: Responses, kind: Outcome) -> Onset:
         return Onset()
     if _needs_tiny_values(those) and (magnitude := measuring.first_magnitude(responses, bad)):
         first, there = magnitude
-        statement = statements.RightAbove(ranges.none_below(float(f"1e-{first - 1}")), first - 1)
+        statement = statements.RightAbove(Range(lowest=float(f"1e-{first - 1}")), first - 1)
         return Onset(tested(responses, statement), statement, there)
-    said = (tested(responses, IsRight(each)) for each in ranges.usual_ranges(responses.method))
-    return Onset(next(filter(None, said), None))
+    return Onset()
 
 
 def onset_beyond_float32(responses: Responses) -> Onset:
@@ -110,9 +101,9 @@ def _onset_in_size(
         return None
     found = measuring.onset(responses, bad, smallest)
     if found is None:
-        below = IsRight(ranges.sizes(1, smallest - 1), in_float32=in_float32)
+        below = IsRight(Range(1, smallest - 1), in_float32=in_float32)
         return Onset(tested(responses, below))
-    up_to = statements.RightUpTo(ranges.sizes(1, found.right), found.wrong, in_float32=in_float32)
+    up_to = statements.RightUpTo(Range(1, found.right), found.wrong, in_float32=in_float32)
     return Onset(tested(responses, up_to), up_to, found.there)
 
 
@@ -135,29 +126,6 @@ def _needs_tiny_values(those: list[Response]) -> bool:
     return all(min(p) < _TINY for p in families)
 
 
-def wrong_entries(responses: Responses) -> Tested | None:
-    """Which p-values of a family get wrong answers, if only some do.
-
-    This is tested on small inputs, so nothing is said of a fault that needs large ones.
-    """
-    if responses.parameters is None or responses.asks == "pi0":
-        return None
-    if min(each.question.size for each in responses.having(Grade.DIFFERS)) > max(GENERAL_SIZES):
-        return None
-    values = [1.0, 0.0, None] if responses.asks == "adjusted" else [0.0, 1.0, None]
-    for entries, value in product(_ENTRIES, values):
-        if said := tested(responses, statements.WrongOnlyAt(ranges.EVERYWHERE, entries, value)):
-            return said
-    return None
-
-
-def critical_values(responses: Responses) -> OtherCriticalValues | None:
-    """Some of its critical values, as measured, if they are off."""
-    measured = measuring.critical_values(responses, PLAIN, 3)
-    off = [each for each in measured if abs(each.theirs / each.right - 1) > 1e-3]
-    return OtherCriticalValues(off[::2][:3]) if off else None
-
-
 def sizes_of_failure(responses: Responses, kind: Outcome) -> Tested | None:
     """The range of m in which every call fails in this way, if no other call does."""
     sizes = [each.question.size for each in responses.having(kind)]
@@ -171,7 +139,7 @@ def sizes_of_failure(responses: Responses, kind: Outcome) -> Tested | None:
             if not all(each.shows(kind) for each in found):
                 break
             most = size
-    within = ranges.sizes(least, most if above else None)
+    within = Range(least, most if above else None)
     return tested(responses, statements.AlwaysFails(within, kind))
 
 
@@ -194,15 +162,4 @@ def by_hand(responses: Responses, shown: Response) -> LevelByHand | StepUpByHand
             return None
         return LevelByHand(p[k], k + 1, m, scale, right[k], theirs[k])
     line = np.minimum(kappa, question.case.alpha * np.arange(1, m + 1) / (m * scale))
-    return StepUpByHand(p, line, right, theirs, _habit(responses, question, answer))
-
-
-def _habit(responses: Responses, question: Question, answer: Answer) -> Tested | None:
-    """That the subject rejects everything, or nothing, on all inputs of this kind."""
-    if len(set(answer)) > 1:
-        return None
-    for within in (ranges.NONE_REJECTED, ranges.ONE_REJECTED, ranges.ALL_REJECTED):
-        statement = statements.AlwaysRejects(within, bool(answer[0]))
-        if within.has(question) and (said := tested(responses, statement)):
-            return said
-    return None
+    return StepUpByHand(p, line, right, theirs)

@@ -9,7 +9,7 @@ import numpy as np
 from minstorey.proofs_checks._subject.faults import Misbehaviour, MisbehaviourError
 from minstorey.proofs_checks._subject.subjects import SnippetPlan
 from minstorey.proofs_checks.audit._asking.putting import history, replay, well_formed
-from minstorey.proofs_checks.audit._asking.questions import Answer, Question
+from minstorey.proofs_checks.audit._asking.questions import Answer, MethodQuestion, Question
 from minstorey.proofs_checks.audit._explaining.facts import Witness
 from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
 from minstorey.proofs_checks.audit._judging.responses import Response, Responses, graded
@@ -51,6 +51,20 @@ def repeatable_witness(
         before, last = found
         return Shown(last, witness_of(responses, last, still, before, kind), True)
     return Shown(best, witness_of(responses, best, still, (), kind), False)
+
+
+def at_our_constant(shown: Shown, returns: str) -> Shown:
+    """For a subject that has no constant to speak of: the same witness, if it is one at ours."""
+    question, answer = shown.response.question, shown.response.answer
+    assert isinstance(question, MethodQuestion) and answer is not None
+    params = {name: x for name, x in question.case.params.items() if name != "constant"}
+    ours = replace(question, case=replace(question.case, params=params), constant_slack=0.0)
+    response = graded(replace(ours, withheld=frozenset(["constant"])), answer)
+    if not response.is_wrong():
+        return shown
+    request, expected = response.question.request, plain(ours.expected, returns)
+    witness = replace(shown.witness, input=request, expected=expected)
+    return shown._replace(response=response, witness=witness)
 
 
 def witness_of_form(responses: Responses, outcome: Mishandled) -> Witness:

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from minstorey.proofs_checks.audit._asking.questions import ULPS, Answer
-from minstorey.proofs_checks.audit._explaining import facts, ranges, statements
-from minstorey.proofs_checks.audit._explaining.facts import Fact, Fault, Flaw
-from minstorey.proofs_checks.audit._explaining.ranges import EVERYWHERE, UNTIED, Range
-from minstorey.proofs_checks.audit._explaining.statements import HANDFUL, Statement, Tested
+from minstorey.proofs_checks.audit._explaining import facts
+from minstorey.proofs_checks.audit._explaining.facts import Fact, Fault, Flaw, Remark
+from minstorey.proofs_checks.audit._judging import statements
 from minstorey.proofs_checks.audit._judging.constants import Judgement, Safety
 from minstorey.proofs_checks.audit._judging.forms_of_input import Mishandled
 from minstorey.proofs_checks.audit._judging.smoothing import NotUniform
+from minstorey.proofs_checks.audit._judging.statements import HANDFUL, Range, Statement, Tested
 from minstorey.proofs_checks.audit.report import Finding
+from minstorey.reference.methods import METHODS
 
 NAN_HANDLINGS = {
     "refuses": "refuses NaN",
@@ -21,31 +22,7 @@ NAN_HANDLINGS = {
     "spreads": "spreads NaN to every answer",
     "mixed": "treats NaN in more than one way, each of them defensible",
 }
-# For each range: when an input is inside it, and when it is outside.
-_RANGES = {
-    "none below": ("no p-value is below {:g}", "one is below {:g}"),
-    "none rejected": ("nothing should be rejected", "something should be rejected"),
-    "one rejected": ("rank 1 alone should be rejected", "none or several should be"),
-    "all rejected": ("everything should be rejected", "something should be kept"),
-    "untied": ("there are no ties", "there are ties"),
-    "distinct calibration": ("no calibration scores are tied", "some calibration scores are tied"),
-    "several": ("there are several p-values", "there is a single p-value"),
-    "no 0": ("no p-value is 0", "a p-value is exactly 0"),
-    "no 1": ("no p-value is 1", "a p-value is exactly 1"),
-    "sorted": ("the input is sorted", "the input is not sorted"),
-    "alpha at most": ("alpha is at most {:g}", "alpha is above {:g}"),
-    "alpha at least": ("alpha is at least {:g}", "alpha is below {:g}"),
-    "pi0 at most 1": (
-        "the right estimate of pi0 is at most 1",
-        "the right estimate of pi0 is above 1",
-    ),
-    "pi0 at least 1/2": (
-        "the right estimate of pi0 is at least 1/2",
-        "the right estimate of pi0 is below 1/2",
-    ),
-    "independent": ("the p-values are not conformal", "the p-values are conformal"),
-    "some above lambda": ("some p-value is above λ", "no p-value is above λ"),
-}
+MAY_BE_SLOW = "It may only be slow; to find out, allow it more with timeout (--timeout)"
 _FLOAT32 = "the rounding of float32"
 _UNREPEATABLE = "it does not give the same answer twice to the same input"
 _FLAWS = {
@@ -54,11 +31,20 @@ _FLAWS = {
     Flaw.DEPENDS_ON_ORDER: (
         "permuting the input does not permute the output: its answer depends on the order"
     ),
-    Flaw.SPLITS_TIES: "it gives tied inputs different answers",
+    Flaw.SPLITS_TIES: "it gives tied values different answers",
     Flaw.OUTSIDE_ITS_RANKS: (
-        "its p-values are random, as smoothed ones are, but some do not lie between the two ranks "
-        "that enclose the score"
+        "its answers are random, as with smoothed p-values, but some are not possible for p-values "
+        "between the two ranks that enclose each score"
     ),
+}
+_REMARKS = {
+    Remark.NO_KNOWN_MISTAKE: "no known mistake fits all its answers",
+    Remark.NO_CONSTANT_FITS: "it is not the method at any one constant",
+    Remark.INDEPENDENT_CONSTANT: (
+        "it uses the constants for independent p-values on conformal ones. Those need their own, "
+        "which depend on n: see `minstorey constant --n`"
+    ),
+    Remark.MAY_BE_SLOW: MAY_BE_SLOW,
 }
 _NOT_MONOTONE = {
     "adjusted": "its adjusted values are not monotone in the p-values",
@@ -70,18 +56,6 @@ _DIRECTIONS = {
     "conservative": "it rejects too little",
     "both": "it rejects too much on some inputs, and too little on others",
     None: "it is wrong",
-}
-_ENTRIES = {
-    "smallest": "the smallest p-value",
-    "largest": "the largest p-value",
-    "tied": "tied p-values",
-    "equal": "p-values of {:g}",
-    "above": "p-values above {:g}",
-}
-_RIGHT_REJECTIONS = {
-    ranges.NONE_REJECTED: "nothing",
-    ranges.ONE_REJECTED: "rank 1 alone",
-    ranges.ALL_REJECTED: "everything",
 }
 
 
@@ -117,7 +91,6 @@ class Wording:
             snippet=fault.witness.snippet,
             direction=fault.direction,
             fingerprint=fault.fingerprint,
-            formerly=fault.formerly,
         )
 
     def _fact(self, fact: Fact) -> str:
@@ -126,12 +99,12 @@ class Wording:
                 return _qualified(fact, self._statement(fact.statement))
             case Flaw():
                 return _NOT_MONOTONE[self.asks] if fact is Flaw.NOT_MONOTONE else _FLAWS[fact]
+            case Remark():
+                return _REMARKS[fact]
+            case facts.OtherMethod(name):
+                return f"it gives the answers of {name} ({METHODS[name].title}), a different method"
             case facts.HasVariant():
                 return self._variant(fact)
-            case facts.Unexplained(within, answers):
-                return (
-                    f"{_range(within)}, {answers} answer(s) are wrong in a way that was not found"
-                )
             case facts.WrongAnswers(wrong, answered, direction, coarse):
                 count = f"{wrong} of {answered} answers are wrong by more than rounding"
                 if coarse:
@@ -150,16 +123,10 @@ class Wording:
                 return (
                     f"{answers} answer(s) differ where a value is within {ULPS} ulps of a boundary"
                 )
-            case facts.OtherCriticalValues(measured):
-                listed = "; ".join(
-                    f"p({x.k}) of {x.m} up to {x.theirs:.4g}, not {x.right:.4g}" for x in measured
-                )
-                alpha = measured[0].alpha
-                return f"between tiny and large p-values, at alpha = {alpha}, it rejects {listed}"
             case facts.LevelByHand():
                 return _level_by_hand(fact)
             case facts.StepUpByHand():
-                return self._step_up_by_hand(fact)
+                return _step_up_by_hand(fact)
             case Judgement():
                 return of_constant(fact)
             case facts.Margin(factor, steady):
@@ -211,31 +178,9 @@ class Wording:
                 return f"it is wrong below p = 1e-{exponent}, and right {_range(within)}"
             case statements.IsRight() if within.most is not None:
                 return f"it is right on inputs of fewer than {within.most + 1:,} values"
-            case statements.IsRight():
-                return f"it is wrong only {_range(within.rest())}"
             case statements.AlwaysFails():
                 return f"it does so on every input {_range(within)}"
-            case statements.AlwaysRejects(everything=everything):
-                what = "everything" if everything else "nothing"
-                return f"the subject rejects {what} whenever that is so"
-            case statements.WrongOnlyAt(entries=entries, value=value):
-                words = f"it is wrong only about {_ENTRIES[entries.name].format(entries.value)}"
-                if value is None:
-                    return words
-                decision = "is rejected" if value else "is kept"
-                fate = f"gets {value:g}" if self.asks == "adjusted" else decision
-                return f"{words}, and each of those {fate}"
         raise AssertionError(f"{statement} has no words")
-
-    def _step_up_by_hand(self, fact: facts.StepUpByHand) -> str:
-        pairs = ", ".join(f"{x:g} with {t:.4g}" for x, t in zip(fact.p, fact.line, strict=True))
-        if fact.habit is None:
-            outcome = f"{_ranks(fact.right)}; the subject rejects {_ranks(fact.theirs)}"
-        else:
-            outcome = f"{_RIGHT_REJECTIONS[fact.habit.statement.within]}; {self._fact(fact.habit)}"
-        return (
-            f"in the input below, the step-up compares {pairs}. The right answer rejects {outcome}"
-        )
 
     def _mishandled(self, fact: Mishandled) -> str:
         if fact.form == "axis":
@@ -283,11 +228,8 @@ def _qualified(tested: Tested, words: str) -> str:
     statement, conditions = tested.statement, []
     if tested.calls_failed:
         conditions.append("where it answers")
-    if isinstance(statement, statements.BehavesLike):
-        if statement.model.steps.ties_unknown and statement.within != UNTIED:
-            conditions.append(_range(UNTIED))
-        if statement.within != EVERYWHERE:
-            conditions.append(_range(statement.within))
+    if isinstance(statement, statements.BehavesLike) and statement.model.steps.ties_unknown:
+        conditions.append("when there are no ties")
     if tested.support < HANDFUL:
         answers = "1 answer" if tested.support == 1 else f"{tested.support} answers"
         words += f" (this rests on only {answers})"
@@ -295,14 +237,21 @@ def _qualified(tested: Tested, words: str) -> str:
 
 
 def _range(within: Range) -> str:
-    if within.name != "sizes":
-        inside, outside = _RANGES[within.name]
-        return "when " + (outside if within.outside else inside).format(within.value)
+    if within.lowest:
+        return f"when no p-value is below {within.lowest:g}"
     if within.most is None:
         return f"from m = {within.least:,} on"
     if within.least == 1:
         return f"up to m = {within.most:,}"
     return f"for m from {within.least:,} to {within.most:,}"
+
+
+def _step_up_by_hand(fact: facts.StepUpByHand) -> str:
+    pairs = ", ".join(f"{x:g} with {t:.4g}" for x, t in zip(fact.p, fact.line, strict=True))
+    return (
+        f"in the input below, the step-up compares {pairs}. The right answer rejects "
+        f"{_ranks(fact.right)}; the subject rejects {_ranks(fact.theirs)}"
+    )
 
 
 def _level_by_hand(fact: facts.LevelByHand) -> str:

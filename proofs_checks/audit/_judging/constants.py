@@ -11,11 +11,13 @@ from minstorey.fast.constants import _near, lookup
 from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking.putting import ask
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
+from minstorey.proofs_checks.audit._asking.scores import Ties
 from minstorey.reference.errors import InputError
 from minstorey.reference.types import Constant
 
 PRECISION = 1e-6
 _UNSTEADY = 0.12  # How far a constant that is simulated in each call may move its other answers.
+_LIKE_A_TABLE = 0.02  # Bounds on one constant, and the rows of a table, lie so near each other.
 _LIKE_A_MEAN = 0.06  # How far a Monte-Carlo mean of a few hundred draws may stray.
 
 
@@ -48,7 +50,7 @@ class Measured:
     Attributes:
         steady: Whether it was the same in each call.
         fixed_cap: Whether it is that of IMS under a fixed cap.
-        early: Whether release 0.3 measured it too.
+        surveyed: Whether it was measured by itself, and not for one of the audit's cases.
     """
 
     value: float
@@ -56,7 +58,7 @@ class Measured:
     input: dict[str, Any]
     steady: bool = True
     fixed_cap: bool = False
-    early: bool = True
+    surveyed: bool = False
 
     @property
     def slack(self) -> float:
@@ -136,6 +138,15 @@ def look_simulated(constants: Sequence[Measured]) -> bool:
     return above or not all(each.steady for each in constants)
 
 
+def look_independent(constants: Sequence[Measured]) -> bool:
+    """Whether for conformal p-values they are those for independent ones."""
+    conformal = [each for each in constants if each.setting.n is not None]
+    shares = [x.value / float(x.setting._replace(n=None).ours().value) for x in conformal]
+    return len({each.setting for each in conformal}) > 1 and all(
+        abs(share - 1) < _LIKE_A_TABLE for share in shares
+    )
+
+
 def measure(subject: Subject, question: MethodQuestion) -> Measured | None:
     """The constant for the question's m and parameters; None if the floor or a cap hides it."""
     case, probe = question.case, probe_for(question)
@@ -178,7 +189,8 @@ def probe_for(question: MethodQuestion) -> MethodQuestion:
     ]
     if case.n is not None:
         p = [max(1, round(x * case.grid)) / case.grid for x in p]
-    return replace(question, case=replace(case, p=tuple(p), alpha=1e-9))
+    ties = question.scores and Ties.NONE
+    return replace(question, case=replace(case, p=tuple(p), alpha=1e-9), scores=ties)
 
 
 def _read(subject: Subject, probe: MethodQuestion) -> tuple[float, bool]:

@@ -66,7 +66,7 @@ def _answer(responses: Responses, request: _Query, called: Subject | None = None
     try:
         return subject.raw(request) if responses.alive else None
     except MisbehaviourError as error:
-        responses.alive = not error.fatal
+        responses.survive(error)
         return None
 
 

@@ -15,6 +15,7 @@ from minstorey.proofs_checks._subject.subjects import Subject
 from minstorey.proofs_checks.audit._asking import probes, sampling
 from minstorey.proofs_checks.audit._asking.putting import ask
 from minstorey.proofs_checks.audit._asking.questions import Answer, Grade, MethodQuestion, Question
+from minstorey.proofs_checks.audit._asking.scores import Ties
 from minstorey.proofs_checks.audit._judging.constants import Measured, measure
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
@@ -36,6 +37,8 @@ class Parameters:
         ignored: Those among them that the subject accepts, and ignores.
         level_agrees: Whether a subject that takes no level is right at the one assumed.
         constants: For a subject with its own constant, each one measured.
+        hides_its_constant: Whether none can be measured, so that it is held to ours.
+        of_scores: Whether it is sent scores, and not their conformal p-values.
     """
 
     def __init__(
@@ -46,7 +49,9 @@ class Parameters:
         params: Mapping[str, Any],
         ns: list[int | None],
         own_constant: bool,
+        of_scores: bool,
     ) -> None:
+        self.of_scores, self.hides_its_constant = of_scores, False
         self.subject, self.method, self.returns, self.ns = subject, METHODS[method], returns, ns
         self.fixed = {name: _as_floats(name, value) for name, value in params.items()}
         self.alpha = self.fixed.pop("alpha", None)
@@ -92,7 +97,7 @@ class Parameters:
     def adapt(self, params: dict[str, Any], m: int) -> dict[str, Any]:
         """Drawn parameters, with the subject's fixed ones in their place."""
         params = params | {k: v(m) if callable(v) else v for k, v in self.fixed.items()}
-        if self.own_constant:
+        if self.own_constant and not self.hides_its_constant:
             params["constant"] = 2.0  # Until it is measured, which a high floor would prevent.
             if "floor" not in self.fixed:
                 params["floor"] = min(0.5, params["floor"])
@@ -121,18 +126,23 @@ class Parameters:
         name = self.method.name
         return probes.general(name, key, count, ns or self.ns, self.adapt, self.alpha, sizes)
 
+    def as_it_is(self, case: Case) -> MethodQuestion:
+        """The question for a case whose parameters are to stay as they are."""
+        ties = Random(repr(case.p[:9])).choice(list(Ties)) if self.of_scores else None
+        return MethodQuestion(case, self.returns, withheld=self.withheld, scores=ties)
+
     def question(self, case: Case) -> MethodQuestion:
         """The question for a case of any size, with the parameters that the subject will use."""
         case = replace(case, params=self.adapt(dict(case.params), len(case.p)))
         # Our default ε is rounded to four digits, and the subject's need not be.
         loose = self.method.factor == "d" and self.fixed.get("epsilon", 0) is None
-        question = MethodQuestion(case, self.returns, 5e-5 if loose else 0.0, 0.0, self.withheld)
+        question = replace(self.as_it_is(case), epsilon_slack=5e-5 if loose else 0.0)
         if self.subject.converts:
             question = replace(question, converted=True)
         if self.ignored:
             drawn = sampling.fair_params(Random(repr(case.p[:9])), case.method, case.n)
             question = replace(question, decoys={k: drawn[k] for k in self.ignored if k in drawn})
-        if not self.own_constant:
+        if not self.own_constant or self.hides_its_constant:
             return question
         key = repr((len(case.p), case.n, case.params))
         if key not in self.constants:
@@ -151,7 +161,9 @@ class Parameters:
 
     def reframe(self, question: Question) -> Question:
         """A question that has been shrunk, fitted to its new size."""
-        return self.question(question.case) if isinstance(question, MethodQuestion) else question
+        if not isinstance(question, MethodQuestion):
+            return question
+        return replace(self.question(question.case), scores=question.scores)
 
     def learn(self, seed: int) -> None:
         """Find the parameters that the subject ignores, and values for those that it is not
@@ -190,9 +202,7 @@ class Parameters:
 
     def _ask(self, case: Case) -> Answer | None:
         try:
-            return ask(
-                self.subject, MethodQuestion(case, self.returns, withheld=self.withheld)
-            ).numbers
+            return ask(self.subject, self.as_it_is(case)).numbers
         except MisbehaviourError as error:
             if error.fatal:
                 raise

@@ -41,38 +41,43 @@ class Stop(NamedTuple):
     size: int
 
 
-class Judged(NamedTuple):
-    """What stage 2 hands on. `fixed` gives questions that no seed or budget changes."""
+class Asked(NamedTuple):
+    """What came of the questions. `fixed` gives some that no seed or budget changes."""
 
     responses: Responses
-    skipped: int
-    stop: Stop | None
-    fixed: "Questions"
+    skipped: int = 0
+    stop: Stop | None = None
+    fixed: "Questions | None" = None
 
 
-def judge(subject: Subject, plan: AuditPlan, params: Mapping[str, Any]) -> Judged:
+def ask_all(subject: Subject, plan: AuditPlan, params: Mapping[str, Any]) -> Asked:
     """Learn which parameters the subject fixes, put the questions, and grade each answer."""
     call, responses = subject.call, Responses(plan.method, subject.reading.kind, subject)
     conformal = call.names("n") if plan.conformal is None else plan.conformal
     independent = not conformal or "n" not in call.required or plan.inputs == "sizes"
     if plan.method in METHODS:
-        if conformal and not call.accepts("n"):
+        of_scores, kind = plan.inputs == "scores", subject.reading.asks
+        if conformal and not (of_scores or call.accepts("n")):
             raise InputError(
                 f"{subject.name} has no parameter n, which conformal cases need; add one"
             )
-        ns = sampling.calibration_sizes(independent, conformal)
-        kind = subject.reading.asks
-        responses.parameters = Parameters(subject, plan.method, kind, params, ns, plan.own_constant)
+        ns = sampling.OF_SCORES if of_scores else sampling.calibration_sizes(independent, conformal)
+        responses.parameters = Parameters(
+            subject, plan.method, kind, params, ns, plan.own_constant, of_scores
+        )
         responses.parameters.learn(0)
     questions = Questions(responses, plan, independent, conformal)
-    skipped, stop = _ask_all(subject, plan, responses, questions)
+    skipped, stop = _record(subject, plan, responses, questions)
+    if not responses.recorded and responses.parameters and responses.parameters.constants:
+        responses.parameters.hides_its_constant = True
+        skipped, stop = _record(subject, plan, responses, questions)
     if not responses.recorded:
         raise InputError(
             f"no case could be put to {subject.name}; "
             "check the parameters, and that it does not skip them all"
         )
     responses.until = subject.log.spent + 10 + 2 * plan.budget * _SECONDS_PER_CASE
-    return Judged(responses, skipped, stop, questions)
+    return Asked(responses, skipped, stop, questions)
 
 
 class Questions:
@@ -88,7 +93,7 @@ class Questions:
         return list(self._small(0, _FOR_FINGERPRINTS))
 
     def in_order(self) -> Iterator[tuple[Question, bool]]:
-        """Each question, and whether release 0.1 asked it too."""
+        """Each question, and whether it is among the random ones that every seed has."""
         parameters, plan = self.parameters, self.plan
         if plan.inputs == "sizes":
             yield from ((each, True) for each in self._small(0, 0))
@@ -154,7 +159,7 @@ class Questions:
             yield from self.parameters.questions(self.parameters.general(str(seed), count))
 
 
-def _ask_all(
+def _record(
     subject: Subject, plan: AuditPlan, responses: Responses, questions: Questions
 ) -> tuple[int, Stop | None]:
     """Record the responses. Returns how many cases were skipped, and where it stopped short."""
@@ -162,9 +167,9 @@ def _ask_all(
     deadline = subject.log.spent + plan.budget * _SECONDS_PER_CASE + subject.timeout
     pace, pace_of_tests = Pace(subject.timeout, insist), Pace(subject.timeout, insist, power=1)
     skipped, stop = list[int](), None
-    for question, early in questions.in_order():
+    for question, sampled in questions.in_order():
         size, tests = question.size, len(question.request.get("test", ()))
-        m = question.request.get("s", len(question.request.get("p", ())))
+        m = 0 if plan.method == "conformal" else size
         if plan.max_size is not None and m > max(
             plan.max_size, 2 if "s" in question.request else 0
         ):
@@ -180,14 +185,17 @@ def _ask_all(
         response = responses.put(question)
         pace.record(size - tests, subject.log.times[-1])
         pace_of_tests.record(tests, subject.log.times[-1])
+        if response is not None and size > _ALWAYS_FITS_IN_MEMORY and response.out_of_memory:
+            if not responses.alive:  # Its end was recorded, but is no fault.
+                responses.recorded.pop()
+                responses.alive = subject.code.restarts
+            return len(skipped), Stop(Limit.MEMORY, size)
         if not responses.alive:
             break
         if response is None:
             skipped.append(size)
-        elif size > _ALWAYS_FITS_IN_MEMORY and response.out_of_memory:
-            return len(skipped), Stop(Limit.MEMORY, size)
         else:
-            responses.recorded.append(replace(response, early=early))
+            responses.recorded.append(replace(response, sampled=sampled))
     largest = max((each.question.size for each in responses.recorded), default=0)
     if plan.max_size and largest < plan.max_size <= max(skipped, default=0):
         return len(skipped), Stop(Limit.SKIPS, largest)

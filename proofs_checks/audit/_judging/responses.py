@@ -37,14 +37,14 @@ _CLEARLY = 1e-6
 class Response:
     """A question and what came of it: a grade, or a kind of misbehaviour.
 
-    It is `early` if release 0.1 asked it too, at the default seed.
+    It is `sampled` if it is among the random cases that every seed has.
     """
 
     question: Question
     outcome: Outcome
     answer: Answer | None = None
     message: str = ""
-    early: bool = False
+    sampled: bool = False
     modified: bool = False
     out_of_memory: bool = False
 
@@ -88,8 +88,7 @@ class Response:
 
         An answer that cannot be compared does, unless the statement leaves out such inputs.
         """
-        values = self.question.values
-        if self.answer is None or (steps.ties_unknown and len(set(values)) < len(values)):
+        if self.answer is None or (steps.ties_unknown and self.question.has_ties):
             return False
         return self.fits(steps, near) is not Match.YES
 
@@ -125,6 +124,11 @@ class Responses:
     @property
     def answered(self) -> list[Response]:
         return [each for each in self.recorded if each.answer is not None]
+
+    @property
+    def of_scores(self) -> bool:
+        """Whether the subject selects from scores by a method."""
+        return self.parameters is not None and self.parameters.of_scores
 
     @property
     def can_ask(self) -> bool:
@@ -164,6 +168,11 @@ class Responses:
     def answer(self, question: Question) -> Answer | None:
         found = self.put(question) if self.has_time else None
         return None if found is None else found.answer
+
+    def survive(self, error: MisbehaviourError) -> None:
+        """Note the failure of a call that it need not answer. A program is started again."""
+        assert self.subject is not None
+        self.alive = self.alive and (not error.fatal or self.subject.code.restarts)
 
     def keep(self, response: Response) -> None:
         """Add a response to the record. One that ended the subject is there already."""

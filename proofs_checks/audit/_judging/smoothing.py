@@ -1,18 +1,28 @@
 """Smoothed conformal p-values: each lies between the two ranks that enclose its score, and must be
 no smaller than uniform there. That is tested without ties, and with ties of several sizes."""
 
-from dataclasses import replace
 from math import log, sqrt
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._asking.questions import Answer, ScoresQuestion
+from minstorey.proofs_checks.audit._asking.questions import (
+    DOUBLE,
+    SINGLE,
+    Answer,
+    Grade,
+    ScoresQuestion,
+)
+from minstorey.proofs_checks.audit._judging.fitting import Fitter
+from minstorey.proofs_checks.audit._judging.models import Model, models
 from minstorey.proofs_checks.audit._judging.responses import Responses
 from minstorey.proofs_checks.audit._model.steps import Algorithm
+from minstorey.proofs_checks.audit.catalogue import CATALOGUE
 
 _AT_ONCE, _CALLS = 1500, 4000
 _FAILURE = 1e-9
+_ASKED_AGAIN = 40
+SMOOTHED = next(models([[CATALOGUE["smoothed"]]]))
 
 
 class NotUniform(NamedTuple):
@@ -24,6 +34,37 @@ class NotUniform(NamedTuple):
 
 
 Where = Literal["everywhere", "tied", "untied", "nowhere"]
+
+
+class Smoothing(NamedTuple):
+    """Its answers lie in the range of smoothed ones. `law` is None if that was not tested."""
+
+    model: Model
+    law: NotUniform | Where | None
+
+
+def of(fitter: Fitter) -> Smoothing | None:
+    """How it smooths, if that accounts for every answer."""
+    responses = fitter.responses
+    if responses.method == "conformal":
+        turned = next(models([[*SMOOTHED.variants, CATALOGUE["reversed-direction"]]]))
+        for model in fitter.fitting([SMOOTHED, turned], SINGLE):
+            if (law := law_of(responses, model.steps)) != "nowhere":
+                return Smoothing(model, law)
+    elif responses.of_scores and any(fitter.fitting([SMOOTHED], DOUBLE)) and _draws(responses):
+        return Smoothing(SMOOTHED, None)
+    return None
+
+
+def _draws(responses: Responses) -> bool:
+    """Whether a selection changes when it is asked again, or when its test scores are reversed."""
+    for each in responses.having(Grade.DIFFERS)[:_ASKED_AGAIN]:
+        again = responses.answer(each.question)
+        turned = responses.answer(each.question.with_values(each.question.values[::-1]))
+        for other in (again, None if turned is None else turned[::-1]):
+            if other is not None and each.answer is not None and (other != each.answer).any():
+                return True
+    return False
 
 
 def law_of(responses: Responses, steps: Algorithm) -> NotUniform | Where | None:
@@ -64,5 +105,5 @@ def _places(
     answer = responses.answer(question)
     if answer is None:
         return np.empty(0)
-    low, high = (question.predicted(x) for x in (replace(steps, tie_weight=0, plus=0), steps))
+    low, high = question.modelled(steps)
     return ((answer - low) / (high - low)).round(9)

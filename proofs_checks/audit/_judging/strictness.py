@@ -19,7 +19,7 @@ def strictly_below(responses: Responses, near: float) -> list[Response]:
     parameters = responses.parameters
     if responses.asks != "rejected" or (responses.subject and responses.subject.converts):
         return []
-    if parameters is None or not responses.can_ask:
+    if parameters is None or parameters.of_scores or not responses.can_ask:
         return _among_those_asked(responses)
     by_stage: dict[bool, list[Response | None]] = {True: [], False: []}
     missed_without_rounding = []

@@ -126,13 +126,18 @@ def _levels(
     return levels
 
 
-def conformal(calibration: Floats, test: Floats, steps: Algorithm) -> Floats:
-    """Conformal p-values."""
+def counted(calibration: Floats, test: Floats, steps: Algorithm) -> list[Floats]:
+    """Conformal p-values: the least that smoothing allows, and the greatest."""
     ordered, test = np.sort(steps.direction * calibration), steps.direction * test
     at_least, above = (ordered.size - ordered.searchsorted(test, x) for x in ("left", "right"))
-    top = np.maximum(steps.count_floor, above + steps.tie_weight * (at_least - above) + steps.plus)
+    top = above + steps.tie_weight * (at_least - above) + steps.count_plus
+    bottom = ordered.size + steps.n_plus + steps.pooled * (test.size - 1)
     with np.errstate(all="ignore"):
-        p: Floats = top / (ordered.size + steps.n_plus + steps.pooled * (test.size - 1))
-    p = np.minimum(steps.most, p)
-    order = np.argsort(p)
-    return steps.place(p[order], order)
+        most = np.maximum(steps.count_floor, top) / bottom
+        return [above / bottom, most] if steps.smoothed else [most]
+
+
+def conformal(calibration: Floats, test: Floats, steps: Algorithm) -> list[Floats]:
+    """Those p-values, as a result."""
+    capped = (np.minimum(steps.most, p) for p in counted(calibration, test, steps))
+    return [steps.place(np.sort(p), np.argsort(p)) for p in capped]

@@ -73,10 +73,11 @@ class Algorithm:
     least: float = 0
     most: float = np.inf
 
-    # Conformal p-values: (count + plus) / (n + n_plus).
+    # Conformal p-values: (count + count_plus) / (n + n_plus).
     direction: int = 1
     tie_weight: float = 1
     count_floor: float = 0
+    count_plus: float = 1
     n_plus: float = 1
     pooled: bool = False
     smoothed: bool = False

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from minstorey.proofs_checks._measuring.betting import Tally
-from minstorey.proofs_checks._measuring.measurement import Measurement
-from minstorey.proofs_checks._measuring.scenarios import Scenario
+from minstorey.proofs_checks._measuring.measurement import Bools, Measurement
+from minstorey.proofs_checks._measuring.scenarios import Inputs, Scenario
 from minstorey.proofs_checks.audit._refuting.rule import Rejector
 
 
@@ -32,8 +32,11 @@ class Arm:
         self.measured = {alpha: Measurement() for alpha in scenario.levels}
         self.best = self.estimate(scenario.levels[0])
 
-    def draw(self, rule: Rejector, count: int, patient: bool) -> None:
-        """Add a batch of draws. If `patient`, the subject may take twice its time."""
+    def draw(self, rule: Rejector, count: int, patient: bool) -> tuple[Inputs, Bools, Bools]:
+        """Add a batch of draws, and return its inputs, its nulls, and each level's rejections.
+
+        If `patient`, the subject may take twice its time.
+        """
         failures = rule.failures
         inputs, null = self.scenario.draw(self.rng, count)
         by_level = rule.rejected(self.scenario, inputs, patient)
@@ -41,6 +44,7 @@ class Arm:
             measurement.add(rejected, null)
         self.draws, self.failures = self.draws + count, self.failures + rule.failures - failures
         self.best = max(map(self.estimate, self.levels))
+        return inputs, null, by_level
 
     @property
     def levels(self) -> tuple[float, ...]:
@@ -60,6 +64,11 @@ class Arm:
     def z(self) -> float:
         """How far the FDR is above α at the most promising level, in standard errors."""
         return self.best.lead * sqrt(self.draws)
+
+    @property
+    def surely_reached(self) -> float:
+        """FDR / α at that level, less two standard errors."""
+        return (self.best.mean - 2 * sqrt(self.best.variance / self.draws)) / self.best.alpha
 
     @property
     def answers(self) -> bool:

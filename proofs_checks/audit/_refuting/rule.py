@@ -47,9 +47,10 @@ class Rejector:
 
     def request(self, scenario: Scenario) -> dict[str, Any]:
         """What every input of a scenario is sent with."""
-        start = {"method": self.method, "returns": self.subject.reading.kind}
-        n = None if scenario.scores else scenario.n
-        return {**start, "alpha": scenario.levels[0], **self.settings(scenario.m, n)}
+        request: dict[str, Any] = {"method": self.method, "returns": self.subject.reading.kind}
+        if self.method != "conformal":
+            request |= {"alpha": scenario.levels[0], **self.settings(scenario.m, scenario.n)}
+        return {k: x for k, x in request.items() if not (k == "n" and scenario.scores)}
 
     def rejected(self, scenario: Scenario, inputs: Inputs, patient: bool = False) -> Bools:
         """For each level, the rejections in each row. If `patient`, it has twice its time."""

@@ -41,6 +41,15 @@ class Violation:
     draws: int = 0
 
 
+def confirmed(arm: Arm, failure: float) -> Violation | None:
+    """The excess at its most promising level, unless that could be noise with this chance."""
+    _, alpha, mean, variance = arm.best
+    if not arm.fdr(alpha).is_above(alpha, failure):
+        return None
+    bound = arm.fdr(alpha).lower_bound(failure, alpha)
+    return Violation(arm.scenario, alpha, mean, variance, bound, None, arm.draws)
+
+
 class _Phase(NamedTuple):
     """Some work, with the most that it may take of all the calls, and of all the time."""
 
@@ -122,16 +131,10 @@ class Search:
 
     def _measure_the_highest(self) -> None:
         """Draw afresh where FDR/α looks highest, for a figure that the search has not biased."""
-
-        def surely_reached(arm: Arm) -> float:
-            return (
-                float(arm.best.mean - 2 * (arm.best.variance / arm.draws) ** 0.5) / arm.best.alpha
-            )
-
         rejecting = [each for each in self.arms if each.best.mean > 0 and each.answers]
         if not rejecting:
             return
-        rule, top = self.rule, max(rejecting, key=surely_reached)
+        rule, top = self.rule, max(rejecting, key=lambda each: each.surely_reached)
         self.fresh = Arm(top.scenario.at(top.best.alpha), [*self._seed, len(self.arms)], top.doubt)
         self._stop, rule.deadline = rule.calls + self.calls // 20, rule.spent + self.seconds / 8
         with suppress(OutOfTimeError):
@@ -148,12 +151,8 @@ class Search:
             if arm.z < _FOLLOW:
                 return
             stop = max(stop, self.calls * 19 // 20)
-            _, alpha, mean, variance = arm.best
-            if arm.fdr(alpha).is_above(alpha, self.failure):
-                bound = arm.fdr(alpha).lower_bound(self.failure, alpha)
-                raise _FoundError(
-                    Violation(arm.scenario, alpha, mean, variance, bound, None, arm.draws)
-                )
+            if found := confirmed(arm, self.failure):
+                raise _FoundError(found)
 
     def _screen(self, arms: list[Arm]) -> None:
         """Draw just enough to show a gross excess."""

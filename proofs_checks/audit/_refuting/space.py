@@ -19,6 +19,8 @@ _SIZES = (1, 2, 3, 4, 6, 10, 20, 50, 200)
 _NS = (1, 4, 9, 19, 99, 399)
 _SMALL_NS = (1, 2, 3, 4, 7, 9, 15)
 _MOST_OUTCOMES = 5040
+_SMALL, _USUAL, _LARGE = 10, 100, 1000
+_USUAL_N = 200  # No conformal p-value is then on a usual line, where rounding would decide.
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,34 @@ class Space:
             places.append("line")
         where = rng.choice(places)
         return self._variants(law, m0, m - m0, where, order, rng.choice(_NS))
+
+    def everyday(self, like: Scenario | None = None) -> list[Scenario]:
+        """Studies like those of users, and one more with the laws of `like`."""
+        alpha = 0.1 if 0.1 in self.levels else self.levels[0]
+        most = self.most or _LARGE
+        m, found = max(self.least, min(_USUAL, most)), []
+
+        def add(size: int, share: float, where: str, n: int | None, law: str = "") -> None:
+            m0, law = max(1, round(share * size)), law or ("distinct" if n else "uniform")
+            where = "zero" if n and where == "tiny" else where
+            scores = self.scores and bool(n)
+            if self.least <= size <= max(m, most):
+                found.append(Scenario(law, m0, size - m0, where, "shuffled", (alpha,), n, scores))
+
+        if like is not None:
+            add(m, like.m0 / like.m, like.where, like.n and _USUAL_N, like.law)
+        for n in [None] * self.independent + [_USUAL_N] * (self.conformal or self.scores):
+            in_full = n is None or not self.independent
+            for share in (0.5, 0.8, 0.2, 1) if in_full else (0.5, 0.8):
+                add(m, share, "tiny", n)
+            for share in (0.8, 0.5) if in_full else (0.8,):
+                add(m, share, "mixed", n)
+            add(min(m, _SMALL), 0.8, "tiny", n)
+            if n and self.ties:
+                add(m, 0.8, "tiny", n, "rounded")
+        if self.independent:
+            add(_LARGE, 0.8, "mixed", None)
+        return list(dict.fromkeys(found))
 
     def to_enumerate(self) -> list[Scenario]:
         """The scenarios with few outcomes, the simplest first."""

@@ -2,12 +2,25 @@
 
 from math import ceil, floor
 
+import numpy as np
+
+from minstorey.proofs_checks._measuring.scenarios import Scenario
 from minstorey.proofs_checks._subject.faults import MisbehaviourError
 from minstorey.proofs_checks._subject.subjects import SnippetPlan
+from minstorey.proofs_checks.audit._explaining import fingerprint
 from minstorey.proofs_checks.audit._refuting.rule import Rejector
 from minstorey.proofs_checks.audit._refuting.search import Violation
+from minstorey.proofs_checks.audit.report import Finding, Report
 
+_DETERMINISTIC = (
+    ". It gave the same answers when asked again. If it seeds its own generator in each call, it "
+    "is deterministic, and this is the FDR of that seed"
+)
 _REJECTED = {
+    "pvalues": (
+        "(lambda p: p <= max([-1, *(x for x in p if x * m <= alpha * sum(p <= x))]))"
+        "(np.ravel(answer))"
+    ),
     "rejected": "np.ravel(answer) == 1",
     "adjusted": "np.ravel(answer) <= alpha",
     "indices": "np.isin(np.arange(m) + {base}, [] if answer is None else list(answer))",
@@ -88,3 +101,35 @@ def snippet(rule: Rejector, found: Violation) -> str:
         except MisbehaviourError:
             return ""
     return text
+
+
+def finding(report: Report, rule: Rejector, found: Violation, repeats: bool = False) -> Finding:
+    """`repeats` says that it was seen to give the same answers twice."""
+    scenario = found.scenario
+    return Finding(
+        f"{report.method}/{report.returns}/fdr-above-alpha",
+        "fdr-above-alpha",
+        "wrong",
+        message(found) + (_DETERMINISTIC if repeats else ""),
+        False,
+        {"alpha": found.alpha, "m": scenario.m, "nulls": scenario.m0}
+        | ({} if scenario.n is None else {"n": scenario.n}),
+        f"at most {found.alpha}",
+        found.mean if found.exact is None else str(found.exact),
+        snippet(rule, found),
+        direction="liberal",
+        fingerprint=_behaviour(rule, scenario),
+    )
+
+
+def _behaviour(rule: Rejector, like: Scenario) -> str:
+    """A digest of its rejections on fixed inputs; of its rounded FDR there, if it is random."""
+    n = 99 if like.scores or "n" in rule.subject.call.required else None
+    law, counts = "distinct" if n else "uniform", []
+    for m0, m1 in [(3, 1), (10, 10), (40, 10)]:
+        scenario = Scenario(law, m0, m1, "zero", "shuffled", (0.2,), n, like.scores)
+        drawn = scenario.draw(np.random.RandomState(0), 100)
+        counts.append([np.array(rule.counts(scenario, *drawn)) for _ in range(2)])
+    if all(np.array_equal(a, b) for a, b in counts):
+        return fingerprint.digest([first.tolist() for first, _ in counts])
+    return fingerprint.digest("random", round(float(np.log2(1 + np.mean(counts[-1])))))

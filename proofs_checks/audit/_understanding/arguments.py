@@ -1,5 +1,6 @@
 """Which argument of a subject gets what: from its parameters' names, and from how they act."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -41,7 +42,10 @@ def literal_call(subject: Subject, plan: AuditPlan) -> tuple[CallStyle, dict[str
         sizes = {"pvalues": ["n", "m"], "sizes": ["n"], "scores": []}[plan.inputs]
         others = settings_of(plan) + sizes
         call = CallStyle.of(subject.signature, INPUTS[plan.inputs], others, keywords)
-    return replace(call, scale=plan.scale or "p", negated=plan.larger_is_novel is False), ours
+    elif re.search(r"[\s=]", str(plan.part)):
+        raise InputError(f"part = {plan.part!r} cannot be sent to a program; give its position")
+    negated = plan.larger_is_novel is False
+    return replace(call, scale=plan.scale or "p", negated=negated, part=plan.part), ours
 
 
 def _sorted_out(

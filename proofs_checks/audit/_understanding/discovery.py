@@ -25,6 +25,7 @@ from minstorey.proofs_checks.audit._understanding.readings import candidates
 from minstorey.proofs_checks.audit._understanding.result import Grounds, Reversal, Understanding
 from minstorey.proofs_checks.audit._understanding.trials import Tester, Trial
 from minstorey.reference.errors import InputError
+from minstorey.reference.methods import METHODS
 
 
 def as_named(code: Code, plan: AuditPlan) -> Subject:
@@ -104,6 +105,8 @@ def _settled(
     others = grounds.other_parts(tester, chosen)
     rival = grounds.rival_of(tester, plan, chosen, others)
     also = grounds.parts_to_audit(plan, reading, others)
+    if plan.inputs == "scores" and plan.method in METHODS and plan.part is None:
+        also += grounds.pvalues_beside(tester, chosen)
     return Understanding(
         subject=subject,
         params=params,
@@ -112,6 +115,7 @@ def _settled(
         rival=rival,
         also=also,
         unaudited=[x.reading for x in others if x.reading not in [part.reading for part in also]],
+        beside=grounds.parts_beside(subject, example),
         reversal=reversal,
         level=level,
         notes=[usage.how_it_was_called(subject, example), *notes],

@@ -52,7 +52,8 @@ def _of_scores(
         question = ScoresQuestion(tuple(calibration), tuple(test))
         return EasyInput(question.request, signals, question)
     request = {"method": method, "returns": "rejected", "calibration": calibration, "test": test}
-    return EasyInput(request | {"alpha": alpha}, signals)
+    params = plain_params(method) if method in METHODS else {}
+    return EasyInput(request | {"alpha": alpha} | params, signals)
 
 
 def _of_pvalues(

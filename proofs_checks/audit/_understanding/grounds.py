@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from minstorey.proofs_checks._subject.faults import MisbehaviourError
 from minstorey.proofs_checks._subject.reading import Reading
+from minstorey.proofs_checks._subject.subjects import Query, Subject
 from minstorey.proofs_checks.audit._asking.questions import MethodQuestion
 from minstorey.proofs_checks.audit._plan import AuditPlan
 from minstorey.proofs_checks.audit._understanding import behaviour
@@ -105,7 +107,29 @@ def parts_to_audit(plan: AuditPlan, first: Reading, others: list[Candidate]) -> 
         return []
     if first.asks == "rejected":
         adjusted = [each for each in others if each.reading.kind == "adjusted"][:1]
-        return [Part(each.reading, Grounds.CONFIRMED) for each in adjusted if each.agreement == 1]
+        # Beside a selection, such numbers may as well be its conformal p-values, miscounted.
+        grounds = Grounds.GUESSED if plan.inputs == "scores" else Grounds.CONFIRMED
+        return [Part(each.reading, grounds) for each in adjusted if each.agreement == 1]
     # Beside adjusted p-values, a lone threshold is often Bonferroni's, or the level.
     kinds = ("indices", "count", "threshold") if first.kind == "pi0" else ("indices", "count")
     return [Part(x.reading, Grounds.GUESSED) for x in others if x.reading.kind in kinds][:1]
+
+
+def pvalues_beside(tester: Tester, trial: Trial) -> list[Part]:
+    """The part beside a selection that holds about the conformal p-values, if there is one."""
+    assert trial.best is not None
+    for each in (candidate.reading for candidate in tester.candidates(trial.seen)):
+        if is_echo(trial.seen, each) and not _overlap(each, trial.best.reading):
+            return [Part(Reading("pvalues", each.path), Grounds.CONFIRMED)]
+    return []
+
+
+def parts_beside(subject: Subject, example: Query) -> list[str]:
+    reading = subject.reading
+    try:
+        others = subject.overview(example).others if reading.path else []
+    except MisbehaviourError as error:
+        if error.fatal:
+            raise
+        return []
+    return [Reading(path=path).text("result") for path in others if path != reading.key]

@@ -46,6 +46,7 @@ class Understanding:
         seen: One call on an easy input, and what came back, for a user who must be asked.
         rival: The part that makes the reading ambiguous.
         also: Other parts to audit; `unaudited` has the rest of those that look like answers.
+        beside: Python for every other part, whatever it looks like.
         level: Its own α, if it takes none and that was seen.
         notes: What to tell the user about the call.
     """
@@ -57,6 +58,7 @@ class Understanding:
     rival: Reading | None = None
     also: list[Part] = field(default_factory=list)
     unaudited: list[Reading] = field(default_factory=list)
+    beside: list[str] = field(default_factory=list)
     reversal: Reversal | None = None
     level: float | None = None
     notes: list[str] = field(default_factory=list)

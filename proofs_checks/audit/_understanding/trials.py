@@ -70,7 +70,7 @@ class Tester:
             if easy.question is not None:
                 remember(subject, easy.question)
             try:
-                parts, text = subject.overview(easy.request)
+                parts, text, _ = subject.overview(easy.request)
             except MisbehaviourError as fault:
                 if fault.fatal:
                     raise

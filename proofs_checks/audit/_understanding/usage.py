@@ -39,6 +39,8 @@ def what_was_seen(subject: Subject, trial: Trial, request: Query) -> str:
 def no_way(subject: Subject, plan: AuditPlan, why: str, seen: str = "") -> InputError:
     """The error for a subject that cannot be called."""
     option = "Fix its other arguments with params (--param NAME=VALUE)"
+    if plan.part is not None:
+        option = f"Check that its result has the part {plan.part!r}"
     return _asking(subject, plan, f"no way of calling {subject.name} fits: {why}", seen, option)
 
 
@@ -58,7 +60,7 @@ def unconfirmed(subject: Subject, plan: AuditPlan, understood: Understanding) ->
     if rival is not None:
         why = f"{rival.text('result')} could as well be its answer, as {rival.words}"
         if rival.kind == reading.kind:
-            option = "Return only the part that you mean"
+            option = "Name the part that you mean with part (--part)"
         else:
             option += f", or the other with --returns {rival.kind}"
     taking = "" if subject.call.scale == "p" else f" from {INPUT_SCALES[subject.call.scale].words}"

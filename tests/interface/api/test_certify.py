@@ -139,7 +139,7 @@ def test_a_floor_that_is_too_low_or_enough_alone():
         return float(p.min() > 0)
 
     assert "higher floor" in certify(lambda p: mostly_zero(p) * p.mean(), 6, floor=0.5).reason
-    assert "higher one" in certify(mostly_zero, 4, 3, floor=0.5).reason
+    assert "higher one" in certify(mostly_zero, 6, floor=0.5).reason
     assert certify(mostly_zero, 6, floor=1).verdict == "controls"
 
 

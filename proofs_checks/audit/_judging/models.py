@@ -33,7 +33,14 @@ def models(choices: Iterable[Sequence[Variant]]) -> Iterator[Model]:
 
 
 @cache
-def named_models(method: str) -> list[Model]:
-    """Up to three variants of the catalogue, the fewest first."""
-    every = catalogued(method)
+def named_variants(method: str, of_scores: bool) -> list[Variant]:
+    """Those of the catalogue. A selection from scores can also miscount its p-values."""
+    counting = [each for each in catalogued("conformal") if of_scores and each.steps.direction > 0]
+    return catalogued(method) + counting
+
+
+@cache
+def named_models(method: str, of_scores: bool) -> list[Model]:
+    """Up to three of them, the fewest first."""
+    every = named_variants(method, of_scores)
     return list(models(some for count in (1, 2, 3) for some in combinations(every, count)))

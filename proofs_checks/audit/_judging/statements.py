@@ -8,18 +8,32 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Answer, Grade, Match, Question
-from minstorey.proofs_checks.audit._explaining.models import Model
-from minstorey.proofs_checks.audit._explaining.ranges import Range
+from minstorey.proofs_checks.audit._asking.questions import DOUBLE, Match, Question
+from minstorey.proofs_checks.audit._judging.models import Model
 from minstorey.proofs_checks.audit._judging.responses import Outcome, Response, Responses
 
 _FRESH = 30
 HANDFUL = 10
 """Answers that show a statement are counted up to this many."""
+
+
+class Range(NamedTuple):
+    """The inputs whose size is from `least` to `most`, and that have no p-value below `lowest`."""
+
+    least: int = 1
+    most: int | None = None
+    lowest: float = 0.0
+
+    def has(self, question: Question) -> bool:
+        fits = self.least <= question.size <= (self.most or question.size)
+        return fits and (not self.lowest or min(question.values) >= self.lowest)
+
+
+EVERYWHERE = Range()
 
 
 class Clause(NamedTuple):
@@ -46,7 +60,7 @@ class Statement(ABC):
     @property
     def id(self) -> str:
         """The seed of its fresh inputs."""
-        return f"{type(self).__name__} {self.within.id}"
+        return f"{type(self).__name__} {tuple(self.within)}"
 
 
 @dataclass(frozen=True)
@@ -117,62 +131,6 @@ class AlwaysFails(Statement):
 
     def holds(self, response: Response) -> bool:
         return response.shows(self.kind)
-
-
-@dataclass(frozen=True)
-class _OfWrongAnswers(Statement):
-    of_answers = True
-
-    def clauses(self) -> list[Clause]:
-        return [Clause(shown_by=lambda response: response.outcome == Grade.DIFFERS)]
-
-
-@dataclass(frozen=True)
-class AlwaysRejects(_OfWrongAnswers):
-    """It rejects everything, or nothing. Near ties are left out: the right answer is open there."""
-
-    everything: bool
-
-    def holds(self, response: Response) -> bool:
-        if response.answer is None or len({x.sum() for x in response.question.rivals()}) > 1:
-            return True
-        return bool(np.all(response.answer == self.everything))
-
-
-class Entries(NamedTuple):
-    """Some of a family's p-values: the "smallest", the "largest", the "tied" ones, or those "equal"
-    to `value` or "above" it."""
-
-    name: str
-    value: float = 0
-
-    def among(self, p: Answer) -> Any:
-        if self.name == "tied":
-            return np.sort(p).searchsorted(p, "right") - np.sort(p).searchsorted(p) > 1
-        if self.name == "above":
-            return p > self.value
-        return p == {"smallest": p.min(), "largest": p.max(), "equal": self.value}[self.name]
-
-
-@dataclass(frozen=True)
-class WrongOnlyAt(_OfWrongAnswers):
-    """Only these entries get wrong answers; and if there is a `value`, they all get that."""
-
-    entries: Entries
-    value: float | None
-
-    def holds(self, response: Response) -> bool:
-        question, answer = response.question, response.answer
-        if answer is None:
-            return True
-        there = self.entries.among(np.array(question.values))
-        if response.outcome == Grade.DIFFERS and question.harm(answer)[~there].any():
-            return False
-        return self.value is None or bool(np.all(answer[there] == self.value))
-
-    @property
-    def id(self) -> str:
-        return f"{super().id} {tuple(self.entries)} {self.value}"
 
 
 class Tested(NamedTuple):
