@@ -65,7 +65,7 @@ def factor(
         return _stored(
             _key(name, every, epsilon, n, True), lambda: exact_factor(name, m, epsilon, floor, n)
         )
-    law, last = rung(Statistic(name == "d", every[0], epsilon, n), m)
+    law, last, _ = rung(Statistic(name == "d", every[0], epsilon, n), m)
     return _on_rung(name, range(law.s, last + 1), law.epsilon, n, exact, workers)
 
 

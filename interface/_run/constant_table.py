@@ -22,7 +22,7 @@ _DEFAULT_EPSILON = {
 }
 _DECIMALS = 10**4
 _SPREAD = Fraction(1005, 1000)  # A row's value is at most this times ours, for each m in it.
-_NARROW = 1.002  # Rungs are wider than this, so none can lie between two such sizes that share one.
+_NARROW = 1.002  # The sizes that are compared at once lie within this ratio.
 _MOST_VALUES = 10_000
 
 

@@ -162,7 +162,7 @@ def test_a_rung_covers_its_request():
         s = int(10 ** rng.uniform(0, 9))
         law = Statistic(rng.random() < 0.5, s, F(int(10 ** rng.uniform(0, 4)), 10_001), n)
         last = s + rng.choice([1, s, 9 * s])
-        wide, end = rung(law, last)
+        wide, end, _ = rung(law, last)
         assert 1 <= wide.s <= s and last <= end < 2 * last
         assert 0.85 * law.epsilon <= wide.epsilon
         assert wide.epsilon <= law.epsilon if n is None else wide.shortest <= law.shortest
@@ -171,7 +171,7 @@ def test_a_rung_covers_its_request():
 
 @pytest.mark.parametrize(("n", "most"), [(None, 260), (1000, 160)])
 def test_nearby_sizes_share_a_rung(n, most):
-    rungs = {rung(Statistic(False, m // 2, F(1, 5), n), m) for m in range(400, 20_000, 7)}
+    rungs = {rung(Statistic(False, m // 2, F(1, 5), n), m)[:2] for m in range(400, 20_000, 7)}
     assert len(rungs) < most
 
 

@@ -35,7 +35,9 @@ def rungs():
         for k in (2, 3, 4, 9, 40)
     ]
     found = [rung(law, 2 * law.s + 1) for law in laws]
-    return [sum(x) for x in zip(*((law.s, law.epsilon, last) for law, last in found), strict=True)]
+    return [
+        sum(x) for x in zip(*((law.s, law.epsilon, last) for law, last, _ in found), strict=True)
+    ]
 
 
 def direct():

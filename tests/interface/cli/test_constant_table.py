@@ -10,6 +10,7 @@ import pytest
 from support import cli
 
 import minstorey
+from minstorey._run.constant_table import FactorTable
 from minstorey.reference.parameters import default_epsilon
 
 
@@ -66,3 +67,13 @@ def test_other_parameters_as_json(sharp):
 def test_refusals(arguments, message):
     run = cli("constant", *arguments)
     assert run.status == 2 and message in run.err
+
+
+def test_a_rung_between_two_equal_ones_gets_a_range_of_its_own():
+    table = FactorTable(
+        name="c", epsilon=F(1, 100), floor=F(1, 10), n=20_000, sharp=False, largest=216_000
+    )
+    ranges = table._sharing_a_factor()
+    near = [(first, last) for first, last in ranges if last > 214_000]
+    for first, last in near:
+        assert len({table._key(m)[:2] for m in range(max(first, 214_000), last + 1)}) == 1
