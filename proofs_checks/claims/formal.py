@@ -11,13 +11,15 @@ from minstorey.proofs_checks.coq._edits import Edit
 from minstorey.proofs_checks.ledger import Outcome, Scope, claim
 
 _BEYOND = "Beyond the paper"
-_CONTINUOUS = "exchangeable scores; and independent laws, given three properties of the integral"
+_CONTINUOUS = "finite laws, and continuous ones whose FDR is an integral"
 
 _WITHOUT_A_LAW = {
     "coq-finite-forms",
     "coq-kappa-hat",
     "coq-adjusted",
     "coq-constants",
+    "coq-computed-constants",
+    "coq-integral",
     "coq-parameters",
     "coq-check",
 }
@@ -34,7 +36,8 @@ ENTRIES = [
         "the cap.",
     ),
     (
-        "coq-bh", _BEYOND, "th-gen", "oracle_controls bh_controls",
+        "coq-bh", _BEYOND, "th-gen",
+        "oracle_controls bh_controls oracle_continuous bh_continuous",
         "no +1 in a conformal p-value",
         "The FDR of `oracle` is at most α·m0/(m·π0), and that of `bh` α·m0/m, also with ties.",
     ),
@@ -51,26 +54,29 @@ ENTRIES = [
         "stay independent and valid, if those above a fixed cut-off are left out.",
     ),
     (
-        "coq-by", _BEYOND, "th-gen", "by_controls", "a harmonic number one term short",
+        "coq-by", _BEYOND, "th-gen", "by_controls by_continuous",
+        "a harmonic number one term short",
         "`by` controls the FDR under any dependence.",
     ),
     (
-        "coq-bky", _BEYOND, "th-gen", "bky_controls", "no deflation",
+        "coq-bky", _BEYOND, "th-gen", "bky_controls bky_continuous", "no deflation",
         "`bky` controls the FDR under independence.",
     ),
     (
-        "coq-3.2", "Corollary 3.2", "corcontrolStorey", "storey_independent storey_conformal",
-        "no +1 in Storey's estimate",
+        "coq-3.2", "Corollary 3.2", "corcontrolStorey",
+        "storey_independent storey_conformal storey_continuous", "no +1 in Storey's estimate",
         "`storey` controls the FDR in both settings, also with ties.",
     ),
     (
         "coq-3.3", "Corollary 3.3", "corcontrolIStorey",
-        "interval_storey_independent interval_storey_conformal", "an open interval",
+        "interval_storey_independent interval_storey_conformal interval_storey_continuous",
+        "an open interval",
         "`interval_storey` controls the FDR in both settings.",
     ),
     (
         "coq-right-boundary", "Eq. (2)", "equ:rightboundary",
-        "adaptive_storey_independent adaptive_storey_conformal", "looking ahead",
+        "adaptive_storey_independent adaptive_storey_conformal adaptive_storey_continuous",
+        "looking ahead",
         "`adaptive_storey` controls the FDR in both settings, also with ties.",
     ),
     (
@@ -101,6 +107,19 @@ ENTRIES = [
         "alternatives at 0 and uniform, untied nulls.",
     ),
     (
+        "coq-capped-estimate", _BEYOND, "th-gen",
+        "least_favourable_capped_conformal certified_capped_conformal "
+        "least_favourable_capped_continuous certified_capped_continuous", "no cap",
+        "That holds under a cap too, for uniform or untied nulls, if the estimate ignores the "
+        "p-values up to the cap, and never falls when one passes it.",
+    ),
+    (
+        "coq-integral", _BEYOND, "th-gen", "riemann_is_an_integral riemann_computes_an_FDR",
+        "< for ≤ in the step-up",
+        "The Riemann integral is an integral in the sense of the theorems. It gives `bh` an FDR of "
+        "exactly α on one uniform p-value.",
+    ),
+    (
         "coq-finite-forms", "Definitions 1 and 2", "equ:simplifyinfMS",
         "ms_finite_form ims_finite_form", "the printed 0 < λ",
         "The finite forms in the code equal the infima.",
@@ -118,6 +137,13 @@ ENTRIES = [
     (
         "coq-constants", "Section 4.3", "sec:ghcomputing", "constants_agree", "the printed 0 < λ",
         "Conformal c and d, as means over permutations, are the means over multisets.",
+    ),
+    (
+        "coq-computed-constants", _BEYOND, "sec:ghcomputing",
+        "constants_are_computed sharp_constants_are_computed floored_mean_is_that_mean",
+        "ranks that stop at n",
+        "The reference's definitions of the conformal c and d compute those means, and that of the "
+        "sharp constants gives the least one that the theorems allow.",
     ),
     (
         "coq-parameters", _BEYOND, "th-gen",

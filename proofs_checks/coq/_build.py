@@ -21,7 +21,7 @@ _INSTALL = (
 _UNPROVED = re.compile(r"\b(Admitted|admit|Admit|Axioms?|Conjectures?|Parameters?)\b")
 _INSTANCES = [
     *("attained", "one_coin_positive", "one_coin_dependent", "certified"),
-    *("conformal_interval", "grids"),
+    *("conformal_interval", "grids", "capped_estimate", "continuous_laws"),
 ]
 _CLOSED = "Closed under the global context"
 

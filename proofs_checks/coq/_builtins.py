@@ -43,6 +43,9 @@ def call(node: ast.Call, name: str, given: list[Term], named: dict[str, Term]) -
             return Term(f"({short.removeprefix('bisect.')} {' '.join(texts)})", NATURAL)
         case "sum", [items], [] if element(node, items) == BOOL:
             return Term(f"(count_true F {items.text})", NATURAL)
+        case "sum", [items, start], [] if element(node, items).within(NUMBER):
+            text = f"(foldr (@add F) {demand(node, start, FRACTION).text} {items.text})"
+            return Term(text, FRACTION)
         case "all", [items], [] if element(node, items) == BOOL:
             return Term(f"(all id {items.text})", BOOL)
         case "list" | "tuple", [items], []:
@@ -82,6 +85,9 @@ def call(node: ast.Call, name: str, given: list[Term], named: dict[str, Term]) -
         case "zip", [a, b], [] | ["strict"]:
             pairs = of("iterator", of("pair", element(node, a), element(node, b)))
             return Term(f"(zip {a.text} {b.text})", pairs)
+        case "itertools.combinations_with_replacement", [items, Term(nat=str(size))], []:
+            tuples = of("iterator", of("list", element(node, items)))
+            return Term(f"(with_replacement {size} {items.text})", tuples)
         case "itertools.pairwise", [items], []:
             pairs = of("iterator", of("pair", element(node, items), element(node, items)))
             return Term(f"(neighbours {items.text})", pairs)

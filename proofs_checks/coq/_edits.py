@@ -49,6 +49,7 @@ EDITS = {
     "a λ off the conformal grid": Edit(
         "parameters", '{"lam": _snap(check_proportion("lam", lam), n)}', '{"lam": lam}'
     ),
+    "ranks that stop at n": Edit("_conformal_constants", "range(n + 2)", "range(n + 1)"),
     "a grid that meets the cap": Edit("parameters", "(n + 1) // 1 + 1", "(n + 1) // 1"),
     "a check that lets a later cap tie": Edit(
         "_certificate", "cost(p_k, k) > budget * k", "cost(p_k, k) >= budget * k"

@@ -30,9 +30,10 @@ class Type(NamedTuple):
             return " -> ".join(part.coq for part in self.parts)
         if self.parts:
             return f"{'option' if self.name == 'optional' else 'seq'} ({self.parts[0].coq})"
-        return {"bool": "bool", "text": "unit", "decision": "Decision"}.get(self.name, "F")
+        return _OTHER_THAN_NUMBERS.get(self.name, "F")
 
 
+_OTHER_THAN_NUMBERS = {"bool": "bool", "text": "unit", "decision": "Decision", "size": "nat"}
 _WIDER = {
     "natural": ("int", "number"),
     "int": ("number",),
@@ -41,6 +42,8 @@ _WIDER = {
 }
 NATURAL, INT, FRACTION, NUMBER = map(Type, ["natural", "int", "fraction", "number"])
 BOOL, TEXT, DECISION, SETTLED = map(Type, ["bool", "text", "decision", "settled"])
+SIZE = Type("size")
+"""A parameter that Coq takes as a `nat`, so that a recursion can run over it."""
 
 
 def of(name: str, *parts: Type) -> Type:
@@ -51,6 +54,7 @@ ANNOTATIONS = {
     "Fraction": FRACTION,
     "int": INT,
     "Index": NATURAL,
+    "Size": SIZE,
     "Fraction | int": NUMBER,
     "bool": BOOL,
     "str": TEXT,

@@ -20,6 +20,7 @@ from minstorey.proofs_checks.coq._terms import (
     INT,
     NATURAL,
     NUMBER,
+    SIZE,
     Term,
     Type,
     UntranslatableError,
@@ -33,6 +34,7 @@ ENTRIES = [
     ("procedures", "_adjusted_at_scale"),
     ("procedures", "_adjusted_with_kappa_hat"),
     ("conformal", "conformal_pvalues"),
+    *(("_conformal_constants", x) for x in ("values_of_c", "values_of_d", "mean", "least_factor")),
     *(("parameters", name) for name in _RESOLVERS.split()),
     ("_certificate", "ims_fault"),
 ]
@@ -81,6 +83,14 @@ def _check_halving(node: ast.FunctionDef) -> None:
     raise UntranslatableError(node, "it is recursive, and does not simply halve a range")
 
 
+def _argument(scope: Bindings, node: ast.expr, wanted: Type) -> Term:
+    if wanted != SIZE:
+        return scope.term(node, wanted)
+    if (nat := scope.term(node, NATURAL).nat) is None:
+        raise UntranslatableError(node, "it must be a size")
+    return Term(nat, SIZE)
+
+
 class _Translator:
     def __init__(self, source: PythonSource) -> None:
         self.source = source
@@ -112,7 +122,8 @@ class _Translator:
             return _UNKNOWN[found[:2]]
         if DECISION in taken.values():
             self._decision()
-        names = {k: natural(f"{k}_") if whole else Term(f"{k}_", t) for k, t in taken.items()}
+        sizes = {k: natural(f"{k}_") for k, t in taken.items() if whole or t == SIZE}
+        names = {k: Term(f"{k}_", t) for k, t in taken.items()} | sizes
         value, accepts = Body(node, self._home(found), names, whole).translate()
         head = f"Definition {name} {typed} :="
         if name in self._recursive:
@@ -213,7 +224,7 @@ class _Translator:
             raise UntranslatableError(node, "its arguments do not fit")
         home = self._home(found)
         terms = [
-            scope.term(given[k], t) if k in given else home.term(defaults[k], t)
+            _argument(scope, given[k], t) if k in given else _argument(home, defaults[k], t)
             for k, t in taken.items()
         ]
         if found.module != _IN_NATURALS:

@@ -12,28 +12,23 @@ from minstorey.reference.constants.exact import sizes
 from minstorey.reference.types import ZERO, Constant
 
 
-def least_factor(
-    law: Mapping[Fraction, Fraction], most: Fraction | None, infinite: Fraction = ZERO
-) -> Fraction | None:
-    """The least K ≥ 0 with E min(T / K, most) ≤ 1, or None if there is none.
+def least_factor(law: Mapping[Fraction, Fraction], most: Fraction) -> Fraction:
+    """The least K ≥ 0 with E min(T / K, most) ≤ 1, where `law` has the chance of each value of T.
 
-    `law` has the chance of each finite value of T, and `infinite` the rest. The mean is the least,
-    over every j, of what it would be if just the j largest values were replaced by `most`.
+    The mean is the least, over every j, of what it would be if just the j largest values were
+    replaced by `most`.
     """
-    if most is not None and most <= 1:
+    if most <= 1:
         return ZERO
     mean = sum((value * chance for value, chance in law.items()), ZERO)
-    if most is None:
-        return None if infinite else mean
     largest = sorted(law, reverse=True)
-    chances = accumulate((law[value] for value in largest), initial=infinite)
+    chances = accumulate((law[value] for value in largest), initial=ZERO)
     parts = accumulate((value * law[value] for value in largest), initial=ZERO)
-    roots = [
+    return min(
         (mean - part) / (1 - most * chance)
         for chance, part in zip(chances, parts, strict=True)
         if most * chance < 1
-    ]
-    return min(roots, default=None)
+    )
 
 
 def exact_sharp_factor(name: str, m: int, epsilon: Fraction, floor: Fraction, n: int) -> Constant:
@@ -41,9 +36,7 @@ def exact_sharp_factor(name: str, m: int, epsilon: Fraction, floor: Fraction, n:
     roots = []
     for s in sizes(m, floor):
         law = law_of_d(s, epsilon, n) if name == "d" else law_of_c(s, epsilon, n, False)
-        root = least_factor(law, s / (floor * m))
-        assert root is not None
-        roots.append((root, s))
+        roots.append((least_factor(law, s / (floor * m)), s))
     value, s = max(roots)
     how = f"the exact law of the statistic for each s, with the floor; largest at s = {s}"
     return Constant(name, value, "exact", how, sharp=True)

@@ -6,7 +6,7 @@ functions wherever Python lets them. The translator may refuse any of them.
 
 START = """from bisect import bisect_left, bisect_right
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate, combinations_with_replacement, pairwise
 HALF = Fraction(1, 2)
 """
 
@@ -21,7 +21,7 @@ FORMS = {
         "next({G}, {F})", "{L}[{N}]", "{L}[-1]", "({F} if {B} else {F})", "({F}, {I})[0]",
         "({F} if o is None else o)", "dict(list(zip({L}, {L})))[{F}]", "helper({F})",
         "_helper({F})", "helper({F}, y={F})", "apply(lambda {v}: {F'}, {F})", "checked({F})",
-        "min(({G}, {I})[0])",
+        "min(({G}, {I})[0])", "sum({G}, {F})",
     ],
     "I": ["{N}", "({I} - {I})", "({I} * {I})", "({I} // {I})", "({F} // {F})", "max({I}, {I})"],
     "N": [
@@ -40,6 +40,7 @@ FORMS = {
         "[Fraction(j) for j in range(len({L}))]", "[j - {v} for j, {v} in pairwise({G})]",
         "[max(j, default=HALF) for j in [{G'} for {v} in {L}]]",
         "[j({F}) for j in [keep(lambda _: {F'}) for {v} in {L}]]",
+        "[j[0] - 2 * j[-1] for j in combinations_with_replacement({G}, 2)]",
     ],
     "S": ["sorted({L})", "sorted({G})", "sorted({{{F'} for {v} in {L}}})", "{S}[{N} : {N}]"],
     "G": [

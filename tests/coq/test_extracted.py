@@ -4,16 +4,19 @@ import subprocess
 from dataclasses import replace
 from fractions import Fraction as F
 from inspect import signature
+from itertools import product
 from random import Random
 from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
+import minstorey
 from minstorey.fast import procedures as fast
 from minstorey.fast.family import Family
 from minstorey.proofs_checks.coq._build import shipped
 from minstorey.proofs_checks.trouble import draw_case
+from minstorey.reference import _conformal_constants as proved
 from minstorey.reference import procedures as reference
 from minstorey.reference.conformal import conformal_pvalues
 from minstorey.reference.constants.exact import exact_constant
@@ -99,3 +102,25 @@ def test_the_constants_of_the_theorems_are_the_references(ask):
     ]
     answers = ask((each, []) for each in asked)
     assert answers == [[exact_constant(name, s, e, n).value] for name, n, s, e in asked]
+
+
+@pytest.mark.parametrize("name", "cd")
+def test_the_definitions_of_the_constants(ask, name):
+    asked = [(others, n, F(k, 7)) for others in range(5) for n in range(1, 5) for k in (1, 3, 6)]
+    values = [getattr(proved, f"values_of_{name}")(*each) for each in asked]
+    assert ask(([f"values_of_{name}", *each], []) for each in asked) == values
+    for most in (F(1, 2), F(11, 10), F(3)):
+        answers = ask((["mean_and_least_factor", most], each) for each in values)
+        assert answers == [[proved.mean(x), proved.least_factor(x, most)] for x in values]
+
+
+@pytest.mark.parametrize("name", "cd")
+def test_the_mean_with_the_floor_is_one_at_the_sharp_constants(ask, name):
+    settings = product([1, 2, 4, 6], [1, 3, 6], [F(1, 5), F(3, 7)], [F(1, 7), F(1, 2), F(4, 5)])
+    for m, n, epsilon, floor in settings:
+        sharp = minstorey.factor(name, m, epsilon, floor, n, exact=True, sharp=True).value
+        means = [
+            ask(([f"floored_{name}", n, s, m, epsilon, floor, x], []) for s in range(1, m + 1))
+            for x in (sharp, sharp * F(999, 1000))
+        ]
+        assert max(means[0]) == [1] < max(means[1]), (m, n, epsilon, floor)

@@ -19,4 +19,8 @@ Definition multiset_mean (infimum : seq F -> F) : F :=
 
 Definition constant_c := multiset_mean (fun q => py_ms_infimum F q epsilon).
 Definition constant_d := multiset_mean (fun q => py_ims_infimum F q epsilon (of_nat F 0)).
+
+(* The mean behind the sharp constants: that of min (T / C, s / (m * floor)). *)
+Definition floored_mean (m : nat) (floor C : F) (infimum : seq F -> F) := multiset_mean (fun q =>
+  max2 (div (mul (of_nat F m) floor) (of_nat F s)) (mul C (infimum q))).
 End Constants.

@@ -23,23 +23,38 @@ Proof. by rewrite ltr_pdivr_mulr ?ltr0n // mul1r ltr_nat. Qed.
 Lemma lowers_ge (t : R) p q : lowers t p q -> all2 >=%R p q.
 Proof. by apply: sub_all2 => x y /andP[]. Qed.
 
-Lemma general_bound (est : seq R -> R) (kappa : R) :
-  0 <= kappa -> (forall p, pvalues p -> 0 < est p) ->
-  (forall p q, pvalues p -> pvalues q -> lowers kappa p q -> est q <= est p) ->
-  let run p := run_oracle F p alpha (est p) kappa in
-  FDR_conformal Conf run <= alpha / m * (\sum_i over_scores Conf (fun x y =>
-    (est (p_tilde x y i))^-1)) /\
-  FDR_independent Ind run <= alpha / m * (\sum_i over_values Ind (fun p =>
-    (est (map (zeroed i p) (listing T)))^-1)).
+Section AnyEstimate.
+Variables (est : seq R -> R) (kappa : R).
+Hypotheses (k0 : 0 <= kappa) (est0 : forall p, pvalues p -> 0 < est p).
+Hypothesis lower : forall p q, pvalues p -> pvalues q -> lowers kappa p q -> est q <= est p.
+Local Notation run := (fun p => run_oracle F p alpha (est p) kappa).
+Let code := estimate_implements alpha k0 (fun p _ => erefl (est p)) est0.
+
+Lemma general_bound_conformal : FDR_conformal Conf run <=
+  alpha / m * (\sum_i over_scores Conf (fun x y => (est (p_tilde x y i))^-1)).
 Proof.
-move=> k0 est0 lower; have code := estimate_implements alpha k0 (fun p _ => erefl (est p)) est0;
-  split.
-  rewrite (FDR_conformalE code); under eq_bigr do rewrite mixture_of_deals.
-  rewrite -mean_sum -meanZ; apply: (ler_mean (chance_law Conf)) => w.
-  under eq_bigr do under eq_mean do rewrite p_tildeE.
-  exact: no_excess (fdr_abh once (conformal_model _ _) (lexx 0) alpha_ge0 k0 est0 lower).
+rewrite (FDR_conformalE code); under eq_bigr do rewrite mixture_of_deals.
+rewrite -mean_sum -meanZ; apply: (ler_mean (chance_law Conf)) => w.
+under eq_bigr do under eq_mean do rewrite p_tildeE.
+exact: no_excess (fdr_abh once (conformal_model _ _) (lexx 0) alpha_ge0 k0 est0 lower).
+Qed.
+
+Lemma general_bound_independent : FDR_independent Ind run <=
+  alpha / m * (\sum_i over_values Ind (fun p => (est (map (zeroed i p) (listing T)))^-1)).
+Proof.
 rewrite (FDR_independentE code).
 exact: no_excess (fdr_abh once (model_of Ind) (lexx 0) alpha_ge0 k0 est0 lower).
+Qed.
+
+Definition general_bound := conj general_bound_conformal general_bound_independent.
+End AnyEstimate.
+
+Lemma oracle_bound_independent (pi0 kappa : R) : 0 < pi0 -> 0 <= kappa ->
+  FDR_independent Ind (fun p => run_oracle F p alpha pi0 kappa) <= alpha * (s%:R / (m * pi0)).
+Proof.
+move=> pi00 k0; have code := estimate_implements alpha k0 (fun p _ => erefl pi0) (fun p _ => pi00).
+have /no_excess := fdr_oracle once (model_of Ind) (lexx 0) alpha_ge0 pi00 k0.
+by rewrite (FDR_independentE code) card_ord.
 Qed.
 
 Lemma oracle_bound (pi0 kappa : R) : 0 < pi0 -> 0 <= kappa ->
@@ -50,8 +65,7 @@ Proof.
 move=> pi00 k0; have code := estimate_implements alpha k0 (fun p _ => erefl pi0) (fun p _ => pi00);
   split.
   by apply: (conformal_le code) => w; apply: conformal_oracle.
-have /no_excess := fdr_oracle once (model_of Ind) (lexx 0) alpha_ge0 pi00 k0.
-by rewrite (FDR_independentE code) card_ord.
+exact: oracle_bound_independent.
 Qed.
 
 Lemma by_bound_left_out (left_out : state Dep -> hypothesis T -> bool) :
@@ -64,7 +78,7 @@ have unit o j : 0 <= raised o j <= 1 by rewrite /raised; case: ifP;
 have valid i t : 0 <= t -> mean (@weight _ _ Dep) (fun o => (raised o (inl i) <= t)%R%:R) <= t.
   move/(marginal Dep i); apply/le_trans/(ler_mean (weight_law Dep)) => o; rewrite ler_nat /raised.
   by apply: leq_bool; case: ifP => // _; apply/le_trans/(andP (joint_unit _ _)).2.
-have := fdr_by once (weight_law Dep) alpha_ge0 unit valid; rewrite card_ord; apply: le_trans.
+have := fdr_by once alpha_ge0 (weight_law Dep) unit valid; rewrite card_ord; apply: le_trans.
 by apply: (ler_mean (weight_law Dep)) => o; rewrite (fdpE (by_implements alpha) (unit o)) /FDP
   size_map.
 Qed.

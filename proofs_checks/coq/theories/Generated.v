@@ -180,6 +180,25 @@ Definition py_conformal_pvalues (calibration_ : seq (F)) (test_ : seq (F)) :=
   let n_ := (len F calibration_) in
   (map (fun s_i_ => (div (add (of_nat F 1) (count_true F (map (fun s_j_ => (leb s_i_ s_j_)) calibration_))) (add n_ (of_nat F 1)))) test_).
 
+Definition py_families (others_ : nat) (n_ : nat) :=
+  let multisets_ := (with_replacement others_ (rev (naturals F (n_ + 2)))) in
+  (map (fun ranks_ => (map (fun rank_ => (div rank_ (add (of_nat F n_) (of_nat F 1)))) ([:: (of_nat F 0)] ++ ranks_))) multisets_).
+
+Definition py_values_of_c (others_ : nat) (n_ : nat) (epsilon_ : F) :=
+  (map (fun q_ => (div (of_nat F 1) (py_ms_infimum q_ epsilon_))) (py_families others_ n_)).
+
+Definition py_values_of_d (others_ : nat) (n_ : nat) (epsilon_ : F) :=
+  (map (fun q_ => (div (of_nat F 1) (py_ims_infimum q_ epsilon_ (of_nat F 0)))) (py_families others_ n_)).
+
+Definition py_mean (values_ : seq (F)) :=
+  (div (foldr (@add F) (of_nat F 0) values_) (len F values_)).
+
+Definition py_least_factor (values_ : seq (F)) (most_ : F) :=
+  if (leb most_ (of_nat F 1)) then (of_nat F 0) else
+  let room_ := fun (cut_ : F) =>
+  (subtract (len F values_) (mul most_ (count_true F (map (fun x_ => (ltb cut_ x_)) values_)))) in
+  (min_of (map (fun cut_ => (div (foldr (@add F) (of_nat F 0) (map (fun x_ => x_) (filter (fun x_ => (leb x_ cut_)) values_))) (room_ cut_))) (filter (fun cut_ => (ltb (of_nat F 0) (room_ cut_))) values_)) (raised F)).
+
 Definition settle_check_proportion_accepts (name_ : unit) (value_ : F) :=
   ((~~ (~~ (ltb (of_nat F 0) value_ && ltb value_ (of_nat F 1)))) &&
   ((~~ (~~ (leb (div (of_nat F 1) (power (of_nat F 10) 100)) value_ && leb value_ (subtract (of_nat F 1) (div (of_nat F 1) (power (of_nat F 10) 16)))))))).

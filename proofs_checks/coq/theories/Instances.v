@@ -74,7 +74,7 @@ Lemma level : 0 <= half. Proof. by []. Qed.
 (* Each result, applied. `isT` proves a hypothesis by computing it. *)
 Definition monotone := general_bound_monotone level dealt coins (est :=
   fun=> 1) (fun _ _ => isT) (fun _ _ _ _ _ => isT).
-Definition capped :=
+Definition with_a_cap :=
   general_bound_capped level dealt coins (est :=
     fun=> 1) level (fun _ _ => isT) (fun _ _ _ _ _ => erefl).
 Definition oracle := oracle_controls level dealt coins (pi0 := half) isT level.
@@ -144,7 +144,24 @@ Lemma counted_safe :
 Proof. by rewrite /among_zeros m_four card_unit; vm_compute. Qed.
 
 Definition any_estimate := (least_favourable_conformal dealt counted_regular,
-  certified_conformal level dealt coins counted_regular counted_safe).
+  certified_conformal level dealt counted_regular ler01 counted_safe).
+
+(* It ignores the p-values up to 1/4, so it is a capped estimate too. *)
+Lemma counted_capped : capped quarter counted.
+Proof.
+have [est0 up same] := counted_regular; split=> // [p q _ _|p x _ _].
+  rewrite /counted => pq; congr (1 + _)%:R.
+  elim: p q pq => [|x p IH] [|y q] //= /andP[/andP[yx] h /IH->]; congr (_ + _)%N.
+  case: ltP h => [_ /eqP->//|/le_lt_trans small _]; have x2 : x < half by apply: small.
+  by rewrite !leNgt x2 (le_lt_trans yx x2).
+by rewrite ler_nat leq_add2l leq_add2r.
+Qed.
+
+Definition capped_estimate := (least_favourable_capped_conformal counted_capped dealt_untied,
+  certified_capped_conformal level counted_capped isT dealt_untied counted_safe).
+
+Definition computed := (constants_are_computed four 3 quarter,
+  sharp_constants_are_computed (T := four) 3 positive proper positive three isT).
 
 Definition one_family :=
   (adjust_is_least_level level isT unit positive level (or_introl erefl),
@@ -312,36 +329,25 @@ Definition checked :=
   check_accepts_only_ims level positive proper positive three (isT : pvalues [:: 0 : Q])
     (isT : 0 < 4%:R :> Q) certified.
 
-(* The three properties of an integral do not contradict each other: the functions that are
-   constant on the cube have them. Lebesgue's integral has them too, which is not shown here. *)
-Definition of_constants : integral [archiFieldType of rat] four.
-Proof.
-apply: (@Integral _ _ (fun f c => forall u, in_cube u -> f u = c)).
-- have zero : in_cube (fun _ : hypothesis four => 0 : Q) by [].
-  by move=> f g a b fa gb /(_ _ zero); rewrite fa ?gb.
-- by move=> f c a b fc u /fc->.
-move=> f c N fc v inside; rewrite -[RHS](mean_const (product_law (fun _ : hypothesis four =>
-  uniform_law Q (@ord0 N)))).
-by apply: eq_mean => o; apply: fc => j; apply: grid_unit.
-Defined.
-Definition uniforms : continuous Q four :=
-  @Continuous Q four (fun _ x => x) (fun _ _ h => h) (fun _ x _ => lexx x).
+Notation A := [archiFieldType of rat].
 Definition limits (fdr c : Q) :=
-  (ms_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c :=
+  (ms_continuous (E := Riemann A four) (L := uniforms A four) (fdr := fdr) (c :=
     c) level positive positive three,
-   ims_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c :=
+   ims_continuous (E := Riemann A four) (L := uniforms A four) (fdr := fdr) (c :=
      c) level positive positive three
      (cap := None) proper isT (fun _ _ => erefl)).
 
 Definition sharp_limits (fdr c sum : Q) :=
-  (ms_sharp_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c := c)
+  (ms_sharp_continuous (E := Riemann A four) (L := uniforms A four) (fdr := fdr) (c := c)
      level positive positive three,
-   ims_sharp_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c := c)
+   ims_sharp_continuous (E := Riemann A four) (L := uniforms A four) (fdr := fdr) (c := c)
      level positive positive three (cap := None) proper isT (fun _ _ => erefl),
-   least_favourable_continuous (E := of_constants) (L := uniforms) (c := c) (sum := sum)
+   least_favourable_continuous (E := Riemann A four) (L := uniforms A four) (c := c) (sum := sum)
      counted_regular,
-   certified_continuous (E := of_constants) (L := uniforms) (fdr := fdr) (c := c)
-     level counted_regular).
+   certified_continuous (E := Riemann A four) (L := uniforms A four) (fdr := fdr) (c := c)
+     level counted_regular ler01,
+   certified_capped_continuous (E := Riemann A four) (L := uniforms A four) (fdr := fdr) (c := c)
+     level counted_capped isT (fun _ _ => erefl)).
 
 (* The FDR is not 0 by some accident of its definition: on one null, `by` attains its bound. *)
 Lemma single : perm_eq [:: inl ord0] (enum [finType of 'I_1 + void]).
@@ -349,3 +355,24 @@ Proof. by apply: uniq_perm; rewrite ?enum_uniq // => -[i|[]]; rewrite mem_enum (
 
 Lemma attained : FDR_dependent (one_coin (Tests single)) (fun p => run_by F p half) = half.
 Proof. by rewrite /FDR_dependent toss_mean; apply/eqP; vm_compute. Qed.
+
+(* A continuous law whose FDR the Riemann integral computes: one uniform null. `bh` and `by` attain
+   their bounds on it. *)
+Notation one := (Tests single).
+Lemma uniform_bh : has_FDR (Riemann A one) (uniforms A one) (fun p => run_bh F p half) half.
+Proof. exact: (riemann_computes_an_FDR (T := one) (i := ord0)). Qed.
+
+Lemma uniform_by : has_FDR (Riemann A one) (uniforms A one) (fun p => run_by F p half) half.
+Proof. exact: (one_uniform (T := one) (i := ord0)). Qed.
+
+Lemma uniform_valid : valid_under (Riemann_expectation A one) (fun u j => Num.max 0 (Num.min 1 (u j))).
+Proof.
+split=> [u j|i t t0]; first by rewrite le_maxr le_maxl le_minl !lexx.
+exists (Num.min 1 t); last by rewrite le_minl lexx orbT.
+have range : 0 <= Num.min 1 t <= 1 by rewrite le_minr le_minl t0 lexx.
+apply: (riemann_same (riemann_uniform i range)) => [u w ->//|u /(_ (inl i))/andP[u0 u1]].
+by rewrite le_minr u1 min_r // max_r.
+Qed.
+
+Definition continuous_laws := (bh_continuous level uniform_bh,
+  fun fdr => by_continuous (fdr := fdr) level uniform_valid).

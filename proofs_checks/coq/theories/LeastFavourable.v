@@ -143,37 +143,70 @@ by move=> q hq; rewrite py_ims_infimumE // subr_ge0.
 Qed.
 End Sharp.
 
+(* What a regular estimate and a capped one have in common. *)
+Record favours_zeros (kappa : R) (est : seq R -> R) : Prop := FavoursZeros {
+  above_zero : positive est;
+  lowering : forall p q, pvalues p -> pvalues q -> lowers kappa p q -> est q <= est p;
+  zeroing : forall p x, pvalues (x :: p) -> est (0 :: p) <= est (x :: p);
+  symmetric : forall p q, pvalues p -> perm_eq p q -> est q = est p }.
+
+Lemma zero_first (p : seq R) x : pvalues (x :: p) -> pvalues (0 :: p).
+Proof. by rewrite /pvalues /= lexx ler01 => /andP[]. Qed.
+
+Lemma regular_favours_zeros kappa est : regular est -> favours_zeros kappa est.
+Proof.
+case=> est0 up same; split=> // [p q hp hq /lowers_ge|p x hp]; first exact: up.
+rewrite up ?(zero_first hp) //= (pvalues_ge0 hp) ?mem_head //.
+by elim: p {hp} => //= y p ->; rewrite lexx.
+Qed.
+
+Lemma capped_favours_zeros kappa est : capped kappa est -> favours_zeros kappa est.
+Proof.
+case=> est0 small past same; split=> // [p q hp hq /small->//|p x hp].
+case: (ltP kappa x) => [|xk]; first exact: past.
+rewrite (small (x :: p)) ?(zero_first hp) //= /lowered (pvalues_ge0 hp) ?mem_head // ltNge xk.
+by elim: p {hp} => //= y p ->; rewrite lowered_refl.
+Qed.
+
 Section AnyEstimate.
-Variable est : seq R -> R.
-Hypothesis est_regular : regular est.
+Variables (kappa : R) (est : seq R -> R).
+Hypothesis ok : favours_zeros kappa est.
 Local Notation padded := (among_zeros T est).
 
-Let padded_pvalues (q : seq R) : pvalues q -> pvalues (q ++ nseq #|alternative T| 0).
+Let padded_pvalues (q : seq R) k : pvalues q -> pvalues (q ++ nseq k 0).
 Proof.
 case/andP=> q0 inside; rewrite /pvalues size_cat addn_gt0 q0 all_cat inside all_nseq.
 by rewrite lexx ler01 orbT.
 Qed.
 
-Let padded_regular : positive padded /\ rising padded.
+Let padded_regular : rising est -> positive padded /\ rising padded.
 Proof.
-split=> [q /padded_pvalues/(is_positive est_regular)//|q r hq hr qr].
-apply: (rises est_regular); rewrite ?padded_pvalues //.
+move=> up; split=> [q hq|q r hq hr qr]; first exact/(above_zero ok)/padded_pvalues.
+apply: up; rewrite ?padded_pvalues //.
 elim: q r qr {hq hr} => [|x q IH] [|y r] //=; last by case/andP=> -> /IH.
 by move=> _; elim: #|_| => //= k ->; rewrite lexx.
+Qed.
+
+Let to_zeros (q l : seq R) : pvalues (q ++ l) -> est (q ++ nseq (size l) 0) <= est (q ++ l).
+Proof.
+have turn (x : R) a b : perm_eq (a ++ x :: b) (x :: a ++ b) by rewrite -cat1s perm_catCA.
+elim: l q => // x l IH q hp; have hx := perm_pvalues hp (turn x q l).
+rewrite -(symmetric ok hp (turn x q l)) (le_trans _ (zeroing ok hx)) //.
+apply: le_trans (IH (0 :: q) (zero_first hx)).
+rewrite (symmetric ok (p := (0 :: q) ++ nseq (size l) 0)) //; last by rewrite perm_sym turn.
+by apply: padded_pvalues; move: (zero_first hx); rewrite /pvalues /= all_cat => /and3P[-> ->].
 Qed.
 
 (* Moving the alternatives to 0 can only lower the estimate. *)
 Lemma alternatives_at_zero (i : 'I_s) p : in_cube p ->
   (est (map p (listing T)))^-1 <= (padded (nulls p))^-1.
 Proof.
-move=> unit_p; pose z (j : hypothesis T) := if j is inl _ then p j else 0.
-have unit_z : in_cube z by case=> j /=; rewrite ?unit_p ?lexx ?ler01.
-have hp := pvalues_order once i unit_p; have hz := pvalues_order once i unit_z.
-rewrite /among_zeros [est (_ ++ _)](ignores_order est_regular hz).
-  rewrite lef_pinv ?posrE ?(is_positive est_regular) // (rises est_regular) // all2_map //.
-  by case=> j //=; case/andP: (unit_p (inr j)).
-apply/seq.permP => P; rewrite (count_order once) count_cat count_codom count_nseq /=.
-by rewrite sum_nat_const mulnC.
+move=> unit_p; have hp := pvalues_order once i unit_p.
+have apart : perm_eq (map p (listing T)) (nulls p ++ codom (fun k => p (inr k))).
+  by apply/seq.permP => P; rewrite (count_order once) count_cat !count_codom.
+rewrite lef_pinv ?posrE ?(above_zero ok) ?padded_pvalues ?(pvalues_nulls i) //.
+rewrite -(symmetric ok hp apart) /among_zeros -(size_codom (fun k => p (inr k))).
+exact/to_zeros/(perm_pvalues hp).
 Qed.
 
 Let by_nulls (Om U : finType) (mu : Om -> R) p ptilde (w : 'I_s -> U -> R) redraw slack c :
@@ -187,36 +220,51 @@ apply: ler_sum => i _; apply: (ler_mean (mu_law M)) => o.
 exact/(alternatives_at_zero i)/(ptilde_unit M).
 Qed.
 
-Lemma greatest_conformal : \sum_i over_scores Conf (fun x y => (est (p_tilde x y i))^-1) <=
+Lemma greatest_conformal : untied Conf \/ rising est ->
+  \sum_i over_scores Conf (fun x y => (est (p_tilde x y i))^-1) <=
   s%:R * (multiset_mean F n s padded : R).
 Proof.
-under eq_bigr do rewrite mixture_of_deals.
+move=> why; under eq_bigr do rewrite mixture_of_deals.
 rewrite -mean_sum; apply: (mean_le_const (chance_law Conf)) => w.
 under eq_bigr do under eq_mean do rewrite p_tildeE.
-apply: (by_nulls (conformal_model _ _)) => s0; apply: least_conformal => //; first by right.
-by move=> q r /padded_pvalues hq qr; apply: (ignores_order est_regular hq); rewrite perm_cat2r.
+apply: (by_nulls (conformal_model _ _)) => s0; apply: least_conformal => //.
+  by case: why => [|/padded_regular]; [left | right].
+by move=> q r hq qr; apply: (symmetric ok); rewrite ?padded_pvalues ?perm_cat2r.
 Qed.
 
-Lemma estimate_bound_sliced (alpha : R) : 0 <= alpha ->
-  FDR_sliced Cont (fun p => run_oracle F p alpha (est p) 1) <=
+Lemma estimate_bound_conformal (alpha : R) : 0 <= alpha -> 0 <= kappa ->
+  untied Conf \/ rising est -> s%:R * (multiset_mean F n s padded : R) / (m T)%:R <= 1 ->
+  FDR_conformal Conf (fun p => run_oracle F p alpha (est p) kappa) <= alpha.
+Proof.
+move=> a0 k0 why small.
+apply: le_trans (general_bound_conformal a0 Conf k0 (above_zero ok) (lowering ok)) _.
+rewrite -mulrA ler_pimulr // mulrC (le_trans _ small) // ler_wpmul2r ?invr_ge0 //.
+exact: greatest_conformal.
+Qed.
+
+Lemma estimate_bound_sliced (alpha : R) : 0 <= alpha -> 0 <= kappa ->
+  uniform_nulls Cont \/ rising est ->
+  FDR_sliced Cont (fun p => run_oracle F p alpha (est p) kappa) <=
   alpha / (m T)%:R * s%:R * sliced_constant Cont padded + s%:R / (N Cont).+1%:R.
 Proof.
-move=> a0; have est0 := is_positive est_regular.
-rewrite (sliced_FDRE (estimate_implements alpha ler01 (fun p _ => erefl (est p)) est0)).
-apply: le_trans (fdr_abh once model _ a0 ler01 est0 _) _; first by rewrite invr_ge0.
-  by move=> p q hp hq /lowers_ge; apply: (rises est_regular).
+move=> a0 k0 why; have est0 := above_zero ok.
+rewrite (sliced_FDRE (estimate_implements alpha k0 (fun p _ => erefl (est p)) est0)).
+apply: le_trans (fdr_abh once model _ a0 k0 est0 (lowering ok)) _; first by rewrite invr_ge0.
 rewrite card_ord -[_^-1 *+ s]mulr_natl ler_add2r -[X in _ <= X]mulrA ler_wpmul2l ?divr_ge0 //.
-by apply: (by_nulls model) => _; apply: least_sliced => //; right.
+apply: (by_nulls model) => _; apply: least_sliced => //.
+by case: why => [|/padded_regular]; [left | right].
 Qed.
 
 (* The same for one draw of independent p-values, from the uniform numbers u. *)
 Lemma greatest_pointwise (L : continuous R T) u : in_cube u ->
+  (forall i x, law L (inl i) x = x) \/ rising est ->
   \sum_i (est (map (zeroed i (fun j => law L j (u j))) (listing T)))^-1 <=
   \sum_i (padded (nulls (zeroed i u)))^-1.
 Proof.
-move=> inside; apply: ler_sum => i _; have [stat0 up] := padded_regular.
+move=> inside why; apply: ler_sum => i _.
 have cube := zeroed_unit i (fun j => law_unit L j (inside j)).
-apply: le_trans (alternatives_at_zero i cube) _.
+apply: le_trans (alternatives_at_zero i cube) _; case: why => [flat|/padded_regular[stat0 up]].
+  by rewrite (@eq_codom _ _ _ (fun j => zeroed i u (inl j))) // => j; rewrite /zeroed flat.
 have hp := pvalues_nulls i (fun j => cube (inl j)).
 have hu := pvalues_nulls i (fun j => zeroed_unit i inside (inl j)).
 rewrite lef_pinv ?posrE ?stat0 // up // !codomE all2_map // => j.
@@ -224,3 +272,16 @@ by rewrite /zeroed; case: eqP => // _; apply: law_valid.
 Qed.
 End AnyEstimate.
 End LeastFavourable.
+
+Lemma greatest_continuous (R : realFieldType) T (E : integral R T) (L : continuous R T) kappa est
+    (sum c : R) : favours_zeros kappa est -> (forall i x, law L (inl i) x = x) \/ regular est ->
+  has_mean E (fun u => \sum_i (est (map (zeroed i (fun j => law L j (u j))) (listing T)))^-1) sum ->
+  has_constant E (among_zeros T est) c -> sum <= (s T)%:R * c.
+Proof.
+move=> ok why Esum Ec; rewrite -[_ * c]addr0.
+apply: (mean_monotone Esum (mean_affine _ _ Ec)) => u inside.
+apply: le_trans (greatest_pointwise ok inside _) _; first by case: why => [|/rises]; [left | right].
+rewrite addr0; have [s0|s0] := posnP (s T).
+  by rewrite big1 ?mul0r ?mulr0 // => -[i h]; exfalso; rewrite s0 in h.
+by rewrite mulrC divfK // pnatr_eq0 -lt0n.
+Qed.

@@ -4,7 +4,7 @@
    _certificate.f, and py_f that of any other function f. There are s true nulls among m tests.
    Numbers of theorems are those of Gao and Roquain. Each proof here only assembles lemmas, and can
    be skipped. *)
-From MinStorey Require Export Accepted Certificate LeastFavourable Positive.
+From MinStorey Require Export Accepted Certificate Computed LeastFavourable Positive Riemann.
 Set Implicit Arguments. Unset Strict Implicit. Unset Printing Implicit Defensive.
 Local Open Scope ring_scope.
 
@@ -41,15 +41,27 @@ Proof. by move=> k0 est0 h; apply: general_bound => // p q hp hq /h->. Qed.
 Theorem least_favourable_conformal est : regular est ->
   \sum_i over_scores Conf (fun x y => (est (p_tilde x y i))^-1) <=
   s%:R * (multiset_mean F n s (among_zeros T est) : R).
-Proof. exact: greatest_conformal. Qed.
+Proof. by move=> ok; apply: (greatest_conformal (regular_favours_zeros 1 ok)); right; apply: rises. Qed.
 
-Theorem certified_conformal est : regular est ->
+Theorem certified_conformal est kappa : regular est -> 0 <= kappa ->
   s%:R * (multiset_mean F n s (among_zeros T est) : R) / m <= 1 ->
-  FDR_conformal Conf (fun p => run_oracle F p alpha (est p) 1) <= alpha.
+  FDR_conformal Conf (fun p => run_oracle F p alpha (est p) kappa) <= alpha.
 Proof.
-move=> ok small; apply: le_trans (general_bound_monotone (is_positive ok) (rises ok)).1 _.
-rewrite -mulrA ler_pimulr // mulrC (le_trans _ small) // ler_wpmul2r ?invr_ge0 //.
-exact: least_favourable_conformal.
+move=> ok k0; apply: (estimate_bound_conformal (regular_favours_zeros kappa ok)) => //.
+by right; apply: rises.
+Qed.
+
+(* Both hold for a capped estimate too, if the null scores are untied. *)
+Theorem least_favourable_capped_conformal est kappa : capped kappa est -> untied Conf ->
+  \sum_i over_scores Conf (fun x y => (est (p_tilde x y i))^-1) <=
+  s%:R * (multiset_mean F n s (among_zeros T est) : R).
+Proof. by move=> /capped_favours_zeros ok no_ties; apply: (greatest_conformal ok); left. Qed.
+
+Theorem certified_capped_conformal est kappa : capped kappa est -> 0 <= kappa -> untied Conf ->
+  s%:R * (multiset_mean F n s (among_zeros T est) : R) / m <= 1 ->
+  FDR_conformal Conf (fun p => run_oracle F p alpha (est p) kappa) <= alpha.
+Proof.
+by move=> /capped_favours_zeros ok k0 no_ties; apply: (estimate_bound_conformal ok) => //; left.
 Qed.
 
 (* `oracle` has an FDR of at most alpha * s / (m * pi0), in both settings, also with ties. *)
@@ -282,6 +294,30 @@ Theorem constants_agree : (0 < s)%N ->
   conformal_c n s eps = constant_c F n s eps /\ conformal_d n s eps = constant_d F n s eps.
 Proof. by move=> s0; rewrite conformal_cE ?conformal_dE. Qed.
 
+(* The code of _conformal_constants.py computes those means. *)
+Local Notation values_of_c := (py_values_of_c F s.-1 n eps).
+Local Notation values_of_d := (py_values_of_d F s.-1 n eps).
+
+Theorem constants_are_computed :
+  py_mean F values_of_c = constant_c F n s eps /\ py_mean F values_of_d = constant_d F n s eps.
+Proof. by split; apply: mean_of_families. Qed.
+
+(* And `least_factor` is the least C that meets the hypothesis of the sharp theorems. *)
+Theorem sharp_constants_are_computed : (0 < s)%N ->
+  let safe infimum := (multiset_mean F n s (with_floor T floor C infimum) : R) <= 1 in
+  let least values : R := py_least_factor F values (s%:R / (m * floor)) in
+  safe (fun q => py_ms_infimum F q eps) = (least values_of_c <= C) /\
+  safe (fun q => py_ims_infimum F q eps 0) = (least values_of_d <= C).
+Proof.
+move=> s0; split; apply: floored_root => // q hq; first by rewrite py_ms_infimumE ms_infimum_gt0.
+by rewrite py_ims_infimumE ?ims_infimum_gt0 // subr_ge0.
+Qed.
+
+(* That mean is `floored_mean`, which the tests run. *)
+Theorem floored_mean_is_that_mean infimum : floored_mean F n s (size (listing T)) floor C infimum =
+  multiset_mean F n s (with_floor T floor C infimum).
+Proof. by congr (_ / _); elim: (multisets _ _) => //= r l ->; rewrite max2E. Qed.
+
 Variable p : seq R.
 Hypothesis p_unit : pvalues p.
 Definition ratio (inside : pred R) (length : R) :=
@@ -328,21 +364,70 @@ Proof. by move=> unit_gt0; apply: no_fault. Qed.
 
 End Results.
 
-(* Theorems 4.1 to 4.3 for continuous independent p-values: fdr is the FDR, and c the constant at
-   the true s. E is any notion of integral with the three properties that Settings.v lists. *)
+(* The Riemann integral is an integral, and an expectation, in the sense of Settings.v. *)
+Theorem riemann_is_an_integral (R : archiFieldType) T :
+  has_mean (Riemann R T) = @riemann R T /\ expects (Riemann_expectation R T) = @riemann R T.
+Proof. by []. Qed.
+
+(* It computes an FDR: that of `bh` on one uniform p-value is exactly alpha. *)
+Theorem riemann_computes_an_FDR (R : archiFieldType) T i (alpha : R) :
+  listing T = [:: inl i] -> 0 <= alpha <= 1 ->
+  has_FDR (Riemann R T) (uniforms R T) (fun p => run_bh (field_arithmetic R) p alpha) alpha.
+Proof. by move=> one range; apply: (one_uniform one). Qed.
+
+(* `by` has the bound of `bh` for valid p-values on any probability space, with any dependence. *)
+Theorem by_continuous (R : realFieldType) T Omega (E : expectation R Omega) p (alpha fdr : R) :
+  0 <= alpha -> valid_under E p ->
+  expects E (fun o => fdp T (run_by (field_arithmetic R) ^~ alpha) (map (p o) (listing T))) fdr ->
+  fdr <= alpha * ((s T)%:R / (m T)%:R).
+Proof. exact: by_bound_anywhere. Qed.
+
+(* Independent p-values of any law, continuous or not. fdr is the FDR under the integral E, such as
+   Riemann's, and c is the constant at the true s. *)
 Section Continuous_results.
 Variables (R : archiFieldType) (T : tests) (E : integral R T) (L : continuous R T).
 Variables (alpha eps floor C fdr c : R).
 Hypotheses (alpha_ge0 : 0 <= alpha) (eps_gt0 : 0 < eps) (floor_gt0 : 0 < floor) (C_gt0 : 0 < C).
 Local Notation F := (field_arithmetic R).
+Local Notation uniform_nulls := (forall i x, law L (inl i) x = x).
 
+Theorem oracle_continuous (pi0 kappa : R) : 0 < pi0 -> 0 <= kappa ->
+  has_FDR E L (fun p => run_oracle F p alpha pi0 kappa) fdr ->
+  fdr <= alpha * ((s T)%:R / ((m T)%:R * pi0)).
+Proof. by move=> pi00 k0; apply: from_finite_laws => Ind; apply: oracle_bound_independent. Qed.
+
+Theorem bh_continuous :
+  has_FDR E L (fun p => run_bh F p alpha) fdr -> fdr <= alpha * ((s T)%:R / (m T)%:R).
+Proof. by rewrite -[(m T)%:R]mulr1; apply: oracle_continuous. Qed.
+
+Theorem bky_continuous : has_FDR E L (fun p => run_bky F p alpha) fdr -> fdr <= alpha.
+Proof. by apply: from_finite_laws => Ind; apply: bky_controls. Qed.
+
+Theorem storey_continuous (lam : R) : 0 <= lam < 1 ->
+  has_FDR E L (fun p => run_storey F p alpha lam false) fdr -> fdr <= alpha.
+Proof. by move=> range; apply: from_finite_laws => Ind; apply: storey_independent. Qed.
+
+Theorem adaptive_storey_continuous (kappa lam : R) rest :
+  0 <= kappa <= lam -> sorted <=%R (lam :: rest) -> all (< 1) (lam :: rest) ->
+  has_FDR E L (fun p => run_adaptive_storey F p alpha (lam :: rest) kappa false) fdr -> fdr <= alpha.
+Proof. by move=> ? ? ?; apply: from_finite_laws => Ind; apply: adaptive_storey_independent. Qed.
+
+Theorem interval_storey_continuous (kappa lam mu : R) :
+  uniform_nulls -> 0 <= kappa <= lam -> lam < mu <= 1 ->
+  has_FDR E L (fun p => run_interval_storey F p alpha lam mu kappa) fdr -> fdr <= alpha.
+Proof.
+move=> flat cap range; apply: from_slices => [|N v inside]; last exact: interval_bound_sliced.
+by rewrite mulr_ge0 // addr_ge0 ?mulr_ge0.
+Qed.
+
+(* Theorems 4.1 to 4.3. *)
 Theorem ms_continuous :
   has_FDR E L (fun p => run_ms F p alpha eps floor C) fdr ->
   has_constant E (fun q => py_ms_infimum F q eps) c ->
   ((m T)%:R * floor < (s T)%:R -> c <= C) -> fdr <= alpha.
 Proof. by apply: continuous_bound => // *; apply: ms_independent. Qed.
 
-Theorem ims_continuous cap : eps <= 1 -> allowed eps cap -> (forall i x, law L (inl i) x = x) ->
+Theorem ims_continuous cap : eps <= 1 -> allowed eps cap -> uniform_nulls ->
   has_FDR E L (fun p => run_ims F p alpha eps floor C cap) fdr ->
   has_constant E (fun q => py_ims_infimum F q eps 0) c ->
   ((m T)%:R * floor < (s T)%:R -> c <= C) -> fdr <= alpha.
@@ -354,8 +439,7 @@ Theorem ms_sharp_continuous :
   has_constant E (with_floor T floor C (fun q => py_ms_infimum F q eps)) c -> fdr <= alpha * c.
 Proof. by apply: continuous_le => // *; apply: ms_sharp_bound_sliced. Qed.
 
-Theorem ims_sharp_continuous cap : eps <= 1 -> allowed eps cap ->
-  (forall i x, law L (inl i) x = x) ->
+Theorem ims_sharp_continuous cap : eps <= 1 -> allowed eps cap -> uniform_nulls ->
   has_FDR E L (fun p => run_ims F p alpha eps floor C cap) fdr ->
   has_constant E (with_floor T floor C (fun q => py_ims_infimum F q eps 0)) c -> fdr <= alpha * c.
 Proof. by move=> e1 ok flat; apply: continuous_le => // *; apply: ims_sharp_bound_sliced. Qed.
@@ -365,18 +449,28 @@ Proof. by move=> e1 ok flat; apply: continuous_le => // *; apply: ims_sharp_boun
 Theorem least_favourable_continuous est (sum : R) : regular est ->
   has_mean E (fun u => \sum_i (est (map (zeroed i (fun j => law L j (u j))) (listing T)))^-1) sum ->
   has_constant E (among_zeros T est) c -> sum <= (s T)%:R * c.
-Proof.
-move=> ok Esum Ec; rewrite -[_ * c]addr0; apply: (mean_monotone Esum (mean_affine _ _ Ec)) => u inside.
-apply: le_trans (greatest_pointwise ok L inside) _; rewrite addr0; have [s0|s0] := posnP (s T).
-  by rewrite big1 ?mul0r ?mulr0 // => -[i h]; exfalso; rewrite s0 in h.
-by rewrite mulrC divfK // pnatr_eq0 -lt0n.
-Qed.
+Proof. by move=> ok; apply: (greatest_continuous (regular_favours_zeros 1 ok)); right. Qed.
 
-Theorem certified_continuous est : regular est ->
-  has_FDR E L (fun p => run_oracle F p alpha (est p) 1) fdr ->
+Theorem certified_continuous est kappa : regular est -> 0 <= kappa ->
+  has_FDR E L (fun p => run_oracle F p alpha (est p) kappa) fdr ->
   has_constant E (among_zeros T est) c -> fdr <= alpha / (m T)%:R * (s T)%:R * c.
 Proof.
-move=> ok; apply: continuous_le => [|*]; first by rewrite mulr_ge0 ?divr_ge0.
-exact: estimate_bound_sliced.
+move=> ok k0; apply: continuous_le => [|*]; first by rewrite mulr_ge0 ?divr_ge0.
+by apply: (estimate_bound_sliced (regular_favours_zeros kappa ok)) => //; right; apply: rises.
+Qed.
+
+(* Both hold for a capped estimate too, if the nulls are uniform. *)
+Theorem least_favourable_capped_continuous est kappa (sum : R) : capped kappa est -> uniform_nulls ->
+  has_mean E (fun u => \sum_i (est (map (zeroed i (fun j => law L j (u j))) (listing T)))^-1) sum ->
+  has_constant E (among_zeros T est) c -> sum <= (s T)%:R * c.
+Proof. by move=> /capped_favours_zeros ok flat; apply: (greatest_continuous ok); left. Qed.
+
+Theorem certified_capped_continuous est kappa : capped kappa est -> 0 <= kappa -> uniform_nulls ->
+  has_FDR E L (fun p => run_oracle F p alpha (est p) kappa) fdr ->
+  has_constant E (among_zeros T est) c -> fdr <= alpha / (m T)%:R * (s T)%:R * c.
+Proof.
+move=> /capped_favours_zeros ok k0 flat.
+apply: continuous_le => [|*]; first by rewrite mulr_ge0 ?divr_ge0.
+by apply: (estimate_bound_sliced ok) => //; left.
 Qed.
 End Continuous_results.

@@ -121,9 +121,11 @@ Record continuous := Continuous {
   law : hypothesis T -> R -> R; law_unit : forall j x, 0 <= x <= 1 -> 0 <= law j x <= 1;
   law_valid : forall i x, 0 <= x <= 1 -> x <= law (inl i) x }.
 
+Definition uniforms := @Continuous (fun _ x => x) (fun _ _ unit => unit) (fun _ x _ => lexx x).
+
 (* `has_mean f c` reads: f is integrable over the cube, and its integral is c. Nothing is used of
-   the integral but these three properties. The last is the change of variables to (k + v) / (N +
-     1). *)
+   the integral but these three properties. The last is the change of variables from v to
+   (k + v) / (N + 1). *)
 Record integral := Integral {
   has_mean : ((hypothesis T -> R) -> R) -> R -> Prop;
   mean_monotone : forall f g a b, has_mean f a -> has_mean g b ->
@@ -131,6 +133,26 @@ Record integral := Integral {
   mean_affine : forall f c a b, has_mean f c -> has_mean (fun u => a * f u + b) (a * c + b);
   mean_of_slices : forall f c N, has_mean f c -> has_mean (fun v =>
     over_product (fun=> uniform) (fun j (k : 'I_N.+1) => (k%:R + v j) / N.+1%:R) f) c }.
+
+(* The Riemann integral. A Riemann sum cuts each side of the cube into N + 1 parts, and takes the
+   point at the offset v in each box. The sums must tend to c, at the same pace for all offsets. *)
+Definition riemann_sum N (v : hypothesis T -> R) f :=
+  over_product (fun=> uniform) (fun j (k : 'I_N.+1) => (k%:R + v j) / N.+1%:R) f.
+Definition riemann (f : (hypothesis T -> R) -> R) (c : R) := (forall u w, u =1 w -> f u = f w) /\
+  forall e, 0 < e -> exists N0, forall N v, (N0 <= N)%N -> in_cube v -> `|riemann_sum N v f - c| <= e.
+
+(* For any dependence: an expectation over any set of outcomes. `expects f c` reads: f has the mean
+   c. Nothing is used of it but these three properties. *)
+Record expectation (Omega : Type) := Expectation {
+  expects : (Omega -> R) -> R -> Prop;
+  expects_monotone : forall f g a b, expects f a -> expects g b -> (forall o, f o <= g o) -> a <= b;
+  expects_constant : forall c, expects (fun=> c) c;
+  expects_linear : forall f g a b k, expects f a -> expects g b ->
+    expects (fun o => k * f o + g o) (k * a + b) }.
+(* p gives the p-values of each outcome, and the nulls are valid. *)
+Definition valid_under Omega (E : expectation Omega) (p : Omega -> hypothesis T -> R) :=
+  (forall o, in_cube (p o)) /\
+  forall i t, 0 <= t -> exists2 c, expects E (fun o => (p o (inl i) <= t)%R%:R) c & c <= t.
 
 Definition has_FDR E L run := has_mean E (fun u => fdp run [seq law L j (u j) | j <- listing T]).
 (* c or d: the mean of 1 / infimum over s uniform numbers, one of which is set to 0. *)
@@ -148,6 +170,14 @@ Record regular (est : seq R -> R) : Prop := Regular {
   ignores_order : forall p q, pvalues p -> perm_eq p q -> est q = est p }.
 (* Its value on the nulls q, when every alternative is at 0. *)
 Definition among_zeros (est : seq R -> R) q := est (q ++ nseq #|alternative T| 0).
+
+(* An estimate for a cap kappa. It is positive, and ignores the order of the p-values and where
+   those up to the cap lie. It never falls when a p-value moves from there to above the cap. *)
+Record capped (kappa : R) (est : seq R -> R) : Prop := Capped {
+  capped_positive : forall p, pvalues p -> 0 < est p;
+  ignores_small : forall p q, pvalues p -> pvalues q -> lowers kappa p q -> est q = est p;
+  rises_past_cap : forall p x, pvalues (x :: p) -> kappa < x -> est (0 :: p) <= est (x :: p);
+  capped_ignores_order : forall p q, pvalues p -> perm_eq p q -> est q = est p }.
 
 (* For parameters.py. `the` reads a key of the dict that a resolver returns. *)
 Definition the (x : option F) : R := if x is Some y then y else 0.

@@ -28,6 +28,14 @@ let answer name given p =
   match name, given with
   | "c", [n; s; epsilon] -> [constant_c f (whole n) (whole s) epsilon]
   | "d", [n; s; epsilon] -> [constant_d f (whole n) (whole s) epsilon]
+  | "floored_c", [n; s; m; epsilon; floor; c] ->
+    [floored_mean f (whole n) (whole s) (whole m) floor c (fun q -> py_ms_infimum f q epsilon)]
+  | "floored_d", [n; s; m; epsilon; floor; d] ->
+    [floored_mean f (whole n) (whole s) (whole m) floor d
+       (fun q -> py_ims_infimum f q epsilon (f.of_nat 0))]
+  | "values_of_c", [others; n; epsilon] -> py_values_of_c f (whole others) (whole n) epsilon
+  | "values_of_d", [others; n; epsilon] -> py_values_of_d f (whole others) (whole n) epsilon
+  | "mean_and_least_factor", [most] -> [py_mean f p; py_least_factor f p most]
   | "conformal_pvalues", calibration -> py_conformal_pvalues f calibration p
   | "adjust", [scale; kappa] -> py_adjust f p (fun _ -> scale) kappa
   | _ ->
