@@ -31,6 +31,15 @@ _TOPICS = [
     "concentration",
     "conclusions",
 ]
+_FIGURES = {
+    "fig:simulation.uniform": "Figure 3",
+    "fig:simulation.conservative": "Figure 4",
+    "fig:simulation.cifar10": "Figure 5",
+    "fig:adjustment.constant": "Figure 6",
+    "fig:simulation.conformal.1000": "Figure 7",
+    "appe:fig:simulation.conservative.underline.pi0": "Figure 8",
+    "appe:fig:IMS.kappa": "Figure 9",
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,7 @@ class Scope:
     workers: Workers = field(default_factory=Workers)
     classifier: Any = None  # An `experiments.cifar.Classifier`, for the claims about CIFAR-10.
     min_m: int = 1
+    _used: list[tuple[int, int | None]] = field(default_factory=list, init=False, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("max_m", "max_n"):
@@ -51,6 +61,7 @@ class Scope:
 
     def sizes(self) -> list[tuple[int, int]]:
         """The conformal (n, m) to enumerate, smallest first."""
+        self._used.append((self.max_m or 0, self.max_n))
         total = max(14 if self.deep else 10, (self.max_n or 1) + (self.max_m or 1))
         return [
             (size - m, m)
@@ -71,17 +82,29 @@ class Scope:
         """The labelled orders of the scores that one setting of one procedure is run over."""
         return sum(comb(n + m, m) * (2**m - 1) for n, m in self.sizes())
 
-    def up_to(self, quick: int, deep: int) -> range:
-        """The sizes for a checker whose cost allows these two limits."""
-        most = deep if self.deep else quick
-        return range(self.min_m, min(most, self.max_m or most) + 1)
+    def up_to(self, quick: int, deep: int, most: int | None = None) -> range:
+        """The sizes for a checker whose cost allows these two limits; or `most`, on request."""
+        usual = deep if self.deep else quick
+        last = min(most or usual, self.max_m or usual)
+        self._used.append((last, None))
+        return range(self.min_m, last + 1)
+
+    def _unused(self) -> str:
+        """Which of the sizes that were given no checker has gone to, in words."""
+        reached, said = max((m for m, _ in self._used), default=0), []
+        if self.max_m is not None and reached < self.max_m:
+            said.append(f"m = {self.max_m}" + (f" (it stops at {reached})" if reached else ""))
+        if self.max_n is not None and not any(n for _, n in self._used):
+            said.append(f"n = {self.max_n}")
+        return " and ".join(said)
 
 
 @dataclass(frozen=True)
 class Outcome:
     """What a checker found: over which range, in how many cases, and the witness or worst case.
 
-    `vacuous` says that the claim could not have failed in that range.
+    `vacuous` says that the claim could not have failed in that range. `unused` names the sizes
+    that were asked for, and that this checker did not take.
     """
 
     holds: bool
@@ -89,6 +112,7 @@ class Outcome:
     cases: int
     detail: str = ""
     vacuous: bool = False
+    unused: str = ""
 
 
 @dataclass(frozen=True)
@@ -105,6 +129,14 @@ class Claim:
     spreads: bool  # It hands chunks to the workers itself.
     needs_data: bool
     against: str = "refuted"  # How a failure reads. Only "refuted" is an error of the paper.
+
+    def reading(self, holds: bool, vacuous: bool) -> str:
+        """A verdict on it, in words that claim no more than the evidence does."""
+        if not holds:
+            return self.against
+        if vacuous:
+            return "vacuous in this range"
+        return "consistent with the evidence" if self.evidence == "sampled" else "holds"
 
 
 @dataclass(frozen=True)
@@ -125,11 +157,7 @@ class Entry:
     @property
     def reading(self) -> str:
         """The verdict, in words that claim no more than the evidence does."""
-        if not self.outcome.holds:
-            return self.claim.against
-        if self.outcome.vacuous:
-            return "vacuous in this range"
-        return "consistent with the evidence" if self.claim.evidence == "sampled" else "holds"
+        return self.claim.reading(self.outcome.holds, self.outcome.vacuous)
 
 
 _CLAIMS: dict[str, Claim] = {}
@@ -187,10 +215,14 @@ def select(names: Sequence[str] = ()) -> list[Claim]:
 
     def matches(each: Claim, name: str) -> bool:
         exact = name in (each.id, each.label, each.number) or each.id.startswith(f"{name}-")
-        return exact or _has_number(each.number, name)
+        figure = _FIGURES.get(each.label, each.number)
+        of_a_figure = name.strip().lower().startswith("fig") and _has_number(figure, name)
+        return exact or of_a_figure or _has_number(each.number, name)
 
     for name in names:
         if not any(matches(each, name) for each in claims):
+            if _has_number("Figure 2", name):
+                raise InputError("Figure 2 makes no claim; `minstorey reproduce kappa` draws it")
             raise InputError(
                 f"no claim is called {name!r}; `minstorey verify --list` shows the ids"
             )
@@ -198,7 +230,9 @@ def select(names: Sequence[str] = ()) -> list[Claim]:
 
 
 def _check(id: str, scope: Scope) -> Outcome:
-    return next(each for each in all_claims() if each.id == id).checker(scope)
+    fresh = replace(scope)
+    outcome = next(each for each in all_claims() if each.id == id).checker(fresh)
+    return replace(outcome, unused=fresh._unused())
 
 
 def verify(names: Sequence[str] = (), scope: Scope | None = None) -> list[Entry]:
@@ -209,4 +243,4 @@ def verify(names: Sequence[str] = (), scope: Scope | None = None) -> list[Entry]
     ids = {each.checker: each.id for each in claims if not each.spreads}  # Some share a checker.
     found = scope.workers.map(_check, [(id, alone) for id in ids.values()], "checking claims")
     outcomes = dict(zip(ids, found, strict=True))
-    return [Entry(each, outcomes.get(each.checker) or each.checker(scope)) for each in claims]
+    return [Entry(each, outcomes.get(each.checker) or _check(each.id, scope)) for each in claims]

@@ -26,6 +26,7 @@ def _describe(claim: "Claim") -> dict[str, Any]:
         "statement": claim.statement,
         "evidence": claim.evidence,
         "recorded": claim.recorded,
+        "reading": claim.reading(claim.recorded == "holds", claim.id not in CHANGES),
         "checker": f"{claim.checker.__module__}.{claim.checker.__name__}",
         "flips_under": CHANGES[claim.id].words if claim.id in CHANGES else None,
     }
@@ -40,6 +41,7 @@ def _describe_entry(entry: "Entry") -> dict[str, Any]:
         "range": found.range,
         "cases": found.cases,
         "detail": found.detail,
+        "unused": found.unused,
     }
 
 
@@ -82,6 +84,16 @@ def _show_entries(entries: list["Entry"]) -> None:
                 print(f"  flips under: {change}")
 
 
+def _note_unused(entries: list["Entry"]) -> None:
+    ids: dict[str, list[str]] = {}
+    for each in entries:
+        if each.outcome.unused and each.claim.evidence != "proved for all sizes":
+            ids.setdefault(each.outcome.unused, []).append(each.claim.id)
+    for sizes, some in ids.items():
+        who = ", ".join(some) if len(some) <= 6 else f"{len(some)} entries"
+        note(f"not used: {sizes}, in {who}. The range of each entry says what it covered")
+
+
 def _flip(claims: list["Claim"], scope: "Scope") -> None:
     """Run each checker under its planted change, and fail unless its verdict flips."""
     from minstorey.proofs_checks.claims._planted import CHANGES
@@ -117,7 +129,8 @@ def verify(
     ids: Annotated[
         list[str] | None,
         Argument(
-            help="Numbers such as 3.1, ids or LaTeX labels (default: all).", metavar="[ID]..."
+            help="Numbers such as 3.1 or fig3, ids or LaTeX labels (default: all).",
+            metavar="[ID]...",
         ),
     ] = None,
     deep: Annotated[bool, Option("--deep", help="Go to n + m = 14, and larger proofs.")] = False,
@@ -145,7 +158,8 @@ def verify(
     if list_ and json:
         print_json({"claims": [_describe(each) for each in claims]})
     elif list_:
-        rows = [(c.id, c.number, c.label, c.recorded, c.evidence, c.statement) for c in claims]
+        shown = ("id", "number", "label", "reading", "evidence", "statement")
+        rows = [[each[key] for key in shown] for each in map(_describe, claims)]
         print_table(rows, ["id", "in the paper", "label", "on record", "evidence", "statement"])
     if list_:
         return
@@ -179,6 +193,7 @@ def verify(
             "Coq was not rerun: the installed reference and theories were compared with those "
             "that it last accepted. --proofs reruns it"
         )
+    _note_unused(entries)
     if skipped:
         note(
             f"skipped {len(skipped)} claim(s) about CIFAR-10, which "

@@ -91,7 +91,7 @@ def shortcut(scope: Scope, factor_of: Callable[..., Any] = exact_factor) -> Outc
 @claim("prop-4.4", "Proposition 4.4", "prop:Neps", "enumerated")
 def shortcut_for_c(scope: Scope, applies: Callable[[int, Any], bool] = _in_m) -> Outcome:
     """C is the constant at ⌈m·floor⌉ once that lies in M(ε). For D, see prop-A.1-d."""
-    last = 45 if scope.deep else 24
+    last = scope.up_to(24, 45, most=55)[-1]
     return _all_of(
         f"independent, m <= {last}, floor 1/2 and 4/5, four values of epsilon",
         [
@@ -141,7 +141,7 @@ def corrected_n_lies_in_m(scope: Scope, shrink: int = 1) -> Outcome:
 @claim("prop-A.1-c", "Proposition A.1", "prop:Nepsproof", "enumerated")
 def c_decreases(scope: Scope, applies: Callable[[int, Any], bool] = _in_m) -> Outcome:
     """For independent p-values, c(s + 1, ε) ≤ c(s, ε) when s is in M(ε)."""
-    last = 45 if scope.deep else 24
+    last = scope.up_to(24, 45, most=55)[-1]
     return _all_of(
         f"s < {last}, four values of epsilon",
         [

@@ -1,5 +1,6 @@
 """The whole ledger, and the page made from it."""
 
+import re
 import runpy
 
 import pytest
@@ -132,3 +133,34 @@ def test_bad_usage(arguments):
 def test_a_claim_is_found_by_its_number_in_the_paper(name, numbers):
     assert {each.number for each in ledger.select([name])} == numbers
     assert cli("verify", "--list", "3.9").status == 2
+
+
+def test_the_list_uses_the_words_of_the_ledger():
+    listed = {x["id"]: x["reading"] for x in cli("verify", "--list", "--json").json["claims"]}
+    assert listed["cor-5.7"] == "vacuous in this range"
+    assert listed["figure1-table-printed"] == "not reproduced"
+    assert "not reproduced" in cli("verify", "--list", "figure1-table-printed").out
+    page = (ROOT / "docs" / "reference" / "ledger.md").read_text("utf-8")
+    on_the_page = {id: words for words, id in re.findall(r"^- \*\*(.*?)\*\*, `(.*?)`", page, re.M)}
+    assert len(on_the_page) > 80 and on_the_page.items() <= listed.items()
+
+
+@pytest.mark.long
+def test_sizes_are_used_or_said_to_be_unused():
+    (entry,) = cli("verify", "prop-A.1-c", "--max-m", 30, "--json").json["claims"]
+    assert "30" in entry["range"] and entry["unused"] == ""
+    run = cli("verify", "rem-3.1", "--max-m", 4, "--max-n", 3, "--jobs", 1)
+    assert "not used: m = 4 and n = 3, in " in run.err
+
+
+def test_a_figure_is_found_by_its_number():
+    assert {each.label for each in ledger.select(["Figure 3"])} == {"fig:simulation.uniform"}
+    assert all(ledger.select([f"fig{number}"]) for number in (1, 4, 5, 6, 7, 8, 9))
+    assert "reproduce kappa" in cli("verify", "figure 2").err
+
+
+@pytest.mark.long
+def test_an_experiment_at_other_sizes():
+    found = cli("reproduce", "a1", "--m", 30, "--n", 19, "--repeats", 5, "--jobs", 1, "--json").json
+    assert (found["m"], found["n"], found["conclusions"]) == (30, 19, [])
+    assert cli("reproduce", "constants", "--m", 30).status == 2

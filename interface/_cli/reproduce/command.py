@@ -18,6 +18,8 @@ def reproduce(
     ],
     repeats: Annotated[int, Option(help="Draws of each setting.")] = 400,
     seed: Annotated[int, Option(help="The seed.")] = 0,
+    m: Annotated[int | None, Option("--m", help="The number of tests, if not the paper's.")] = None,
+    n: Annotated[int | None, Option("--n", help="The same for the calibration scores.")] = None,
     probabilities: o.Probabilities = None,
     labels: o.Labels = None,
     json: o.Json = False,
@@ -40,6 +42,7 @@ def reproduce(
         raise InputError("--json and --csv both print the table; choose one")
     with workers(jobs, scheduler, log=True) as pool:
         run = Reproduction(name, repeats, seed, read_classifier(probabilities, labels), pool)
+        run.resize(m, n)
         run.check_targets(plot, output)
         documents = run.documents()
     run.save(documents, plot, output)

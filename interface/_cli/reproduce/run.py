@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,22 @@ class Reproduction:
             self.names = [each for each in known if each not in needy]
             note(f"skipping {' and '.join(needy)}, which need --probabilities and --labels")
         self.results: dict[str, Results] = {}
+        self.sizes: dict[str, Any] = {}
+
+    def resize(self, m: int | None, n: int | None) -> None:
+        """Run the simulations at other sizes. With n, their p-values are conformal."""
+        self.sizes = {
+            k: to_count(k, x, most=10**7) for k, x in [("m", m), ("n", n)] if x is not None
+        }
+        if not self.sizes:
+            return
+        simulated = [x for x in EXPERIMENTS if not isinstance(EXPERIMENTS[x].source, Task)]
+        if others := [name for name in self.names if name not in simulated]:
+            if others == self.names:
+                raise InputError(f"{others[0]} has sizes of its own; leave out --m and --n")
+            note(f"skipping {' and '.join(others)}, whose sizes are fixed")
+        self.names = [name for name in self.names if name in simulated]
+        note("the paper's conclusions are about its own sizes, so they are not judged here")
 
     def check_targets(self, plot: str | None, folder: str | None) -> None:
         if plot is not None:
@@ -66,7 +83,8 @@ class Reproduction:
 
     def _results(self, name: str) -> Results:
         if name not in self.results:
-            self.results[name] = EXPERIMENTS[name].run(
+            source = replace(EXPERIMENTS[name].source, **self.sizes)
+            self.results[name] = replace(EXPERIMENTS[name], source=source).run(
                 self.repeats, self.seed, self.workers, self.classifier
             )
         return self.results[name]
@@ -91,13 +109,13 @@ class Reproduction:
     def _experiment(self, name: str) -> _Document:
         experiment, results = EXPERIMENTS[name], self._results(name)
         rows = results.rows()
-        if name == "figure1":
+        if name == "figure1" and not self.sizes:
             paper = {FIGURE_1_PAIRS.get(name, name): x for name, x in FIGURE_1.items()}
             for row in rows:
                 row["paper_pi0"], row["paper_rejections"] = paper.get(row["method"], (None, None))
         conclusions = []
         for each in CONCLUSIONS:
-            if each.experiments[-1] == name:
+            if each.experiments[-1] == name and not self.sizes:
                 holds, detail = each.test(*map(self._results, each.experiments))
                 conclusions.append(
                     {
@@ -110,7 +128,7 @@ class Reproduction:
         return {
             "name": name,
             "title": experiment.title,
-            "reading": experiment.reading,
+            "reading": "" if self.sizes else experiment.reading,
             "alpha": results.alpha,
             "m": results.source.m,
             "m0": results.source.m0,
