@@ -1,7 +1,7 @@
 """Families of one size, as the rows of an array. One family takes the same path as many.
 
-A screen decides a row in floats, when its two bounds agree. Only the other rows, and those too
-large for one thread, go through `Family` and rationals.
+A screen decides a row in floats, when its two bounds agree. The other rows go through `Family` and
+rationals; so do those too large for one thread, and all while there is no machine code.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from minstorey.fast import procedures
-from minstorey.fast._kernels.compile import Bools, Floats
+from minstorey.fast._kernels.compile import Bools, Floats, pays
 from minstorey.fast._kernels.levels import kappa_hat_levels, scaled_levels
 from minstorey.fast._kernels.screens import INSIDE, REJECTIONS, UNSURE
 from minstorey.fast._kernels.settings import Ims
@@ -30,8 +30,11 @@ class Rows:
     def __init__(self, rows: Floats, screen: Screen) -> None:
         self.rows, self.screen = read_only(rows), screen
         (count, m), tuning = rows.shape, screen.tuning
-        self.screened = screen.kernel is not None and m == screen.procedure.m
         self._short = count >= tuning.short_from and m <= tuning.short_up_to
+        kernel = screen.short_kernel if self._short and screen.short_kernel else screen.kernel
+        self.screened = (
+            kernel is not None and m == screen.procedure.m and pays(kernel, rows.size, count)
+        )
         self._exact: dict[int, tuple[Family, Decision]] = {}
         self._found: Floats | None = None  # The columns of `screens`, for every row.
         if not self.screened:
@@ -124,7 +127,10 @@ class Rows:
     def adjusted(self) -> Floats:
         """Bit for bit what `procedures.adjusted` gives for each row."""
         screen, tuning, (count, m) = self.screen, self.screen.tuning, self.rows.shape
-        if not self.screened:
+        kernel: Callable[..., int] = scaled_short if self._short else scaled_levels
+        if screen.procedure.chooses_kappa:
+            kernel = kappa_hat_levels
+        if not (self.screened and pays(kernel, self.rows.size, count)):
             each = [self._exact_levels(i) for i in range(count)]
             return each[0][None] if count == 1 else np.array(each).reshape(count, m)
         levels, counts = np.empty((count, m)), np.ascontiguousarray(self._counts)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minstorey.fast._kernels.compile import Floats, Ints, kernel
+from minstorey.fast._kernels.compile import Floats, Ints, kernel, twin_of
 from minstorey.fast.family import read_only
 from minstorey.fast.tuning import DEFAULT, Tuning
 
@@ -56,6 +56,15 @@ def _search(ordered: Floats, scores: Floats, p: Floats) -> int:
     return int(ties)
 
 
+@twin_of(_search)
+def _search_in_numpy(ordered: Floats, scores: Floats, p: Floats) -> int:
+    order = np.argsort(scores)  # Searches in order miss the cache far less often.
+    rising = scores[order]
+    smaller = ordered.searchsorted(rising)
+    p[order] = (1 + ordered.size - smaller) / (ordered.size + 1)
+    return int(np.count_nonzero(np.append(ordered, np.nan)[smaller] == rising))
+
+
 def snap(values: Floats, n: int, tuning: Tuning = DEFAULT) -> tuple[Floats, int | None]:
     """Each value as the nearest r/(n + 1), and the index of the first that is not one, if any.
 
@@ -84,3 +93,12 @@ def _check_grid(values: Floats, grid: int) -> tuple[int, bool]:
             if not (abs(values[i] * grid - rank) <= min(1e-6 * rank, 0.01) and values[i] <= 1):
                 return i, True
     return -1, moved > 0
+
+
+@twin_of(_check_grid)
+def _check_grid_in_numpy(values: Floats, grid: int) -> tuple[int, bool]:
+    ranks = np.rint(values * grid).clip(1.0, grid)
+    if np.array_equal(ranks / grid, values):
+        return -1, False
+    near = (np.abs(values * grid - ranks) <= np.minimum(1e-6 * ranks, 0.01)) & (values <= 1)
+    return -1 if near.all() else int(near.argmin()), True

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from minstorey.fast import meaning
-from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, twin_of
 from minstorey.fast._kernels.histogram import Histogram, Points, all_points
 from minstorey.fast.tuning import DEFAULT, Tuning
 from minstorey.reference.errors import InputError
@@ -39,7 +39,7 @@ class Family:
         self.m, self.grid, self.tuning = values.size + ones, grid, tuning
         self.histogram: Histogram | None = None
         self._fetched: tuple[Bools, Points] | None = None
-        if values.size < tuning.sort_below:
+        if values.size < tuning.sort_below or not Histogram.pays(values.size):
             ordered = np.sort(values)
             valid = ordered[0] >= 0 and ordered[-1] <= 1
             self.every_point = Points(*all_points(ordered))
@@ -52,7 +52,7 @@ class Family:
             raise InputError(f"p[{i}] = {float(values[i])!r} is not between 0 and 1")
 
     def points(self, choose: Callable[[Histogram], Bools]) -> Points:
-        """At least the values in the buckets that `choose` marks; all, if the family is small."""
+        """At least the values in the buckets that `choose` marks; all, if they were sorted."""
         if self.histogram is None:
             return self.every_point
         wanted, fetched = choose(self.histogram), self._fetched
@@ -108,6 +108,11 @@ def _count_valid(values: Floats) -> int:
     return count
 
 
+@twin_of(_count_valid)
+def _count_valid_in_numpy(values: Floats) -> int:
+    return int(np.count_nonzero((values >= 0) & (values <= 1)))
+
+
 def least_maximum(rows: Floats) -> float:
     """The smallest of the largest values in each row; 1 if there is no row."""
     if rows.shape[1] > 32 or len(rows) < 10_000:  # numpy is slow only on many short rows.
@@ -123,6 +128,11 @@ def _least_maximum(rows: Floats) -> float:
         if max(rows[r, 0], rows[r, -1]) < least:  # Otherwise this row cannot have it.
             least = min(least, rows[r].max())
     return least
+
+
+@twin_of(_least_maximum)
+def _least_maximum_in_numpy(rows: Floats) -> float:
+    return float(rows.max(axis=1).min(initial=1))
 
 
 def as_family(p: FamilyLike) -> Family:

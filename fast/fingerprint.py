@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey.fast._kernels.compile import Floats, kernel
+from minstorey.fast._kernels.compile import Floats, kernel, twin_of
 from minstorey.fast.family import read_only
 from minstorey.fast.tuning import DEFAULT, Tuning
 
@@ -27,3 +27,9 @@ def _weighted_sum(bits: NDArray[np.uint64], start: int) -> np.uint64:
     for i in range(bits.size):
         total += (bits[i] ^ (bits[i] >> np.uint64(32))) * np.uint64(2 * (start + i) + 1)
     return total
+
+
+@twin_of(_weighted_sum)
+def _weighted_sum_in_numpy(bits: NDArray[np.uint64], start: int) -> np.uint64:
+    weights = np.arange(2 * start + 1, 2 * (start + bits.size), 2, dtype=np.uint64)
+    return np.uint64((bits ^ (bits >> np.uint64(32))) @ weights)

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from functools import lru_cache
 
-from minstorey.fast._kernels.undisturbed import undisturbed
+from minstorey.fast.intervals import iv
 from minstorey.reference.harmonic import harmonic
 
 __all__ = ["EXACT_UP_TO", "enclosure"]
@@ -17,9 +17,6 @@ def enclosure(m: int) -> tuple[Fraction, Fraction]:
     """Rationals on either side of 1 + 1/2 + … + 1/m, less than 1e-25 apart."""
     if m <= EXACT_UP_TO:
         return harmonic(m), harmonic(m)
-    with undisturbed():
-        from minstorey.fast.intervals import iv
-
     x = iv.mpf(m)
     # The Euler-Maclaurin series alternates, and its error is less than the first term left out.
     series = iv.log(x) + iv.euler + 1 / (2 * x)

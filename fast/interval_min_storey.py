@@ -7,9 +7,10 @@ import numpy as np
 
 from minstorey.fast._kernels.bracket import bracket_of
 from minstorey.fast._kernels.compare import FIRST_MARGIN, UNDERFLOW, around
-from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, pays
 from minstorey.fast._kernels.histogram import Histogram, Points, points_in
-from minstorey.fast._kernels.hull import infima, sweep
+from minstorey.fast._kernels.hull import infima, sweep, sweep_points
+from minstorey.fast._kernels.narrowing import Narrowing
 from minstorey.fast.family import Family, FamilyLike, as_family
 from minstorey.fast.meaning import last_at_most, last_below
 from minstorey.fast.stepup import Steps, last_passing, slope_of
@@ -126,8 +127,16 @@ def ims_minimiser(p: FamilyLike, epsilon: Fraction, kappa: Fraction) -> Interval
         first, last = histogram.bucket(np.array(around(float(kappa))))
         return bracket_of(histogram, epsilon).wanted(first, last)
 
-    search = _Search(family, family.points(around_kappa), epsilon)
-    return search.from_kappa(kappa, family.count(kappa))
+    if _needs_narrowing(family):
+        points = Narrowing(family.every_point, epsilon).for_kappa(float(kappa))
+    else:
+        points = family.points(around_kappa)
+    return _Search(family, points, epsilon).from_kappa(kappa, family.count(kappa))
+
+
+def _needs_narrowing(family: Family) -> bool:
+    """Whether the family is simply sorted, and there is no machine code to sweep all its points."""
+    return family.histogram is None and not pays(sweep_points, family.values.size)
 
 
 def ims_infimum(p: FamilyLike, epsilon: Fraction, kappa: Fraction) -> Fraction:
@@ -139,7 +148,9 @@ def ims_infima(p: FamilyLike, epsilon: Fraction, ordered: Floats | None = None) 
     """The infimum at κ = each p(k), to a few ulps; ∞ beyond 1 − ε. `ordered` saves a sort."""
     family = as_family(p)
     histogram = family.histogram
-    if histogram is None:
+    if _needs_narrowing(family):
+        points = Narrowing(family.every_point, epsilon).for_any_kappa()
+    elif histogram is None:
         points = family.every_point
     else:
         wanted = bracket_of(histogram, epsilon).wanted_for_any_kappa()
@@ -167,12 +178,15 @@ def solve(
     family: Family, alpha: Fraction, epsilon: Fraction, floor: Fraction, constant: Fraction
 ) -> tuple[int, Fraction, Fraction]:
     """k̂, κ̂ and π̂0 of IMS-κ̂, from one search."""
-    histogram = family.histogram
-    if histogram is None:
-        points, surely_rejected = family.every_point, 0
+    histogram, surely_rejected = family.histogram, 0
+    settings = float(alpha), float(floor), float(constant)
+    if _needs_narrowing(family):
+        points = Narrowing(family.every_point, epsilon).for_kappa_hat(*settings)
+    elif histogram is None:
+        points = family.every_point
     else:
         bracket = bracket_of(histogram, epsilon)
-        first, last = bracket.crossing(float(alpha), float(floor), float(constant))
+        first, last = bracket.crossing(*settings)
         points = histogram.fetch(bracket.wanted(first, last))
         surely_rejected = int(histogram.cum[first])
     search = _Search(family, points, epsilon)

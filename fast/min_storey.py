@@ -6,7 +6,7 @@ import numpy as np
 
 from minstorey.fast._kernels.compile import Bools
 from minstorey.fast._kernels.histogram import Histogram
-from minstorey.fast._kernels.minimum import best_lambda, mark_minimum
+from minstorey.fast._kernels.minimum import best_lambda, mark_minimum, near_the_best
 from minstorey.fast.family import FamilyLike, as_family
 from minstorey.fast.meaning import last_below
 from minstorey.reference.types import ONE, ZERO
@@ -19,7 +19,8 @@ def ms_minimiser(p: FamilyLike, epsilon: Fraction) -> tuple[Fraction, Fraction]:
     family = as_family(p)
     cut = last_below(1 - epsilon, family.grid)
     points = family.points(lambda histogram: _may_hold_minimum(histogram, cut))
-    x, above = best_lambda(points.x, points.upto, cut, family.grid)
+    near = near_the_best(points.x, points.upto, cut) if family.histogram is None else slice(None)
+    x, above = best_lambda(points.x[near], points.upto[near], cut, family.grid)
     if above == 0:
         return ONE, ZERO
     lam = family.exact(x)

@@ -11,7 +11,7 @@ import numpy as np
 
 from minstorey.fast._kernels.buckets import mark_crossing
 from minstorey.fast._kernels.compare import FIRST_MARGIN, SECOND_MARGIN, UNDERFLOW, around
-from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf
+from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf, twin_of
 from minstorey.fast._kernels.histogram import Points
 from minstorey.fast._kernels.ordering import map_sorted
 from minstorey.fast.family import Family, FamilyLike, as_family
@@ -102,6 +102,16 @@ def _last_not_failing(
     return -1, False
 
 
+@twin_of(_last_not_failing)
+def _last_not_failing_in_numpy(
+    x: Floats, upto: Ints, stop: int, high: float, low: float, cap: float, grid: int
+) -> tuple[int, bool]:
+    stop = min(stop, int(x.searchsorted(min(cap, around(high * upto[-1])[1]), side="right")))
+    near = np.flatnonzero(x[:stop] <= around(high * upto[:stop])[1])
+    i, sure = _last_not_failing(x[near], upto[near], near.size, high, low, cap, grid)
+    return -1 if i < 0 else int(near[i]), sure
+
+
 def adjust(
     p: FamilyLike,
     pi0_at: Callable[[Floats], Steps],
@@ -178,6 +188,29 @@ def running_minimum(
             elif x <= cap:
                 level = min(level, x * factor / (i + 1))
             ordered[np.uint64(i)] = level
+
+
+@twin_of(running_minimum)
+def _running_minimum_in_numpy(
+    ordered: Floats,
+    start: int,
+    stop: int,
+    upto: Ints,
+    pi0: Floats,
+    cap: float,
+    zeros: int,
+    magnified: Floats,
+) -> None:
+    end = start + int(ordered[start:stop].searchsorted(cap, side="right"))
+    ordered[end:stop] = 1.0
+    first, last = max(start, zeros), min(end, zeros + magnified.size)
+    if first < last:
+        ordered[first:last] = magnified[first - zeros : last - zeros]
+    levels, bounds = ordered[start:end], np.append(0, upto).clip(start, end)
+    levels *= np.repeat(ordered.size * pi0, bounds[1:] - bounds[:-1])
+    levels /= np.arange(start + 1.0, end + 1.0)
+    ordered[first:last] /= 1e100
+    np.minimum(np.minimum.accumulate(levels[::-1])[::-1], 1.0, out=levels)
 
 
 def at_most(family: Family, t: Fraction) -> Bools:

@@ -6,6 +6,7 @@ from fractions import Fraction as F
 import numpy as np
 
 from minstorey.fast import procedures
+from minstorey.fast._kernels.compile import compiling
 from minstorey.fast._rows import Rows
 from minstorey.fast._screen import Screen
 from minstorey.fast.family import Family
@@ -66,3 +67,7 @@ def check(case, *tunings):
     expected = Expected(case)
     for tuning in (DEFAULT, *tunings):
         expected.check(tuning)
+    with compiling("never"):
+        expected.check_decision(DEFAULT)
+        in_numpy = expected.check_levels(DEFAULT)
+    assert in_numpy == expected.check_levels(DEFAULT)

@@ -1,13 +1,15 @@
-"""Kernels: functions that run as plain Python until compiling them pays, and then as machine code.
+"""Kernels: loops that numba compiles, and what does their work until it has.
 
-Both ways give the same bits. A kernel is compiled once it has run for as long as compiling would
-take, in this run and earlier ones. It is compiled at once if a call is large, or if numba's cache
-has it. numba is imported only then.
+Without machine code a kernel runs its twin in numpy, or, if it is given only a few values, as plain
+Python. Every way gives the same bits. Machine code is used when it is asked for, when it is on
+disk, or once this process has lost about as much time as compiling takes. That time is worked out
+from the sizes of the calls, with no clock. numba is imported only then.
 """
 
+import logging  # noqa: F401  The compiler logs, so a fork must wait for it before it locks the log.
 import os
 import threading
-import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import update_wrapper
@@ -17,26 +19,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey.fast._kernels import on_disk
-from minstorey.fast._kernels.undisturbed import undisturbed
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Bytes: TypeAlias = NDArray[np.uint8]
 Codes: TypeAlias = NDArray[np.uint32]
-Policy: TypeAlias = Literal["when it pays", "at once", "never"]
+Policy: TypeAlias = Literal["when it pays", "at once", "never", "loops in Python"]
+"""The last takes the routes of machine code without any, so that tests can watch the loops."""
 
 _F = TypeVar("_F", bound=Callable[..., Any])
-_LARGE = 200_000  # Plain Python takes about as long over this many values as compiling does.
-_SECONDS_TO_START = 0.3
-_SECONDS_PER_BYTE = 0.0005  # Of bytecode, to compile it.
-_SECONDS_TO_LOAD = 0.5  # A run that spends less in a kernel would gain nothing from the cache.
 
-_JIT_IS_OFF = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
-_policy: Policy = "never" if _JIT_IS_OFF else "when it pays"
+# Rough times in seconds. They decide when to compile, and never an answer.
+_TO_COMPILE = 2.0
+_VALUE_IN_PYTHON = 1e-5
+_VALUE_IN_NUMPY = 2e-8
+_FAMILY_IN_NUMPY = 2e-4
+
+_has_numba = os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
+_uses_disk = True
+_policy: Policy = "when it pays"
 _kernels: list["Kernel"] = []
-clock: Callable[[], float] = time.thread_time
-"""Times the kernels in plain Python. Tests put in one of their own."""
+
+# A fork copies numba's locks without the thread that holds them, so it waits for this one.
+_loading = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
+    )
 
 
 class _Thread(threading.local):
@@ -51,115 +61,134 @@ def _largest_array(*arguments: Any) -> float:
 
 
 class Kernel:
-    """A function, and its compiled form once there is one.
+    """A loop, and the other forms that it has.
 
     Attributes:
         work: From the arguments of a call, about how many values it goes through.
-        twin: Gives the function to compile in its place, if it has one.
+        to_compile: Gives the function to compile in its place, if it has one.
         options: For `numba.njit`.
+        in_numpy: Its twin, if it has one.
     """
 
     def __init__(
         self,
         function: Callable[..., Any],
         work: Callable[..., float],
-        twin: Callable[[], Callable[..., Any]] | None = None,
+        to_compile: Callable[[], Callable[..., Any]] | None = None,
         **options: bool,
     ) -> None:
         update_wrapper(self, function)
-        self.function, self.work, self.twin, self.options = function, work, twin, options
-        self.run: Callable[..., Any] = self._choose
+        self.function, self.work, self.to_compile = function, work, to_compile
+        self.options = options
+        self.in_numpy: Callable[..., Any] | None = None
         self._dispatcher: Any = None
-        self._seconds_left: float | None = None  # In plain Python, until compiling pays.
-        self._unrecorded = 0.0  # The seconds spent there that later runs do not know of.
-        self._running: list[float] = []  # The work of the calls under way, in all threads.
+        self._loaded = False
+        self._lost = 0.0  # The seconds that the lack of machine code has cost this process.
+        self._on_disk: bool | None = None
         _kernels.append(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        return (self.function if _thread.in_kernel else self.run)(*arguments)
+        if _thread.in_kernel:
+            return self.function(*arguments)
+        if not self._loaded:
+            each = _VALUE_IN_PYTHON if self.in_numpy is None else _VALUE_IN_NUMPY
+            if _policy == "loops in Python":
+                return _in_python(self.function, arguments)
+            if not self.pays(each * self.work(*arguments)):
+                return _in_python(self.in_numpy or self.function, arguments)
+        try:
+            if not self._loaded:
+                self._load(arguments)
+            result = self._dispatcher(*arguments)
+        except MemoryError:
+            raise
+        except Exception as error:  # No kernel raises, so numba failed before the loop began.
+            _step_back(error)
+            return self(*arguments)
+        if on_disk.unsealed:
+            on_disk.seal()
+        return result
 
     def __reduce__(self) -> str:
         return self.function.__name__
 
-    @property
-    def compiled(self) -> Any:
-        """numba's dispatcher, which compiles on its first call."""
-        with undisturbed():
+    def pays(self, seconds: float) -> bool:
+        """Whether to use machine code for a call that would take about this long without it."""
+        if self._loaded or _policy == "loops in Python":
+            return True
+        if _policy == "never" or not _has_numba:
+            return False
+        self._lost += seconds
+        wanted = _policy == "at once" or self._lost >= _TO_COMPILE
+        if self._on_disk is None:
+            self._on_disk = on_disk.may_have(self.function) and self._is_on_disk()
+        return (wanted or self._on_disk) and self._has_dispatcher()
+
+    def _is_on_disk(self) -> bool:
+        """Whether there is undamaged code for this processor, and for this version of numba."""
+        return self._has_dispatcher() and _uses_disk and on_disk.is_sealed(self._dispatcher)
+
+    def _has_dispatcher(self) -> bool:
+        while _has_numba and self._dispatcher is None:
+            try:
+                self._made_dispatcher()
+            except Exception as error:
+                _step_back(error)
+        return _has_numba
+
+    def _made_dispatcher(self) -> Any:
+        with _loading:
             if self._dispatcher is None:
                 from minstorey.fast._kernels.machine_code import dispatcher
 
-                function = self.function if self.twin is None else self.twin()
-                self._dispatcher = dispatcher(function, self.options)
-        return self._dispatcher
+                function = self.function if self.to_compile is None else self.to_compile()
+                self._dispatcher = dispatcher(function, self.options, _uses_disk)
+            return self._dispatcher
+
+    def _load(self, arguments: tuple[Any, ...]) -> None:
+        with _loading:
+            from minstorey.fast._kernels.machine_code import compile_for
+
+            compile_for(self._made_dispatcher(), arguments)
+            self._loaded = True
 
     @property
     def _numba_type_(self) -> Any:
         """numba reads this when one kernel calls another."""
-        return self.compiled._numba_type_
+        from minstorey.fast._kernels.machine_code import type_of
 
-    def _choose(self, *arguments: Any) -> Any:
-        work = self.work(*arguments)
-        self._running.append(work)
-        try:
-            if _policy != "at once" and (_policy == "never" or not self._pays()):
-                return self._interpret(arguments)
-        finally:
-            self._running.remove(work)
-        self.run = self.compiled
-        result = self.run(*arguments)
-        if _policy == "when it pays":
-            on_disk.forget_seconds(self.function)
-        return result
+        return type_of(self._made_dispatcher())
 
-    def _pays(self) -> bool:
-        if sum(self._running) >= _LARGE:
-            return True
-        if self._seconds_left is None:
-            spent = on_disk.seconds_spent(self.function)
-            self._seconds_left = 0.0 if self._is_cached() else self._cost() - spent
-        return self._seconds_left <= 0
 
-    def _interpret(self, arguments: tuple[Any, ...]) -> Any:
-        start, _thread.in_kernel = clock(), True
-        try:
-            with np.errstate(all="ignore"):  # Compiled code does not warn either.
-                return _plain(self.function(*arguments))
-        finally:
-            _thread.in_kernel = False
-            self._spend(clock() - start)
+def _step_back(error: Exception) -> None:
+    """After a failure of numba, try it without the disk, which may be full; then do without it."""
+    global _has_numba, _uses_disk
+    with _loading:
+        for each in _kernels:
+            each._loaded, each._dispatcher, each._on_disk = False, None, False
+        gives_up = _has_numba and not _uses_disk
+        _has_numba, _uses_disk = _has_numba and _uses_disk, False
+    if gives_up:
+        cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
+        warnings.warn(
+            f"numba does not work here ({cause}), so the fast engine runs on numpy. The answers "
+            "are the same, but large jobs are slower; install a numba that suits your numpy",
+            RuntimeWarning,
+            stacklevel=2,
+        )
 
-    def _spend(self, seconds: float) -> None:
-        if _policy != "when it pays" or self._seconds_left is None:
-            return
-        self._seconds_left -= seconds
-        self._unrecorded += seconds
-        if self._unrecorded >= _SECONDS_TO_LOAD:
-            on_disk.add_seconds(self.function, self._unrecorded)
-            self._unrecorded = 0.0
 
-    def _cost(self) -> float:
-        """About the seconds that it takes to compile this kernel and those that it calls."""
-        reached = [self.function]
-        for function in reached:
-            for name in function.__code__.co_names:
-                callee = function.__globals__.get(name)
-                if isinstance(callee, Kernel) and callee.function not in reached:
-                    reached.append(callee.function)
-        size = sum(len(each.__code__.co_code) for each in reached)
-        return _SECONDS_TO_START + _SECONDS_PER_BYTE * size
-
-    def _is_cached(self) -> bool:
-        """Whether numba has valid code on disk. It is asked only if a file has the right name."""
-        if not on_disk.may_have_machine_code(self.function):
-            return False
-        compiled = self.compiled
-        from minstorey.fast._kernels.machine_code import is_cached
-
-        return is_cached(compiled)
+def _in_python(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    _thread.in_kernel = True
+    try:
+        with np.errstate(all="ignore"):  # Machine code does not warn either.
+            return _plain(function(*arguments))
+    finally:
+        _thread.in_kernel = False
 
 
 def _plain(result: Any) -> Any:
-    """numpy's scalars as Python's, which is how compiled code returns them."""
+    """numpy's scalars as Python's, which is how machine code returns them."""
     if isinstance(result, tuple):
         return tuple(map(_plain, result))
     return result.item() if isinstance(result, np.generic) else result
@@ -168,9 +197,9 @@ def _plain(result: Any) -> Any:
 def set_policy(policy: Policy) -> Policy:
     """Say when kernels are compiled from now on, and return the policy before."""
     global _policy
-    before, _policy = _policy, "never" if _JIT_IS_OFF else policy
+    before, _policy = _policy, policy
     for each in _kernels:
-        each.run = each._choose
+        each._loaded = False
     return before
 
 
@@ -182,6 +211,11 @@ def compiling(policy: Policy) -> Iterator[None]:
         yield
     finally:
         set_policy(before)
+
+
+def pays(loop: Callable[..., Any], values: int, families: int = 1) -> bool:
+    """Whether to take a route that needs this kernel, and not one in numpy."""
+    return cast(Kernel, loop).pays(families * _FAMILY_IN_NUMPY + values * _VALUE_IN_NUMPY)
 
 
 def kernel(function: _F) -> _F:
@@ -206,6 +240,16 @@ def leaf(function: _F) -> _F:
     return cast(_F, Kernel(function, _largest_array, _nrt=False))
 
 
-def calls_python(function: _F, twin: Callable[[], _F]) -> _F:
-    """A function that stays in Python. Compiled kernels reach it through what `twin` gives."""
-    return cast(_F, Kernel(function, _largest_array, twin, nogil=False))
+def calls_python(function: _F, to_compile: Callable[[], _F]) -> _F:
+    """A function that stays in Python. Machine code reaches it through what `to_compile` gives."""
+    return cast(_F, Kernel(function, _largest_array, to_compile, nogil=False))
+
+
+def twin_of(loop: _F) -> Callable[[_F], _F]:
+    """The function below does in numpy what this kernel does."""
+
+    def decorate(function: _F) -> _F:
+        cast(Kernel, loop).in_numpy = function
+        return function
+
+    return decorate

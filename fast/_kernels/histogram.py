@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minstorey.fast._kernels.compile import Bools, Codes, Floats, Ints, kernel
+from minstorey.fast._kernels.compile import Bools, Codes, Floats, Ints, kernel, pays, twin_of
 from minstorey.fast._kernels.radix import direction, sort_runs
 from minstorey.fast.tuning import Tuning
 
@@ -50,6 +50,11 @@ class Histogram:
         self.counts[-1] += ones
         self.cum = np.concatenate(([0], np.cumsum(self.counts)))
         self.derived: dict[object, Any] = {}  # What others have worked out from these counts.
+
+    @staticmethod
+    def pays(size: int) -> bool:
+        """Whether to bucket this many values. Without machine code, sorting them is quicker."""
+        return pays(_count, size)
 
     def bucket(self, x: Floats | float) -> Ints:
         """The bucket of each `x`; the first or last one for values out of range."""
@@ -196,3 +201,13 @@ def all_points(ordered: Floats) -> tuple[Floats, Ints, Ints]:
         size += 1
     cum[size] = ordered.size
     return x[:size], cum[:size], cum[1 : size + 1]
+
+
+@twin_of(all_points)
+def _all_points_in_numpy(ordered: Floats) -> tuple[Floats, Ints, Ints]:
+    values = np.append(ordered, 1.0)
+    is_first = np.ones(values.size + 1, np.bool_)
+    np.not_equal(values[1:], values[:-1], out=is_first[1:-1])
+    cum = np.flatnonzero(is_first)
+    cum[-1] = ordered.size
+    return values[cum[:-1]], cum[:-1], cum[1:]

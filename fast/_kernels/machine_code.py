@@ -1,97 +1,88 @@
 """Everything that needs numba. Importing it takes longer than most analyses do."""
 
+import hashlib
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
-import numpy.ma  # noqa: F401  Else numba imports it in the first call, when a fork does not wait.
 from numba.core import event
-from numba.core.caching import FunctionCache, IndexDataCacheFile
 
-from minstorey.fast._kernels.on_disk import STAMP
-from minstorey.fast._kernels.undisturbed import handle_signals, undisturbed
+from minstorey.fast._kernels import on_disk
 
 _WAITING = "compiling minstorey's fast engine, which is done only once ..."
 
 
-class _StampedCache(FunctionCache):  # type: ignore[misc]
-    """numba's cache, which knows only the kernel's own file, with `STAMP` in every name.
+def _digest_of_machine() -> str:
+    """Of what else numba's cached code is valid for."""
+    chosen = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.ENABLE_AVX
+    features = ""
+    with suppress(RuntimeError):  # LLVM cannot list them on every system.
+        features = llvm.get_host_cpu_features().flatten()
+    facts = sys.version_info[:2], numba.__version__, llvm.get_host_cpu_name(), features, chosen
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:8]
 
-    A damaged file or a full disk costs only the time to compile.
+
+_MACHINE = _digest_of_machine()
+
+
+def _is_ours(compiled: Any) -> bool:
+    """A block that calls Python is compiled too, under its function's name, but has no files."""
+    return hasattr(compiled, "stats") and on_disk.SOURCES in compiled.py_func.__qualname__
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Shows a line on the terminal while a kernel compiles, and notes that it has new files.
+
+    numba compiles in one thread at a time.
     """
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        name, own_file = self._impl.filename_base, self._impl.locator.get_source_stamp()
-        self._cache_file = IndexDataCacheFile(self.cache_path, f"{name}.{STAMP}", own_file)
-
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:
-            with suppress(OSError):
-                self.flush()  # An empty index, which the next save fills again.
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
-            kernel = self._impl.filename_base.rpartition("-")[0]  # Without its line number.
-            for path in Path(self.cache_path).glob(f"{kernel}-*.nb[ic]"):
-                if STAMP not in path.name:
-                    path.unlink()
-
-
-class _Notice(event.Listener):  # type: ignore[misc]
-    """A line on the terminal while a kernel compiles. numba compiles in one thread at a time."""
 
     depth = 0
 
     def on_start(self, compiling: Any) -> None:
-        self.depth += 1
-        self._show(compiling, _WAITING)
+        if _is_ours(compiling.data["dispatcher"]):
+            self.depth += 1
+            self._show(_WAITING)
 
     def on_end(self, compiling: Any) -> None:
-        self._show(compiling, " " * len(_WAITING))
-        self.depth -= 1
+        if _is_ours(compiled := compiling.data["dispatcher"]):
+            self._show(" " * len(_WAITING))
+            self.depth -= 1
+            if compiled.stats.cache_path is not None:
+                on_disk.unsealed.append(compiled)
 
-    def _show(self, compiling: Any, text: str) -> None:
-        module = compiling.data["dispatcher"].py_func.__module__ or ""
-        if self.depth == 1 and module.startswith("minstorey."):
-            with suppress(OSError, ValueError, AttributeError):  # stderr may be closed, or None.
-                if sys.stderr.isatty():
-                    print(f"\r{text}", end="\r", file=sys.stderr, flush=True)
-
-
-class _BetweenPasses(event.Listener):  # type: ignore[misc]
-    """Where Ctrl-C can safely stop the compiler."""
-
-    def on_start(self, _: Any) -> None:
-        handle_signals()
-
-    def on_end(self, _: Any) -> None:
-        pass
+    def _show(self, text: str) -> None:
+        with suppress(OSError, ValueError, AttributeError):  # stderr may be closed, or None.
+            if self.depth == 1 and sys.stderr.isatty():
+                print(f"\r{text}", end="\r", file=sys.stderr, flush=True)
 
 
-event.register("numba:compile", _Notice())
-event.register("numba:run_pass", _BetweenPasses())
+event.register("numba:compile", _Compiling())
 
 
-def dispatcher(function: Callable[..., Any], options: dict[str, bool]) -> Any:
-    """`fastmath` stays off: the error analysis needs IEEE arithmetic."""
-    compiled = numba.njit(error_model="numpy", **{"nogil": True} | options)(function)
-    if compiled is not function:
-        compiled.compile = undisturbed()(compiled.compile)  # That also reads the cache.
-        with suppress(RuntimeError):  # No folder is writable, so each process compiles for itself.
-            compiled._cache = _StampedCache(function)
+def dispatcher(function: Callable[..., Any], options: dict[str, bool], on_the_disk: bool) -> Any:
+    """`fastmath` stays off: the error analysis needs IEEE arithmetic.
+
+    numba names its files after the function, so it gets a copy that has the stamps in its name.
+    """
+    stamped = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
+    stamped.__qualname__ = f"{function.__name__}-{on_disk.SOURCES}-{_MACHINE}"
+    given = {"nogil": True, "cache": on_the_disk, "error_model": "numpy"} | options
+    compiled = numba.njit(**given)(stamped)
+    if on_the_disk and not on_disk.is_sealed(compiled):
+        Path(compiled.stats.cache_path).mkdir(parents=True, exist_ok=True)
+        compiled.recompile()  # It has no code yet, so this only makes numba forget the files.
     return compiled
 
 
-def is_cached(compiled: Any) -> bool:
-    """Whether the cache has code for this version of numba, and for these sources."""
-    with suppress(Exception):
-        return bool(compiled._cache._cache_file._load_index())
-    return False
+def compile_for(compiled: Any, arguments: tuple[Any, ...]) -> None:
+    """Compile, or load from the disk, the code for these arguments."""
+    compiled.compile(tuple(map(numba.typeof, arguments)))
+
+
+def type_of(compiled: Any) -> Any:
+    return numba.typeof(compiled)

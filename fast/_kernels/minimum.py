@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minstorey.fast._kernels.compare import SLACK, sparser
+from minstorey.fast._kernels.compare import FIRST_MARGIN, SLACK, sparser
 from minstorey.fast._kernels.compile import Bools, Floats, Ints, kernel, leaf
 
 
@@ -38,3 +38,11 @@ def best_lambda(x: Floats, upto: Ints, cut: float, grid: int) -> tuple[float, in
         if sparser((x[i], 1.0, above, np.nan), (best, 1.0, best_above, np.nan), grid):
             best, best_above, found = x[i], above, True
     return best, best_above if found else 0
+
+
+def near_the_best(x: Floats, upto: Ints, cut: float) -> Ints:
+    """The indices of the points that floats cannot tell from the best, and of the last point."""
+    stop = x.searchsorted(cut, side="right")
+    above, room = np.maximum(1, upto[-1] - upto[:stop]), 1 - x[:stop]
+    assured = ((room - FIRST_MARGIN) / above).max(initial=0.0)
+    return np.append(np.flatnonzero(room + FIRST_MARGIN >= assured * above), x.size - 1)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from minstorey.fast._kernels.compile import Codes, Floats, Ints, kernel
+from minstorey.fast._kernels.compile import Codes, Floats, Ints, kernel, pays
 from minstorey.fast._kernels.radix import direction, sort_runs
 from minstorey.fast.family import Family
 
@@ -18,7 +18,7 @@ _MAX_PARTITIONS = 2048
 def map_sorted(family: Family, transform: Callable[[Floats], None]) -> Floats:
     """Sort the values, let `transform` overwrite them, and return that in the original order."""
     histogram, tuning, m = family.histogram, family.tuning, family.values.size
-    if histogram is None:
+    if histogram is None or not pays(sort_runs, m):
         order = np.argsort(family.values)
         ordered, out = np.abs(family.values[order]), np.empty(m)
         transform(ordered)

@@ -1,13 +1,13 @@
-"""How often values recur, without a sort."""
+"""How often values recur."""
 
 import numpy as np
 
-from minstorey.fast._kernels.compile import Floats, kernel
+from minstorey.fast._kernels.compile import Floats, kernel_with, twin_of
 
 _SCATTER = np.uint64(0x9E3779B97F4A7C15)
 
 
-@kernel
+@kernel_with(lambda values, stride, _: values.size // stride)
 def repeats(values: Floats, stride: int, least: float) -> tuple[int, int, int]:
     """Among every `stride`-th value, those above `least`: how many there are, how many pairs of
     them are equal, and how often the commonest occurs. The sample must have fewer than
@@ -29,3 +29,12 @@ def repeats(values: Floats, stride: int, least: float) -> tuple[int, int, int]:
             counts[same] += 1
             most = max(most, int(counts[same]))
     return size, pairs, most
+
+
+@twin_of(repeats)
+def _repeats_in_numpy(values: Floats, stride: int, least: float) -> tuple[int, int, int]:
+    sample = np.sort(values[::stride])
+    sample = sample[sample.searchsorted(least, side="right") :]
+    ends = np.concatenate(([-1], np.flatnonzero(sample[1:] != sample[:-1]), [sample.size - 1]))
+    counts = ends[1:] - ends[:-1]
+    return sample.size, int((counts * (counts - 1)).sum()) // 2, int(counts.max())

@@ -5,9 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
-from minstorey.fast._kernels.undisturbed import undisturbed
 from minstorey.fast.constants import _table, cache
 from minstorey.fast.constants._ladder import rung
+from minstorey.fast.constants._sharp import sharp_bound
+from minstorey.fast.constants.bounds import bound_over
 from minstorey.fast.constants.law import Statistic
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.exact import (
@@ -97,9 +98,6 @@ def sharp_factor(
                 f"the exact sharp {name} for m = {m} and independent p-values is out of reach, "
                 "since the floor changes it; ask for an upper bound instead"
             )
-        with undisturbed():
-            from minstorey.fast.constants._sharp import sharp_bound
-
         return sharp_bound(default, m, epsilon, floor, n, workers)
 
     least = f"{floor.numerator:#x}/{floor.denominator:#x}"
@@ -129,9 +127,6 @@ def _bound(
     name: str, every: range, epsilon: Fraction, n: int | None, exact: bool | None, workers: Workers
 ) -> Constant:
     def compute() -> Constant:
-        with undisturbed():
-            from minstorey.fast.constants.bounds import bound_over
-
         return bound_over(name, every, epsilon, n, workers, use_exact=exact is None)
 
     route = _ROUTE if n is None or name == "d" else _CONFORMAL_C_ROUTE

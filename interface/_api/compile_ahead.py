@@ -16,7 +16,7 @@ from minstorey.reference.methods import find_method
 def compile_ahead(methods: str | Sequence[str] = ("bh", "ms", "ims")) -> None:
     """Compile the fast engine now, so that no later call is slow. For servers and benchmarks.
 
-    Without this, the engine runs as plain Python until compiling pays. The answers are the same.
+    Without this, the engine runs on numpy until compiling pays. The answers are the same.
     The first time takes about a minute; the code is then kept on disk. Whatever else this process
     needs later is compiled on its first use.
 

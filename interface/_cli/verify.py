@@ -163,7 +163,7 @@ def verify(
         print_table(rows, ["id", "in the paper", "label", "on record", "evidence", "statement"])
     if list_:
         return
-    _table.rows()  # A damaged install gets no verdict, whichever claims need the table.
+    _table.body()  # A damaged install gets no verdict, whichever claims need the table.
     if proofs:
         _rerun_coq()
     with workers(jobs, scheduler, log=deep) as pool:

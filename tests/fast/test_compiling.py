@@ -1,106 +1,79 @@
-"""Kernels give the same bits as plain Python and as machine code, and are compiled when it pays."""
+"""When kernels are compiled, and what happens when numba or its files fail."""
 
 import os
+import shutil
 import subprocess
 import sys
-from fractions import Fraction as F
-from random import Random
 
 import numpy as np
 import pytest
 from support import installed_copy, python
 
 import minstorey
-from minstorey.fast._kernels.compile import compiling
-from minstorey.fast.constants import simulate
-from minstorey.fast.constants._paths import path_chances
-from minstorey.fast.constants.law import Statistic
-from minstorey.proofs_checks.trouble import draw_case
-from minstorey.reference.methods import METHODS
 
-pytestmark = pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
-
-
-def both_ways(compute):
-    with compiling("never"):
-        plain = compute()
-    return plain, compute()
-
-
-def bits(p, **options):
-    result = minstorey.fdr(p, **options)
-    names = "rejected", "adjusted", "pi0", "threshold"
-    return [np.asarray(getattr(result, name)).tobytes() for name in names]
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_the_same_bits_on_awkward_input(method):
-    rng = Random(method)
-    for m in [1, 2, 3, 5, 8, 20, 50, 300] * 3:
-        case = draw_case(rng, method, m, rng.choice([None, None, 19]), None, True)
-        options = {"alpha": case.alpha, "method": method, "n": case.n, **case.params}
-        plain, compiled = both_ways(lambda: bits(np.array(case.p), **options))  # noqa: B023
-        assert plain == compiled, case
-
-
-@pytest.mark.parametrize("method", ["bky", "ms", "ims"])
-@pytest.mark.parametrize("shape", [(9000,), (70, 5)])
-def test_the_same_bits_with_a_histogram_and_on_short_rows(method, shape):
-    p = np.random.default_rng(0).random(shape) ** 3
-    plain, compiled = both_ways(lambda: bits(p, method=method, axis=-1))
-    assert plain == compiled
-
-
-def test_the_same_bits_in_constants_and_conformal_pvalues():
-    scores = np.random.default_rng(0).integers(50, size=(2, 100)).astype(float)
-
-    def compute():
-        return [
-            path_chances(Statistic(False, 20, F(1, 5), 30), np.linspace(1, 5, 32)).tobytes(),
-            simulate.draw(Statistic(True, 50, F(1, 5), None), 1, 20, (0,)).tobytes(),
-            minstorey.conformal_pvalues(*scores).tobytes(),
-        ]
-
-    plain, compiled = both_ways(compute)
-    assert plain == compiled
-
-
-# Each call seems to take `seconds`, whatever else the machine is doing.
 SCRIPT = """
-import itertools, sys, numpy
+import sys, numpy
 from minstorey.fast._kernels import compile
-from minstorey.fast.family import all_valid
-compile.clock = itertools.count(0, {seconds}).__next__
+from minstorey.fast.family import _count_valid, all_valid
+{first}
 for _ in range({calls}):
-    assert all_valid(numpy.zeros({size}))
-    if "numba" in sys.modules:
-        break
-print("numba" in sys.modules)
+    assert all_valid(numpy.zeros({size})) and not all_valid(numpy.full(3, 2.0))
+if not _count_valid._loaded:
+    print("numpy")
+else:
+    print("compiled" if _count_valid._dispatcher.stats.cache_misses else "loaded")
 """
+AT_ONCE = "compile.set_policy('at once')"
 
 
 def cold(folder):
     return {"NUMBA_CACHE_DIR": str(folder), "NUMBA_DISABLE_JIT": "0"}
 
 
-def compiles(folder, calls=1, size=100, seconds=0.001):
-    done = python("-c", SCRIPT.format(calls=calls, size=size, seconds=seconds), env=cold(folder))
+def run(folder, first="", calls=1, size=100, **env):
+    return python("-c", SCRIPT.format(first=first, calls=calls, size=size), env=cold(folder) | env)
+
+
+def way(*arguments, **options):
+    done = run(*arguments, **options)
     assert done.err == ""
-    return done.out == "True\n"
+    return done.out.strip()
 
 
-def test_a_kernel_is_compiled_for_a_loop_or_a_large_call_and_then_found_on_disk(tmp_path):
-    assert not compiles(tmp_path / "a")
-    assert compiles(tmp_path / "a", calls=10**4)
-    assert compiles(tmp_path / "a")
-    assert compiles(tmp_path / "b", size=10**6)
+def test_a_kernel_is_compiled_for_enough_work_and_then_found_on_disk(tmp_path):
+    assert way(tmp_path, size=10**6) == "numpy"
+    assert not list(tmp_path.iterdir())
+    assert way(tmp_path, calls=600, size=200_000) == "compiled"
+    assert way(tmp_path) == "loaded"
+    assert way(tmp_path, NUMBA_CPU_NAME="generic") == "numpy"
 
 
-def test_work_that_is_repeated_from_run_to_run_ends_up_compiled(tmp_path):
-    assert [compiles(tmp_path / "slow", seconds=5) for _ in range(3)] == [False, True, True]
-    assert not list((tmp_path / "slow").rglob("*.tally"))
-    # Loading machine code would take longer than these runs do.
-    assert [compiles(tmp_path / "quick", seconds=0.3) for _ in range(4)] == [False] * 4
+FIRST_CALLS = """
+import sys, numpy, minstorey
+minstorey.fdr, minstorey.conformal_pvalues
+p = numpy.random.default_rng(0).random(10**6) ** 1.1
+before = set(sys.modules)
+for method in ["bh", "by", "bky", "storey", "ms", "ims"]:
+    result = minstorey.fdr(p, method=method)
+    result.adjusted, result.pi0, result.threshold
+minstorey.conformal_pvalues(p, p[::-1])
+print(sorted(set(sys.modules) - before))
+"""
+
+
+def test_a_first_call_imports_nothing_and_so_compiles_nothing(tmp_path):
+    assert python("-c", FIRST_CALLS, env=cold(tmp_path)).out == "[]\n"
+
+
+@pytest.mark.long(but=["nbc"])
+@pytest.mark.parametrize("ending", ["nbc", "nbi", "seal"])
+def test_damaged_machine_code_is_never_loaded_and_is_built_again(ending, tmp_path):
+    assert way(tmp_path, AT_ONCE) == "compiled"
+    (path,) = tmp_path.rglob(f"*.{ending}")
+    damaged = bytearray(path.read_bytes())
+    damaged[len(damaged) // 10] ^= 1
+    path.write_bytes(damaged)
+    assert [way(tmp_path, AT_ONCE), way(tmp_path)] == ["compiled", "loaded"]
 
 
 CALLER = """
@@ -112,43 +85,61 @@ print(precise_length(0.0, 0.1, float("nan"), 0)[1] == residual.function(0.1, 0)[
 """
 
 
-def test_an_upgrade_of_a_callee_in_another_file_is_noticed(tmp_path):
-    meaning = installed_copy(tmp_path) / "fast" / "meaning.py"
-    right = meaning.read_text("utf-8")
+@pytest.mark.long(but=["False"])
+@pytest.mark.parametrize("zipped", [False, True])
+def test_an_upgrade_of_a_callee_in_another_file_is_noticed(zipped, tmp_path):
+    package = installed_copy(tmp_path)
+    meaning, cache, empty = package / "fast" / "meaning.py", tmp_path / "cache", tmp_path / "empty"
+    right, env = meaning.read_text("utf-8"), cold(cache) | {"XDG_CACHE_HOME": str(cache)}
+    empty.mkdir()
     for text in (right.replace("return shift, 0.0", "return 2 * shift, 0.0"), right):
         meaning.write_text(text, "utf-8")
-        assert python("-c", CALLER, cwd=tmp_path, env=cold(tmp_path / "cache")).out == "True\n"
-    assert len(list((tmp_path / "cache").rglob("*precise_length*.nbc"))) == 1
+        place = tmp_path
+        if zipped:
+            place = shutil.make_archive(tmp_path / "all", "zip", tmp_path, package.name)
+        script = f"import sys; sys.path.insert(0, {str(place)!r})\n{CALLER}"
+        assert python("-c", script, cwd=empty, env=env).out == "True\n"
+    assert len(list(cache.rglob("*precise_length*.nbc"))) == 1
 
 
-SIGNALLED = """
-import signal, sys, numpy
-from numba.core.codegen import JITCodeLibrary
-from minstorey.fast.family import all_valid
-hook = JITCodeLibrary._object_compiled_hook
-def signalled(*arguments):  # LLVM calls this, and drops what it raises.
-    signal.raise_signal(signal.{name})
-    return hook(*arguments)
-JITCodeLibrary._object_compiled_hook = signalled
-signal.signal(signal.{name}, signal.default_int_handler)
-try:
-    all_valid(numpy.zeros(10**6))
-except KeyboardInterrupt:
-    print("stopped", signal.getsignal(signal.{name}) is signal.default_int_handler)
+BROKEN = {
+    "missing": "sys.modules['numba'] = None",
+    "changed": "import numba; numba.njit = lambda **_: 1 / 0",
+    "failing": "import numba; numba.typeof = lambda _: 1 / 0",
+}
+
+
+@pytest.mark.parametrize("how", BROKEN)
+def test_without_a_working_numba_the_engine_runs_on_numpy_with_one_warning(how, tmp_path):
+    analysis = "import minstorey; assert minstorey.fdr([0.001] * 9 + [0.9]).n_rejected == 9"
+    done = run(tmp_path, f"{BROKEN[how]}; {AT_ONCE}; {analysis}", PYTHONWARNINGS="always")
+    assert (done.out, done.err.count("numba does not work here")) == ("numpy\n", 1)
+
+
+FULL_DISK = """
+import os
+def full(*_):
+    raise OSError(28, "No space left on device")
+import numba
+os.replace = full
 """
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
-def test_a_signal_inside_the_compiler_is_not_lost(name, tmp_path):
-    run = python("-c", SIGNALLED.format(name=name), env=cold(tmp_path))
-    assert (run.out, run.err) == ("stopped True\n", "")
+def test_a_full_disk_costs_only_the_time_to_compile(tmp_path):
+    assert way(tmp_path, FULL_DISK + AT_ONCE) == "compiled"
+
+
+def test_the_signal_handlers_of_the_host_are_left_alone(tmp_path):
+    assert way(tmp_path, f"import signal; signal.signal = None; {AT_ONCE}") == "compiled"
 
 
 FORKED = """
 import os, signal, threading, numpy
 from numba.core import event
+from minstorey.fast._kernels.compile import set_policy
 from minstorey.fast.family import all_valid
 from minstorey.fast.fingerprint import fingerprint
+set_policy("at once")
 compiling, forking = threading.Event(), threading.Event()
 class Hold(event.Listener):
     def on_start(self, _):
@@ -157,11 +148,11 @@ class Hold(event.Listener):
     def on_end(self, _): pass
 event.register("numba:run_pass", Hold())
 os.register_at_fork(before=forking.set)
-threading.Thread(target=all_valid, args=[numpy.zeros(300_000)]).start()
+threading.Thread(target=all_valid, args=[numpy.zeros(3)]).start()
 compiling.wait()
 if (child := os.fork()) == 0:
     signal.alarm(400)
-    fingerprint(numpy.zeros(300_000))
+    fingerprint(numpy.zeros(3))
     os._exit(0)
 print(os.waitpid(child, 0)[1])
 """
@@ -172,30 +163,11 @@ def test_a_fork_while_another_thread_compiles_leaves_a_child_that_can_compile(tm
     assert python("-c", FORKED, env=cold(tmp_path)).out == "0\n"
 
 
-IMPORTING = """
-import sys, numpy
-from minstorey.fast._kernels import undisturbed
-from minstorey.fast.family import all_valid
-from minstorey.fast.harmonic import enclosure
-class Watch:
-    def find_spec(self, name, *_):
-        if not undisturbed._lock._is_owned():
-            print(name)
-sys.meta_path.insert(0, Watch())
-enclosure(1000)
-all_valid(numpy.zeros(300_000))
-print("numba" in sys.modules)
-"""
-
-
-def test_a_fork_would_wait_for_each_import_of_a_first_call(tmp_path):
-    assert python("-c", IMPORTING, env=cold(tmp_path)).out == "True\n"
-
-
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_a_wait_for_the_compiler_shows_on_a_terminal(tmp_path):
     screen, terminal = os.openpty()
-    words = [sys.executable, "-c", SCRIPT.format(calls=1, size=10**6, seconds=1)]
+    words = [sys.executable, "-c", SCRIPT.format(first=AT_ONCE, calls=1, size=1)]
     subprocess.run(words, stderr=terminal, env=os.environ | cold(tmp_path), check=True)
     os.write(terminal, b"end")
     assert b"compiling minstorey" in os.read(screen, 4096)
@@ -203,6 +175,7 @@ def test_a_wait_for_the_compiler_shows_on_a_terminal(tmp_path):
 
 
 @pytest.mark.deep
+@pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
 def test_nothing_is_left_to_compile_after_compile_ahead():
     from numba.core.event import install_recorder
 
@@ -211,5 +184,6 @@ def test_nothing_is_left_to_compile_after_compile_ahead():
     with install_recorder("numba:compile") as recorded:
         for method in ("bh", "by", "storey", "ms", "ims"):
             for shape in [(7,), (20_000,), (500, 8), (20, 300), (2_000_000,)]:
-                bits(rng.random(shape) ** 2, method=method, axis=-1)
+                result = minstorey.fdr(rng.random(shape) ** 2, method=method, axis=-1)
+                _ = result.adjusted, result.pi0, result.threshold
     assert [each.data["dispatcher"] for _, each in recorded.buffer] == []

@@ -14,13 +14,14 @@ TEXT = (ROOT / "fast" / "constants" / "defaults.tsv").read_text("utf-8")
 @pytest.fixture
 def installed(tmp_path, monkeypatch):
     monkeypatch.setattr(_table, "resources", SimpleNamespace(files=lambda _: tmp_path))
-    _table.rows.cache_clear()
+    _table.body.cache_clear()
     yield tmp_path / "defaults.tsv"
-    _table.rows.cache_clear()
+    _table.body.cache_clear()
 
 
 def test_the_file_is_what_its_constants_give():
-    assert _table.text_of({key: _table.load(key) for key in _table.rows()}) == TEXT
+    keys = [line.partition("\t")[0] for line in TEXT.splitlines()[1:]]
+    assert _table.text_of({key: _table.load(key) for key in keys}) == TEXT
 
 
 @pytest.mark.parametrize(

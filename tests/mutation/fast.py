@@ -30,8 +30,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 # One drives a cluster, and the others only choose how the kernels run.
 LEFT_OUT = {"_cluster"} | {
-    f"_kernels.{name}"
-    for name in ("compile", "into_python", "machine_code", "on_disk", "undisturbed")
+    f"_kernels.{name}" for name in ("compile", "into_python", "machine_code", "on_disk")
 }
 TOO_LONG = {"test_compiling", "test_exhaustive", "test_large"}
 TESTS = [path for path in sorted(ROOT.glob("tests/fast/test_*.py")) if path.stem not in TOO_LONG]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 import minstorey
 from minstorey.fast import procedures
+from minstorey.fast._kernels.compile import compiling, set_policy
 from minstorey.fast.conformal import pvalues_and_ties
 from minstorey.fast.family import Family
 from minstorey.fast.tuning import DEFAULT, tuning_for
@@ -21,6 +22,7 @@ _PER_THREAD = 1 << 12  # So that an audit's large cases are shared out, as huge 
 
 def subject(method: str, returns: str) -> Callable[..., Any]:
     """One call of `fdr` takes only one path through the engine. This function takes each."""
+    set_policy("at once")
     if method == "conformal":
         return _conformal_pvalues
     if method in METHODS:
@@ -33,6 +35,8 @@ def _answer(
 ) -> Any:
     result = minstorey.fdr(p, alpha, method, n, **params)
     others = {"the path for huge families": _as_if_huge(result, returns)}
+    with compiling("never"):
+        others["the path in numpy"] = getattr(minstorey.fdr(p, alpha, method, n, **params), returns)
     if len(p) <= DEFAULT.short_up_to:
         rows = np.tile(np.asarray(p), (DEFAULT.short_from, 1))
         many = minstorey.fdr(rows, alpha, method, n, axis=1, **params)
@@ -55,6 +59,8 @@ def _as_if_huge(result: minstorey.Result, returns: str) -> Any:
 def _conformal_pvalues(calibration: _Floats, test: _Floats) -> Any:
     tuning = replace(DEFAULT, per_thread=_PER_THREAD, threads=2)
     others = {"the path for huge samples": pvalues_and_ties(calibration, test, tuning)[0]}
+    with compiling("never"):
+        others["the path in numpy"] = minstorey.conformal_pvalues(calibration, test)
     return _agreed(minstorey.conformal_pvalues(calibration, test), others)
 
 

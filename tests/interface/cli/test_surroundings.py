@@ -66,27 +66,6 @@ def test_an_unforeseen_fault_is_not_a_failed_check(tmp_path, monkeypatch, error)
     assert (run.status, "unforeseen" in run.err, "Traceback" in run.err) == (2, True, False)
 
 
-@pytest.mark.long
-def test_trouble_with_compiled_kernels_costs_only_time(tmp_path):
-    script = "from minstorey.fast.meaning import two_product as f\n"
-    script += "print(f.compiled(2., 3.), len(f.compiled.stats.cache_hits))"
-
-    def run(first=""):
-        return python(
-            "-c", first + script, env={"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
-        )
-
-    compiled, loaded = (0, "(6.0, 0.0) 0\n", ""), (0, "(6.0, 0.0) 1\n", "")
-    assert run(FULL.format(100)) == compiled
-    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
-    assert run() == compiled
-    for pattern in ("*.nbi", "*.nbc"):
-        (path,) = tmp_path.rglob(pattern)
-        os.truncate(path, 20)
-        assert run() == compiled
-    assert run() == loaded
-
-
 def test_a_killed_worker():
     with pytest.raises(InputError, match="was killed"):
         Workers(2).map(signal.raise_signal, [(signal.SIGKILL,)] * 2, "")

@@ -1,0 +1,154 @@
+"""numpy and machine code give the same bits."""
+
+from fractions import Fraction as F
+from random import Random
+
+import numpy as np
+import pytest
+
+import minstorey
+from minstorey.fast._kernels.compile import _kernels, compiling
+from minstorey.fast._kernels.narrowing import Narrowing
+from minstorey.fast._kernels.repeats import repeats
+from minstorey.fast.conformal import pvalues_and_ties, snap
+from minstorey.fast.constants import simulate
+from minstorey.fast.constants._paths import path_chances
+from minstorey.fast.constants.law import Statistic
+from minstorey.fast.family import Family, all_valid, least_maximum, read_only
+from minstorey.fast.fingerprint import fingerprint
+from minstorey.fast.tuning import Tuning
+from minstorey.proofs_checks.trouble import draw_case
+from minstorey.reference.methods import METHODS
+
+pytestmark = pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
+
+
+def both_ways(compute):
+    with compiling("never"):
+        plain = compute()
+    return plain, compute()
+
+
+def bits(p, **options):
+    result = minstorey.fdr(p, **options)
+    names = "rejected", "adjusted", "pi0", "threshold"
+    return [np.asarray(getattr(result, name)).tobytes() for name in names]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_same_bits_on_awkward_input(method):
+    rng = Random(method)
+    for m in [1, 2, 3, 5, 8, 20, 50, 300] * 3:
+        case = draw_case(rng, method, m, rng.choice([None, None, 19]), None, True)
+        options = {"alpha": case.alpha, "method": method, "n": case.n, **case.params}
+        plain, compiled = both_ways(lambda: bits(np.array(case.p), **options))  # noqa: B023
+        assert plain == compiled, case
+
+
+@pytest.mark.parametrize("method", ["bky", "ms", "ims"])
+@pytest.mark.parametrize("shape", [(9000,), (70, 5)])
+def test_the_same_bits_with_a_histogram_and_on_short_rows(method, shape):
+    p = np.random.default_rng(0).random(shape) ** 3
+    plain, compiled = both_ways(lambda: bits(p, method=method, axis=-1))
+    assert plain == compiled
+
+
+def test_the_same_bits_in_constants_and_conformal_pvalues():
+    scores = np.random.default_rng(0).integers(50, size=(2, 100)).astype(float)
+
+    def compute():
+        return [
+            path_chances(Statistic(False, 20, F(1, 5), 30), np.linspace(1, 5, 32)).tobytes(),
+            simulate.draw(Statistic(True, 50, F(1, 5), None), 1, 20, (0,)).tobytes(),
+            minstorey.conformal_pvalues(*scores).tobytes(),
+        ]
+
+    plain, compiled = both_ways(compute)
+    assert plain == compiled
+
+
+SHAPES = {
+    "uniform": lambda u: u,
+    "signals": lambda u: u**3,
+    "conservative": lambda u: np.where(u < 0.2, u**4, u**0.5),
+    "hollow": lambda u: np.where(u < 0.5, u**3, 1 - (1 - u) ** 2),
+    "rounded": lambda u: (u**2).round(2),
+    "even": lambda u: np.arange(u.size) / u.size,
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_narrowing_loses_no_point_that_decides_ims(shape):
+    rng = np.random.default_rng(list(SHAPES).index(shape))
+    for _ in range(25):
+        p = SHAPES[shape](rng.random(rng.choice([40, 150, 600])))
+        n = rng.choice([None, None, 99, 999])
+        options = {
+            "alpha": rng.choice([0.05, 0.3, 0.9]),
+            "epsilon": rng.choice([0.01, 0.1, 0.25, 0.5]),
+            "floor": rng.choice([0.01, 0.5]),
+            "constant": rng.choice([1.0, 1.3]),
+            **[{}, {}, {"kappa": 0.3}][rng.integers(3)],
+        }
+        p = p if n is None else np.maximum(1, np.ceil(p * (n + 1))) / (n + 1)
+        plain, compiled = both_ways(lambda: bits(p, method="ims", n=n, **options))  # noqa: B023
+        assert plain == compiled, (p.tolist(), n, options)
+
+
+def test_narrowing_keeps_few_points():
+    p = np.random.default_rng(0).random(8000) ** 1.2
+    narrowing = Narrowing(Family(p).every_point, F(1, 10))
+    assert narrowing.for_kappa_hat(0.2, 0.5, 1.1).x.size < 20
+    assert narrowing.for_kappa(0.3).x.size < 10
+    assert narrowing.for_any_kappa().x.size < 1000
+
+
+@pytest.mark.parametrize("method", ["bh", "ms", "ims"])
+def test_the_same_bits_from_threads_with_subnormals_and_tests_left_out(method):
+    rng = np.random.default_rng(1)
+    p = rng.permutation(np.append(rng.random(50) ** 4, [0, -0.0, 5e-324, 1e-320, 1e-320, 3e-310]))
+    procedure = minstorey.fdr(p, method=method)._families.procedures[0]
+
+    def compute():
+        family = Family(p, tuning=Tuning(per_thread=2, threads=28))
+        decision = minstorey.fast.procedures.decide(family, F(1, 10), procedure)
+        levels = minstorey.fast.procedures.adjusted(family, decision, procedure)
+        return levels.tobytes(), method == "ims" or bits(p, method=method, n_tests=200)
+
+    plain, compiled = both_ways(compute)
+    assert plain == compiled
+
+
+def test_the_twins_that_look_at_the_input():
+    rng = np.random.default_rng(2)
+    p, rows = rng.integers(1, 41, 300) / 40, rng.random((10_000, 3))
+    off = [p, p + 1e-9 * (p < 1), np.append(p, 0.01), np.append(p, 1 + 1e-9), np.append(p, np.nan)]
+    in_parts = Tuning(per_thread=8, threads=3)
+
+    def compute():
+        return [
+            [all_valid(x) for x in (*off, -p, np.zeros(3), p[:0])],
+            [(x.tobytes(), bad) for x, bad in (snap(each, 39) for each in off)],
+            [
+                repeats(read_only(p), stride, least)
+                for stride in (1, 7)
+                for least in (0.0, 0.5, 1.0)
+            ],
+            [fingerprint(p, in_parts), fingerprint(rows), least_maximum(rows)],
+            [(q.tobytes(), ties) for q, ties in (pvalues_and_ties(p[:n], p) for n in (0, 1, 20))],
+        ]
+
+    plain, compiled = both_ways(compute)
+    assert plain == compiled
+
+
+@pytest.mark.parametrize("method", ["bh", "by", "bky", "storey", "ms", "ims"])
+def test_no_loop_in_python_goes_through_many_values(method, monkeypatch):
+    sizes = []
+    for each in _kernels:
+        if each.in_numpy is None:
+            work = each.work
+            monkeypatch.setattr(each, "work", lambda *x, work=work: sizes.append(work(*x)) or 0)
+    with compiling("never"):
+        bits(np.random.default_rng(3).random(100_000) ** 1.1, method=method)
+    assert sum(sizes) < (40_000 if method == "ims" else 100)
