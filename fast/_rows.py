@@ -120,6 +120,17 @@ class Rows:
         decision = self.exact(i)[1]
         return float(decision.pi0), float(decision.scale)
 
+    def boldest(self) -> tuple[int, float]:
+        """The row with the most rejections, and its π̂0; or 0, if that is not yet worked out."""
+        if not self.screened:
+            i = int(np.argmax([self.exact(i)[1].n_rejected for i in range(len(self.rows))]))
+            return i, self._exact_estimate(i)[0]
+        i = 0 if len(self.rows) == 1 else int(self._counts.argmax())
+        if self._found is None:
+            return i, 0.0
+        k, inside, a, b = self._found[i].tolist()
+        return i, 0.0 if inside == UNSURE else self.screen.estimate(int(k), int(inside), a, b)[0]
+
     def pi0(self) -> Floats:
         """The float nearest to each row's π̂0."""
         return self._estimates()[:, 0].copy()

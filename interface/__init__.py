@@ -22,7 +22,7 @@ if _TYPE_CHECKING:
     from minstorey.reference.errors import CheckError, InputError
     from minstorey.reference.types import Constant
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "AssumptionWarning",

@@ -63,7 +63,7 @@ def unfit(signature, arguments):
 
 
 def test_every_released_name_and_option_is_kept():
-    assert len(RELEASED) >= 688
+    assert len(RELEASED) >= 850
     assert {line: found for line in RELEASED if (found := fault(line))} == {}
 
 
@@ -86,12 +86,7 @@ def test_a_broken_promise_would_be_noticed(line):
 
 def test_no_name_is_public_by_accident():
     """A name in an `__all__` is public for good. To add one on purpose, list it here."""
-    meant = {
-        "minstorey:certify",
-        "minstorey:compare",
-        "minstorey:plan",
-        "minstorey:worst_case",
-    }
+    meant = set()
     modules = [each.name for each in pkgutil.walk_packages(minstorey.__path__, "minstorey.")]
     public = {
         f"{module}:{name}"
@@ -124,9 +119,9 @@ def test_earlier_known_failures_are_accepted(version):
     assert cli(*shown, "--known", STORED / f"known-v{version}.txt").status == 0
 
 
-@pytest.mark.parametrize("verdict", ["explained", "mistake", "unexplained"])
-def test_an_earlier_report_on_a_table_opens_whole(verdict):
-    path = STORED / f"table-report-v1-{verdict}.json"
+@pytest.mark.parametrize("path", sorted(STORED.glob("table-report-*")), ids=lambda each: each.stem)
+def test_an_earlier_report_on_a_table_opens_whole(path):
+    verdict = path.stem.rpartition("-")[2]
     stored = json.loads(path.read_text("utf-8"))
     shown = cli("audit", "--show", path, "--json")
     assert (shown.json, shown.status) == (stored, int(verdict != "explained"))
@@ -157,3 +152,8 @@ def test_a_cached_constant_of_format_1_is_used(tmp_path, monkeypatch):
     monkeypatch.setenv("MINSTOREY_CACHE", str(shutil.copytree(STORED / "cache-v1", tmp_path / "c")))
     monkeypatch.setattr(lookup, "exact_constant", None)
     assert minstorey.constant("c", 5, "1/5", n=4).value == F(1207, 504)
+
+
+def test_a_table_of_c_keeps_its_format_and_its_values(tmp_path):
+    assert cli("constant", "c", "--table", tmp_path / "c.csv", "--m", 40).status == 0
+    assert (tmp_path / "c.csv").read_text() == (STORED / "table-of-c-v1.csv").read_text()

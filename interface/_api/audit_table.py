@@ -1,16 +1,14 @@
 """Auditing a column of adjusted p-values, with no code to run."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from minstorey._api.fdr import fdr
+from minstorey._api.fdr import unwarned
 from minstorey._input.arrays import as_array, as_floats, is_missing, rationals
-from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.grouping import read_groups
 from minstorey._pvalues.logarithms import Scale, find_scale
 from minstorey.fast.numbers import Number, to_fraction
@@ -72,8 +70,7 @@ def audit_table(
 
 
 def our_adjusted(p: Floats, method: str) -> Floats:
-    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-        return np.asarray(fdr(p.clip(max=1), method=method).adjusted)
+    return np.asarray(unwarned(p.clip(max=1), 0.05, method, {}).adjusted)
 
 
 def _read(name: str, given: Any, scale: Scale | None, most: float) -> Printed:

@@ -1,12 +1,12 @@
 """Every applicable method on the same p-values."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from minstorey._api.fdr import fdr
+import numpy as np
+
+from minstorey._api.fdr import fdr, unwarned
 from minstorey._api.result import Result
-from minstorey._input.assumptions import AssumptionWarning
 from minstorey._run import summary
 from minstorey.fast.numbers import Number, asks_for_sharp
 from minstorey.reference.errors import InputError
@@ -35,6 +35,8 @@ class Comparison(Mapping[str, Result]):
         return len(self._results)
 
     def __repr__(self) -> str:
+        if not np.size(self["bh"].m):
+            return f"Comparison({', '.join(self)}; families=0)"
         document = self["bh"]._document(list(self.values()))
         return summary.with_notes(summary.each_family(document), self.notes)
 
@@ -64,8 +66,7 @@ def compare(p: Any, alpha: Number = 0.05, **options: Any) -> Comparison:
     p = list(p) if isinstance(p, Iterator) else p
 
     def run(method: str, parameters: Mapping[str, Any]) -> Result:
-        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-            return fdr(p, alpha, method, **of_the_input, **parameters)
+        return unwarned(p, alpha, method, parameters, **of_the_input)
 
     plain = fdr(p, alpha, "bh", **of_the_input)
     ms = run("ms", options)  # A bad parameter is an error, and leaves no method out.

@@ -1,13 +1,11 @@
 """Compiling the fast engine before it is needed."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from minstorey._api.conformal import conformal_pvalues
-from minstorey._api.fdr import fdr
-from minstorey._input.assumptions import AssumptionWarning
+from minstorey._api.fdr import unwarned
 from minstorey.fast._kernels.compile import set_policy
 from minstorey.fast.tuning import DEFAULT
 from minstorey.reference.methods import find_method
@@ -28,11 +26,10 @@ def compile_ahead(methods: str | Sequence[str] = ("bh", "ms", "ims")) -> None:
     large = rng.random(DEFAULT.screen_up_to + 1) ** 2
     conformal = conformal_pvalues(rng.normal(size=500), rng.normal(size=200))
     calls = [(large[:100], None), (large[:1000].reshape(-1, 10), 1), (large, None)]
-    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-        for method in [methods] if isinstance(methods, str) else methods:
-            needed = {"pi0": 1} if method == "oracle" else {}
-            for p, axis in calls:
-                result = fdr(p, method=method, axis=axis, **needed)  # type: ignore[arg-type]
-                _ = result.adjusted, result.pi0, result.threshold
-            if find_method(method).factor:  # Their constants have kernels too.
-                fdr(conformal, method=method)
+    for method in [methods] if isinstance(methods, str) else methods:
+        needed = {"pi0": 1} if method == "oracle" else {}
+        for p, axis in calls:
+            result = unwarned(p, 0.05, method, needed, axis=axis)
+            _ = result.adjusted, result.pi0, result.threshold
+        if find_method(method).factor:  # Their constants have kernels too.
+            unwarned(conformal, 0.05, method, {})

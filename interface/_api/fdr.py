@@ -1,13 +1,14 @@
 """The front door."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from minstorey._api.conformal import ConformalPValues, as_one, labels_of
 from minstorey._api.result import Result
-from minstorey._input import doubts
+from minstorey._input import doubts, few_nulls
 from minstorey._input.arrays import of_test_results
 from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.doubts import Doubt
@@ -66,6 +67,26 @@ def fdr(
         >>> minstorey.fdr([0.035] * 7 + [0.9] * 3, alpha=0.05, method="bh")
         Result(method='bh', alpha=0.05, m=10, n_rejected=7, pi0=1, threshold=0.035)
     """
+    result = unwarned(p, alpha, method, params, n, axis, engine, nan_policy, n_tests, groups, scale)
+    for concern in result._doubts:
+        warnings.warn(str(concern.text), AssumptionWarning, stacklevel=2)
+    return result
+
+
+def unwarned(
+    p: Any,
+    alpha: Number,
+    method: str,
+    params: Mapping[str, Any],
+    n: int | None = None,
+    axis: int | None = None,
+    engine: str = "fast",
+    nan_policy: str = "raise",
+    n_tests: int | None = None,
+    groups: Any = None,
+    scale: str = "p",
+) -> Result:
+    """`fdr`, with its warnings only in the notes of the result."""
     if engine not in ("fast", "reference"):
         raise InputError(f"engine = {engine!r} is unknown; choose 'fast' or 'reference'")
     omit = omits_missing(nan_policy)
@@ -92,8 +113,9 @@ def fdr(
     concerns += doubts.zeros_on_a_grid(data) + doubts.small_constant(request)
     result = Result(request, data, engine, concerns)
     result._origin = origin
-    for concern in concerns:
-        warnings.warn(str(concern.text), AssumptionWarning, stacklevel=2)
+    is_answered = n_tests is not None or params.get("floor") is not None
+    if request.method.estimates and not is_answered and result._families.has_few_nulls():
+        result._doubt([few_nulls.doubt(request.method, request.n, bool(data.outer_shape))])
     return result
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minstorey._input.assumptions import guarantee
-from minstorey._input.doubts import Doubt, coarse_grid
+from minstorey._input.doubts import ALL_TESTS, Doubt, coarse_grid
 from minstorey._input.origin import Origin, as_frame
 from minstorey._input.pvalues import CheckedInput
 from minstorey._input.request import Request
@@ -172,19 +172,25 @@ class Result:
         return max(map(self._guarantee, procedures), key=len)
 
     def _doubt(self, more: list[Doubt]) -> None:
-        """Add doubts that come from elsewhere than the values, such as a file's other columns."""
+        """Add doubts, but for those that the guarantee already carries."""
         known = {each.proviso for each in self._doubts if each.proviso}
         self._doubts = self._doubts + [each for each in more if each.proviso not in known]
+
+    def _doubts_of_a_file(self, more: list[Doubt]) -> None:
+        """A file's own count of its tests says more than the p-values can."""
+        if any(each.proviso == ALL_TESTS for each in more):
+            self._doubts = [each for each in self._doubts if each.proviso != ALL_TESTS]
+        self._doubt(more)
 
     def _guarantee(self, procedure: Procedure) -> str:
         data = self._data
         within = "group" if data.labels is not None else "family" if data.outer_shape else ""
         provisos = [doubt.proviso for doubt in self._doubts if doubt.proviso]
-        if data.n_tests:
-            fixed = (
-                "" if procedure.method.dependence == "any" else ", up to a cut-off fixed beforehand"
-            )
-            provisos.append(f"those given are the smallest of {data.n_tests:,}{fixed}")
+        if data.n_tests and procedure.method.dependence == "any":
+            provisos.insert(0, f"at most {data.n_tests:,} tests were made")
+        elif data.n_tests:
+            smallest = f"those given are the smallest of {data.n_tests:,}"
+            provisos.insert(0, f"{smallest}, up to a cut-off fixed beforehand")
         return guarantee(procedure, self._request.alpha, within, tuple(provisos))
 
     @property
@@ -200,9 +206,11 @@ class Result:
                     f"calibration scores, perhaps {grid - 1}: give it as n (--n)"
                 )
         if self._floor_binds() and not any(doubt.proviso for doubt in self._doubts):
+            trap = "a filtered list looks" if self.n is None else "unfit calibration scores look"
             notes.append(
-                "the floor set pi0, so a lower floor could reject more; but the guarantee holds "
-                "only for a floor chosen before looking at the data"
+                "the floor set pi0. If most tests really are signals, a lower floor could reject "
+                f"more; but {trap} the same, and the guarantee holds only for a floor chosen "
+                "before looking at the data"
             )
         return notes + self._why_nothing()
 

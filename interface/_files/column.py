@@ -45,9 +45,15 @@ def _by_kind(data: bytes, name: str, wanted: Wanted, options: ReadOptions) -> Ta
         return binary.read_columns(data, name, kind)
     data, encoding = source.to_utf8(data, name, options.encoding)
     if source.is_json(data):
-        return records.read_records(data, name)
-    table = read_text(data, name, wanted, options)
-    table.encoding = encoding
+        table = records.read_records(data, name)
+    else:
+        table = read_text(data, name, wanted, options)
+        table.encoding = encoding
+    if options.encoding is None and encoding in source.GUESSES:
+        table.notes.append(
+            f"{name} is not UTF-8, so it was read as {encoding}; if letters come out wrong, save "
+            "it as UTF-8, or give --encoding"
+        )
     return table
 
 

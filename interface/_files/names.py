@@ -98,8 +98,9 @@ class Wanted:
             if transformed or (Kind.ADJUSTED in kinds and not any(k in kinds for k in _CANDIDATES)):
                 name = header[columns[0 if transformed else kinds.index(Kind.ADJUSTED)]]
                 raise InputError(
-                    f"{file}: the column {name!r} looks adjusted or transformed already; give the "
-                    f"raw p-values, or choose with --column from {listing(header)}"
+                    f"{file}: no raw p-values were found, and the column {name!r} looks adjusted "
+                    f"or transformed already; if one holds them, give --column one of "
+                    f"{listing(header)}"
                 )
         if len(columns) == 1:
             return columns[0]

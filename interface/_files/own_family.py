@@ -8,7 +8,7 @@ from minstorey._files.numbers import Column
 from minstorey._files.options import ReadOptions
 from minstorey._files.own_adjusted import readings
 from minstorey._files.pairs import adjusted_columns_of
-from minstorey._input.doubts import Doubt, NoGuarantee
+from minstorey._input.doubts import ALL_TESTS, NOT_THE_SMALLEST, Doubt, NoGuarantee
 from minstorey.proofs_checks._tables import chance
 from minstorey.proofs_checks._tables.columns import Columns
 from minstorey.proofs_checks._tables.judge import explain
@@ -17,7 +17,7 @@ from minstorey.proofs_checks._tables.report import Explanation
 from minstorey.reference.errors import InputError
 
 _MOST_CHECKED = 6
-_IN_DOUBT = "these are all the tests made, which is in doubt: the file counts more"
+_BY_ROW = ("bonferroni", "sidak")
 
 
 def family_hints(p: Column, options: ReadOptions, alpha: float, tests: int | None) -> list[Doubt]:
@@ -38,9 +38,13 @@ def family_hints(p: Column, options: ReadOptions, alpha: float, tests: int | Non
         found = next(filter(None, (explain(each, alpha) for each in every)), [])
         if not found:
             unsure += _perhaps_more_tests(told, table.with_adjusted(), counted)
-        elif doubts := _other_families(told, found, options) + _more_tests(told, found, counted):
+            continue
+        doubts = _other_families(told, found, options) + _more_tests(told, found, counted, table)
+        if tests is not None and not doubts:
+            doubts = _not_the_smallest(told, found)
+        if doubts := doubts or _fewer_tests(told, found, table, p, index):
             return doubts
-        elif not found[0].mistake:
+        if not found[0].mistake:
             unsure.clear()
     return unsure[:1]
 
@@ -61,7 +65,7 @@ def _other_families(told: str, found: list[Explanation], options: ReadOptions) -
     return [Doubt(text)]
 
 
-def _more_tests(told: str, found: list[Explanation], counted: int) -> list[Doubt]:
+def _more_tests(told: str, found: list[Explanation], counted: int, table: Columns) -> list[Doubt]:
     least = [each.tests[0] if each.tests else 0 for each in found]
     if min(least) <= counted:
         return []
@@ -69,6 +73,13 @@ def _more_tests(told: str, found: list[Explanation], counted: int) -> list[Doubt
         remedy = "judge each group by itself, with --where and its own --tests"
     elif len(set(least)) == 1:
         remedy = f"give --tests {least[0]}"
+        # Such a formula takes each row alone, and so cannot show whether they are one family.
+        if found[0].name in _BY_ROW and not table.division.by and table.labelled():
+            by = shlex.quote(min(table.labelled(), key=lambda each: int(each[1].max()))[0])
+            remedy = (
+                f"give --by {by} --tests {least[0]} if each {by} had that many tests, and leave "
+                "out --by only if they were shared among all"
+            )
     else:
         methods: dict[int, list[str]] = {}
         for each, m in zip(found, least, strict=True):
@@ -79,7 +90,38 @@ def _more_tests(told: str, found: list[Explanation], counted: int) -> list[Doubt
         f"{told} fits {found[0]}, and not {counted:,}. If these rows were picked from more "
         f"tests, there is no guarantee: {remedy}"
     )
-    return [Doubt(NoGuarantee(text), _IN_DOUBT)]
+    if all(each.rows == "picked" for each in found):
+        text += ", with --method by, since they are not the smallest p-values"
+    return [Doubt(NoGuarantee(text), ALL_TESTS)]
+
+
+def _not_the_smallest(told: str, found: list[Explanation]) -> list[Doubt]:
+    if any(each.rows != "picked" for each in found):
+        return []
+    text = (
+        f"{told} fits {found[0]}, so these are not the smallest p-values, and there is no "
+        "guarantee; --method by holds whichever rows are left out"
+    )
+    return [Doubt(NoGuarantee(text), NOT_THE_SMALLEST)]
+
+
+def _fewer_tests(
+    told: str, found: list[Explanation], table: Columns, p: Column, index: int
+) -> list[Doubt]:
+    """A note if the column was made from only some of the rows, as DESeq2's is."""
+    lacking = np.isnan(table.q.value)
+    covered = table.size - int(lacking.sum())
+    if covered == table.size or not any(x.tests and x.tests[0] == covered for x in found):
+        return []
+    cells = p.table.text(index).fill_null("").filter(~np.isnan(p.values)).filter(lacking)
+    name = p.table.header[index].strip()
+    where = " ".join(f"--where {shlex.quote(f'{name}!={x}')}" for x in sorted(cells.unique()))
+    text = (
+        f"{told} covers {covered:,} of {table.size:,} rows, and fits {found[0]}. Here all rows "
+        "count in m. If the others were set aside without regard to their p-values, as DESeq2 "
+        f"does with low counts, leave them out with {where}"
+    )
+    return [Doubt(text)]
 
 
 def _perhaps_more_tests(told: str, table: Columns, counted: int) -> list[Doubt]:
@@ -90,7 +132,7 @@ def _perhaps_more_tests(told: str, table: Columns, counted: int) -> list[Doubt]:
     if best.tests <= counted:
         return []
     if best.is_established:
-        return _more_tests(f"most of {told}", [best.explanation], counted)
+        return _more_tests(f"most of {told}", [best.explanation], counted, table)
     if not table.rises(table.division.labels) and best.typical_ratio > 1.1:
         return []
     text = (
@@ -98,4 +140,4 @@ def _perhaps_more_tests(told: str, table: Columns, counted: int) -> list[Doubt]:
         f"{counted:,}. If these rows were picked from more tests, there is no guarantee: give the "
         "number of all tests as --tests"
     )
-    return [Doubt(NoGuarantee(text), _IN_DOUBT)]
+    return [Doubt(NoGuarantee(text), ALL_TESTS)]

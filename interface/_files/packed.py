@@ -75,6 +75,12 @@ def _gzip(data: bytes) -> BinaryIO:
     return cast(BinaryIO, gzip.open(io.BytesIO(data)))
 
 
+def _zstd() -> Any:
+    """It takes the longest windows too, which `zstd --long` writes."""
+    longest = zstd.DecompressionParameter.window_log_max
+    return zstd.ZstdDecompressor(options={longest: longest.bounds()[1]})
+
+
 OPENERS: dict[bytes, Callable[[bytes], BinaryIO]] = {
     b"\x1f\x8b": _gzip,
     **{
@@ -83,8 +89,9 @@ OPENERS: dict[bytes, Callable[[bytes], BinaryIO]] = {
         for first in (b"1AY", b"\x17rE")  # A block, or the end of an empty stream.
     },
     b"\xfd7zXZ": partial(_streams, partial(lzma.LZMADecompressor, lzma.FORMAT_XZ), padded=True),
-    b"\x28\xb5\x2f\xfd": partial(_streams, zstd.ZstdDecompressor),
-    b"\x50\x2a\x4d\x18": partial(_streams, zstd.ZstdDecompressor),  # A frame to skip comes first.
+    b"\x28\xb5\x2f\xfd": partial(_streams, _zstd),
+    # A frame to skip can come first.
+    **{bytes([0x50 + i]) + b"\x2a\x4d\x18": partial(_streams, _zstd) for i in range(16)},
 }
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from minstorey._files.table import as_text, beyond_the_calendar
+from minstorey._files.table import as_text, days_from_1970
 
 FORMATS = {
     dt.datetime: "yyyy-mm-dd hh:mm:ss",
@@ -17,6 +17,7 @@ FORMATS = {
     dt.timedelta: "[h]:mm:ss",
 }
 _FIRST_DAY = dt.date(1900, 3, 1)  # Spreadsheets disagree on earlier days, or have none.
+_EPOCH = dt.date(1970, 1, 1)
 _LONGEST = dt.timedelta(days=2_958_465)
 _SMALLEST = 2.3e-308
 
@@ -35,8 +36,11 @@ def values_of(cells: pl.Series) -> list[Any]:
 
 
 def _python_holds(times: pl.Series) -> bool:
-    if times.dtype in (pl.Date, pl.Datetime) and beyond_the_calendar(times).any():
-        return False
+    if times.dtype in (pl.Date, pl.Datetime):
+        shift = 1 if getattr(times.dtype, "time_zone", None) else 0
+        first, last = ((day - _EPOCH).days for day in (dt.date.min, dt.date.max))
+        if not days_from_1970(times).is_between(first + shift, last - shift).all():
+            return False
     unit = "ns" if times.dtype == pl.Time else getattr(times.dtype, "time_unit", None)
     if unit == "ns":
         return not (times.to_physical() % 1000 != 0).any()
@@ -62,12 +66,13 @@ def held(value: Any) -> Any:
 
 
 def _is_a_float(number: int | float | Decimal) -> bool:
+    """A spreadsheet keeps 15 digits, so a longer whole number may be a name that it would spoil."""
     if isinstance(number, int):
-        return abs(number) < 2**53
+        return abs(number) < 10**15
     x = float(number)
     if not math.isfinite(x) or 0 < abs(x) < _SMALLEST:
         return False
-    return isinstance(number, float) or Decimal(repr(x)) == number
+    return isinstance(number, float) or (abs(x) < 1e15 and Decimal(repr(x)) == number)
 
 
 def _is_a_plain_time(value: dt.date | dt.time) -> bool:

@@ -112,7 +112,7 @@ def _fill(
     """Write the cells, and count for each column those that became text."""
     import xlsxwriter
 
-    book = xlsxwriter.Workbook(out, {"constant_memory": True, "tmpdir": folder})
+    book = xlsxwriter.Workbook(out, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
     formats = {kind: book.add_format({"num_format": text}) for kind, text in FORMATS.items()}
     sheet, changed = book.add_worksheet(), Counter[int]()
     for i, row in enumerate(chain([header], rows)):

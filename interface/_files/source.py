@@ -58,6 +58,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+GUESSES = ("cp1252", "latin-1", "utf-16-le", "utf-16-be")
+"""The encodings that are taken without a mark that says so."""
 
 
 def label(path: str) -> str:

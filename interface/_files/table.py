@@ -89,17 +89,17 @@ def as_text(cells: pl.Series) -> pl.Series:
             cells.name, [x if x is None else str(x) for x in cells.to_list()], pl.String
         )
     if cells.dtype in (pl.Date, pl.Datetime):
-        far = beyond_the_calendar(cells)
+        far = (days_from_1970(cells).abs() > 90_000_000).fill_null(False)  # polars stops there.
         near = cells.clone().scatter(far.arg_true(), None) if far.any() else cells
         return cells.to_physical().cast(pl.String).zip_with(far, near.cast(pl.String))
     return cells.cast(pl.String)
 
 
-def beyond_the_calendar(dates: pl.Series) -> pl.Series:
-    """Which dates or times are not within the years 1 to 9999, which Python's can hold."""
+def days_from_1970(dates: pl.Series) -> pl.Series:
+    """The whole days, in UTC."""
     unit = getattr(dates.dtype, "time_unit", None)
-    days = dates.to_physical() / (86_400 * {"ms": 1e3, "us": 1e6, "ns": 1e9}[unit] if unit else 1)
-    return ((days < -719_161) | (days > 2_932_895)).fill_null(False)
+    per_day = 86_400 * {"ms": 10**3, "us": 10**6, "ns": 10**9}[unit] if unit else 1
+    return dates.to_physical().cast(pl.Int64) // per_day
 
 
 def frame(rows: list[list[str]], width: int) -> pl.DataFrame:

@@ -33,7 +33,13 @@ _ANNOTATION = "#!{"  # Perseus describes its columns in such lines, under the he
 def read_text(data: bytes, name: str, wanted: Wanted, options: ReadOptions) -> Table:
     """The table in some UTF-8."""
     with long_cells(source.MAX_BYTES - 1):
-        table = _read(_lines(data, name), name, wanted, options)
+        try:
+            table = _read(_lines(data, name), name, wanted, options)
+        except InputError:
+            if b'\\"' not in data:
+                raise
+            # R's write.table puts a backslash before a quotation mark, where others double it.
+            table = _read(_lines(data.replace(b'\\"', b'""'), name), name, wanted, options)
     if list(table.short) == [len(table.cells) - 1] and not data.endswith(b"\n"):
         raise table.too_short(len(table.cells) - 1)  # The file looks cut off.
     return table

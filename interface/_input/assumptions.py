@@ -19,7 +19,8 @@ def guarantee(
 ) -> str:
     """One sentence: what is controlled, under which assumptions.
 
-    `within` names the families, if there are several; `provisos` are further conditions.
+    `within` names the families, if there are several; `provisos` are further conditions, or
+    doubts about the one before, which start with "which".
     """
     method, constant = procedure.method, procedure.constant
     if constant is not None and constant.name == "c-printed":
@@ -44,7 +45,8 @@ def guarantee(
         caveat = "; the simulated constant is too small with probability at most 1e-9"
     level = "alpha" if alpha is None else number_text(alpha)
     where = f" within each {within}, not over all," if within else ""
-    return (
-        f"The FDR is at most {level}{where} if {', and '.join([*needs, *provisos])} "
-        f"({source}){caveat}."
+    conditions = needs[0] + "".join(
+        f", {each}" if each.startswith("which") else f", and {each}"
+        for each in [*needs[1:], *provisos]
     )
+    return f"The FDR is at most {level}{where} if {conditions} ({source}){caveat}."

@@ -20,6 +20,8 @@ _Floats = NDArray[np.float64]
 _SAMPLE = 20_000
 _LARGEST_GRID = 10_000
 _LEAST_FOR_ZEROS = 20
+ALL_TESTS = "these are all the tests made, which is in doubt"
+NOT_THE_SMALLEST = "which is in doubt: the file shows otherwise"
 
 
 class NoGuarantee(str):
@@ -57,12 +59,7 @@ def cut_short(data: CheckedInput) -> list[Doubt]:
                 f"{largest:.3g}. If they were picked from more tests, there is no guarantee: give "
                 "the number of all tests as n_tests (--tests)"
             )
-            return [
-                Doubt(
-                    NoGuarantee(text),
-                    "these are all the tests made, which is in doubt: no p-value is large",
-                )
-            ]
+            return [Doubt(NoGuarantee(text), ALL_TESTS)]
     return []
 
 

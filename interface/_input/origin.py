@@ -46,8 +46,25 @@ def as_frame(arrays: Mapping[str, NDArray[Any]], origin: Origin, library: str | 
     if library == "pandas":
         return module.DataFrame(columns, _pandas_index(module, origin, shape))
     columns = _places(origin, shape) | columns
-    plain = {name: x.tolist() if x.dtype == object else x for name, x in columns.items()}
-    return module.table(plain) if library == "pyarrow" else module.DataFrame(plain, strict=False)
+    made = {name: _column(module, name, values) for name, values in columns.items()}
+    return module.table(made) if library == "pyarrow" else module.DataFrame(made)
+
+
+def _column(module: Any, name: str, values: NDArray[Any]) -> Any:
+    """The values as polars or pyarrow holds them, which is only if they are of one type."""
+    if values.dtype.kind in "Mm" and np.datetime_data(values.dtype)[0] not in ("us", "ns"):
+        unit = np.datetime_data(values.dtype)[0]
+        in_days = values.dtype.kind == "M" and unit in ("Y", "M", "W", "D")
+        if in_days or unit in ("W", "D", "h", "m", "s"):
+            values = values.astype(f"{values.dtype.kind}8[{'D' if in_days else 'ms'}]")
+    plain = values.tolist() if values.dtype == object else values
+    try:
+        return module.array(plain) if module.__name__ == "pyarrow" else module.Series(name, plain)
+    except (TypeError, ValueError, OverflowError, NotImplementedError):
+        raise InputError(
+            f"{module.__name__} cannot hold the labels of {name!r}, such as {values[0]!r}, as they "
+            "are; give library='pandas', or make them text first"
+        ) from None
 
 
 def _labels(origin: Origin, shape: tuple[int, ...]) -> list[Any]:
@@ -71,5 +88,21 @@ def _places(origin: Origin, shape: tuple[int, ...]) -> dict[str, NDArray[Any]]:
     if len(shape) < 2 and origin.index is None:
         return {}
     names = ["row", "column"] if len(shape) <= 2 else [f"axis_{k}" for k in range(len(shape))]
-    every = zip(names, _labels(origin, shape), np.indices(shape), strict=False)
-    return {name: np.fromiter(labels, object)[places.ravel()] for name, labels, places in every}
+    columns = {}
+    for name, labels, places in zip(names, _labels(origin, shape), np.indices(shape), strict=False):
+        levels = _levels(labels)
+        for k, level in enumerate(levels):
+            columns[name if len(levels) == 1 else f"{name}_{k}"] = level[places.ravel()]
+    return columns
+
+
+def _levels(labels: Any) -> list[NDArray[Any]]:
+    """An array for each level of a pandas index, with None where a label is missing."""
+    if not hasattr(labels, "nlevels"):
+        return [np.fromiter(labels, object)]
+    return [
+        level.to_numpy()
+        if isinstance(level.dtype, np.dtype) and level.dtype.kind != "O"
+        else np.where(level.isna(), np.array(None), level.to_numpy(object))
+        for level in map(labels.get_level_values, range(labels.nlevels))
+    ]

@@ -189,11 +189,25 @@ def _out_of_range(where: str, text: str) -> InputError:
     return InputError(f"{where} = {text} is not a p-value; correct it to lie between 0 and 1")
 
 
-def _off_grid(where: str, text: str, n: int) -> InputError:
+def _off_grid(where: str, text: str, n: int, rounded: bool = False) -> InputError:
+    remedy = "check n, or leave it out for other p-values"
+    if rounded:
+        remedy = "they look rounded: keep at least 7 digits, or use conformal_pvalues on the scores"
     return InputError(
         f"{where} = {text} is not a conformal p-value for n = {n}, which would be one of "
-        f"1/{n + 1}, 2/{n + 1}, ..., 1; check n, or leave it out for other p-values"
+        f"1/{n + 1}, 2/{n + 1}, ..., 1; {remedy}"
     )
+
+
+def look_rounded(values: NDArray[np.float64], n: int) -> bool:
+    """Whether all are conformal p-values cut to a few digits, which chance would seldom explain."""
+    distinct = np.unique(values[~np.isnan(values)])
+    nearest = np.rint(distinct * (n + 1)).clip(1) / (n + 1)
+    for digits in range(len(str(n)) + (distinct.size < 5), 7):
+        for unit in (10.0**-digits, 10.0 ** (np.ceil(np.log10(nearest)) - digits)):
+            if np.all(np.abs(distinct - nearest) <= 0.501 * unit):
+                return True
+    return False
 
 
 def _from_objects(
@@ -237,5 +251,6 @@ def _check_range(
 def _on_grid(values: NDArray[np.float64], n: int) -> NDArray[np.float64]:
     snapped, bad = snap(values.reshape(-1), n)
     if bad is not None:
-        raise _off_grid(place("p", values.shape, bad), repr(float(values.flat[bad])), n)
+        where = place("p", values.shape, bad)
+        raise _off_grid(where, repr(float(values.flat[bad])), n, look_rounded(values, n))
     return snapped.reshape(values.shape)

@@ -1,11 +1,13 @@
 """Every family of one call, decided: a block at once where that is possible, or one by one."""
 
 from collections.abc import Callable
+from math import prod
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from minstorey._input import few_nulls
 from minstorey._input.pvalues import CheckedInput
 from minstorey._input.request import Request
 from minstorey._pvalues.logarithms import Scale
@@ -47,6 +49,24 @@ class Families:
                 for i, row in enumerate(block.rows)
             ]
         return self._outcomes[b]
+
+    def has_few_nulls(self) -> bool:
+        """Whether some family has fewer nulls than the usual floor allows."""
+        method, data = self.request.method, self.data
+        for b, rows in enumerate(self._rows):
+            if rows is not None:
+                i, pi0 = rows.boldest()
+            elif data.blocks[b].rows.size:
+                decisions = [each.decision for each in self.outcomes(b)]
+                i = int(np.argmax([each.n_rejected for each in decisions]))
+                pi0 = float(decisions[i].pi0)
+            else:
+                continue
+            if few_nulls.is_low(pi0, method) and few_nulls.has_few_nulls(
+                data.blocks[b].rows[i], self.request.n, prod(data.outer_shape)
+            ):
+                return True
+        return False
 
     def _check_unchanged(self, rows: Rows | None) -> None:
         if rows is not None and rows.screened:  # Others were decided in full at once.

@@ -52,7 +52,7 @@ def judge(
     if not rows.size and not table.without_p:
         raise InputError(f"{subject}: no row has an adjusted value; check the columns")
     found = [_with_last_digits(each, rows) for each in found]
-    report = TableReport(subject, rows.size, alpha, found, remarks.notes(table, found))
+    report = TableReport(subject, rows.size, alpha, found, remarks.notes(table, found, place))
     if report.passed():
         return replace(report, warnings=remarks.warnings(rows, found))
     if not rows.size:

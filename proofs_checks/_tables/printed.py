@@ -35,11 +35,18 @@ def printed(text: pl.Series, values: Floats, scale: Scale | None = None) -> Prin
     digits, exponent = parts.to_series(0), parts.to_series(1).cast(pl.Float64, strict=False)
     point = digits.str.find(".", literal=True).cast(pl.Int64)
     decimals = (digits.str.len_bytes().cast(pl.Int64) - point - 1).fill_null(0).to_numpy()
-    half = 0.5 * 10.0 ** (exponent.fill_null(0).to_numpy() - decimals).clip(max=0)
+    powers = exponent.fill_null(0).to_numpy()
+    # Arithmetic leaves 1.52 as 1.5199999999999998. Such a tail is no digit.
+    tail = digits.str.find(r"(0{6,}|9{6,})\d{0,2}$").cast(pl.Int64)
+    before_tail = (tail - point - 1).fill_null(-1).to_numpy()
+    noisy = (before_tail >= 0) & (10.0 ** (powers - decimals).clip(max=0) < 1e-14 * np.abs(values))
+    noisy &= ~digits.str.ends_with("0").fill_null(False).to_numpy()
+    half = 0.5 * 10.0 ** (powers - np.where(noisy, before_tail, decimals)).clip(max=0)
     half[text.str.contains("/", literal=True).fill_null(False).to_numpy()] = 0
 
     # Programs drop the zeros of 1.000 and 0.000, so the other cells tell how near those are.
     bare = text.is_in(["0", "1", "0.0", "1.0"]).fill_null(False).to_numpy()
+    bare = bare | (noisy & (np.abs(values - 1) < 1e-12))
     others = ~bare & np.isfinite(values) & (values != 0)
     if others.any():
         nearest = np.where(values == 0, np.abs(values[others]).min(), half[others].max())

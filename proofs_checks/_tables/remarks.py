@@ -1,5 +1,7 @@
 """What a reader should know beside the verdict on a column."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from minstorey._pvalues.cut_off import looks_cut_off
@@ -15,7 +17,7 @@ _NO_ACCUSATION = (
 )
 
 
-def notes(table: Columns, found: list[Explanation]) -> list[str]:
+def notes(table: Columns, found: list[Explanation], place: Callable[[int], str]) -> list[str]:
     rows = table.with_adjusted()
     if not rows.size:
         return _on_an_empty_column(table, found)
@@ -28,9 +30,11 @@ def notes(table: Columns, found: list[Explanation]) -> list[str]:
             said[-1] += " The fit leaves them out of m, as DESeq2 does."
     if least and min(least) > table.size:
         said.append(_on_more_tests(table.size, right))
-    if np.any(table.q.value > 1.000001):
+    if (above := np.flatnonzero(table.q.value > 1.000001)).size:
+        first = f"{table.q.value[above[0]]:.15g}, at {place(int(above[0]))}"
+        harm = "They were read as 1, which changes no decision." if found else "Is that a typo?"
         said.append(
-            "Some adjusted values are above 1. They were read as 1, which changes no decision."
+            f"{above.size:,} adjusted value(s) are above 1, the first being {first}. {harm}"
         )
     return said if found else said + _on_no_fit(rows)
 

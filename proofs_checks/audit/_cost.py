@@ -82,7 +82,9 @@ class Cost:
                 f"{'And' if said else 'In simulated studies'} it finds {self.power_lost:.0%} fewer "
                 f"signals than the right method, with {weak.where}."
             )
-        harmless = f"{len(self.studies)} simulated studies show no harm, which is no proof."
+        some = f"{len(self.studies)} simulated studies show"
+        some = some if len(self.studies) > 1 else "One simulated study shows"
+        harmless = f"{some} no harm, which is no proof."
         slow = " It is slow, so the clock cut those studies short." if self.stopped else ""
         return (" ".join(said) or harmless) + slow
 

@@ -16,6 +16,7 @@ from minstorey._files.own_adjusted import intervals
 from minstorey._files.own_family import family_hints
 from minstorey._files.selection import group_name, read_groups
 from minstorey._input.doubts import Doubt, invalid_zeros
+from minstorey._input.pvalues import look_rounded
 from minstorey._pvalues.logarithms import SCALES
 from minstorey._run.checking import check_conformal
 from minstorey.fast.conformal import snap
@@ -23,6 +24,10 @@ from minstorey.fast.numbers import to_count, to_fraction
 from minstorey.reference.errors import InputError
 
 _N_IS_NOT_R = "--n counts calibration scores; the number of all tests, R's n, is --tests"
+_ROUNDED = (
+    "the p-values look rounded: export them with at least 7 digits, or give the scores to "
+    "`minstorey conformal`"
+)
 
 
 class Part(NamedTuple):
@@ -80,9 +85,8 @@ def of_pvalues(column: Column, given: AnalysisOptions, own: PValueOptions) -> In
         plain = p if column.scale == "p" else SCALES[column.scale].powers(p)
         _, row = snap(np.nan_to_num(plain, nan=1.0), to_count("n", n))
         if row is not None:
-            raise column.refuse(
-                row, f"is not one of 1/{n + 1}, 2/{n + 1}, ..., 1; check --n. {_N_IS_NOT_R}"
-            )
+            remedy = _ROUNDED if look_rounded(plain, n) else f"check --n. {_N_IS_NOT_R}"
+            raise column.refuse(row, f"is not one of 1/{n + 1}, 2/{n + 1}, ..., 1; {remedy}")
         if given.tests is None:
             notes.append(f"took the p-values as conformal. {_N_IS_NOT_R}")
     elif column.scale == "p":

@@ -1,7 +1,6 @@
 """The work behind `fdr` and `conformal`: read, decide, write, report."""
 
 import sys
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import nullcontext, redirect_stdout
@@ -14,7 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from minstorey._api.compare import every_method
-from minstorey._api.fdr import fdr
+from minstorey._api.fdr import unwarned
 from minstorey._api.result import Result
 from minstorey._cli.analyse import inputs
 from minstorey._cli.analyse.inputs import Input, Part
@@ -25,8 +24,7 @@ from minstorey._files.numbers import Column
 from minstorey._files.output import table_format, write_table
 from minstorey._files.selection import condition
 from minstorey._files.targets import check_target
-from minstorey._input.assumptions import AssumptionWarning
-from minstorey._input.doubts import NoGuarantee
+from minstorey._input.doubts import NOT_THE_SMALLEST, NoGuarantee
 from minstorey._input.request import read_request
 from minstorey._plots import saving as figures
 from minstorey._pvalues.logarithms import SCALES
@@ -144,20 +142,22 @@ class Analysis:
 
     def _run(self, found: Input, part: Part, method: str, parameters: Mapping[str, Any]) -> Result:
         given = self.given
-        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-            result = fdr(
-                part.p,
-                given.alpha,
-                method,
-                n=part.n,
-                engine=given.engine,
-                nan_policy="omit",
-                n_tests=given.tests,
-                groups=part.groups,
-                scale=found.column.scale,
-                **parameters,
-            )
-        result._doubt(found.doubts)
+        result = unwarned(
+            part.p,
+            given.alpha,
+            method,
+            parameters,
+            n=part.n,
+            engine=given.engine,
+            nan_policy="omit",
+            n_tests=given.tests,
+            groups=part.groups,
+            scale=found.column.scale,
+        )
+        holds_anyway = METHODS[method].dependence == "any"
+        result._doubts_of_a_file(
+            [each for each in found.doubts if not holds_anyway or each.proviso != NOT_THE_SMALLEST]
+        )
         return result.check() if given.check else result
 
     def _compare(self, found: Input, part: Part, chosen: Result) -> list[Result]:

@@ -20,6 +20,7 @@ from minstorey.proofs_checks.audit._judging.parameters import USUAL_VALUES, Para
 from minstorey.proofs_checks.audit._judging.responses import Responses
 from minstorey.proofs_checks.cases import Case
 from minstorey.reference.errors import InputError
+from minstorey.reference.parameters import default_epsilon
 
 _OURS = {"epsilon": 0.2, "floor": 0.5}
 _CASES, _DRAWN = 12, 200
@@ -63,6 +64,12 @@ def _optional(responses: Responses) -> list[str]:
     return [x for x in parameters.method.parameters if subject.call.accepts(x) and x not in settled]
 
 
+def is_offered(responses: Responses, name: str) -> bool:
+    """Whether its signature has a default for this parameter, whether or not that works."""
+    subject = responses.subject
+    return subject is not None and subject.signature is not None and name in _optional(responses)
+
+
 def needed(responses: Responses) -> frozenset[str]:
     """Those that its signature demands, and those without which it fails or answers nonsense."""
     subject, parameters = responses.subject, responses.parameters
@@ -86,7 +93,10 @@ def _copes(responses: Responses, left_out: list[str]) -> bool:
     name, alpha = parameters.method.name, parameters.alpha or 0.1
     n = None if None in parameters.ns else 999
     p = (0.001,) * 10 + tuple(k / 100 for k in range(55, 100, 5))
-    params = parameters.adapt(plain_params(name), len(p))
+    usual = plain_params(name)
+    if parameters.method.factor == "d":  # It may have a constant for the usual settings alone.
+        usual = usual | {"epsilon": float(default_epsilon(len(p), n)), "floor": _OURS["floor"]}
+    params = parameters.adapt(usual, len(p))
     question = parameters.as_it_is(Case(name, p, alpha, params, n))
 
     def makes_sense(answer: Answer | None) -> bool:

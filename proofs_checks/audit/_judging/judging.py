@@ -121,9 +121,11 @@ def _call_as_users_do(judged: Judged, parameters: Parameters, plan: AuditPlan) -
     needed = defaults.needed(responses)
     judged.own = OwnCall(needed, defaults.other_defaults(responses, needed) if sound else [])
     # A mistake in the estimate would pass for a constant.
-    if parameters.may_compute_a_constant and "constant" not in needed and judged.is_the_method:
+    answers = "constant" not in needed
+    offers = answers or defaults.is_offered(responses, "constant")
+    if parameters.may_compute_a_constant and offers and judged.is_the_method:
         judged.survey = Survey([], [])
-        if sound and judged.smoothing is None and "lambda-grid" not in judged.variants:
+        if answers and sound and judged.smoothing is None and "lambda-grid" not in judged.variants:
             judged.survey = surveys.own_factors(responses, judged.own, plan.max_size)
         judged.constants = [*filter(None, parameters.constants.values()), *judged.survey.measured]
     if sound and judged.smoothing is None:

@@ -83,7 +83,7 @@ BUGS = {
         "conservative",
     ),
     "right up to m = 10,000": ("bh", in_chunks, "both"),
-    "only when a p-value is exactly 0": (
+    "it keeps a p-value below one that it rejects": (
         "bh",
         lambda p, alpha: bh(p, alpha) & (p > 0),
         "conservative",

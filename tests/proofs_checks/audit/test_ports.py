@@ -66,8 +66,8 @@ def test_the_same_without_a_parameter_for_it():
         (ours, "at least the paper's at each size tried, up to m = 200"),
         (lambda *x: 1.004 * ours(*x), "at least the paper's"),
         (partial(ours, sharp=True), "but still safe"),
-        (lambda *x: {}["none"], "own constant was not tested"),
-        (lambda m, *x: ours(m, *x) if m < 50 else 1 / 0, "not tested from m = 50 on"),
+        (lambda *x: {}["none"], "not tested: its own constant"),
+        (lambda m, *x: ours(m, *x) if m < 50 else 1 / 0, "not tested: its constant at m = 50, 200"),
     ],
 )
 @pytest.mark.long
@@ -114,7 +114,7 @@ def test_a_default_of_none_is_measured_where_the_answers_show_it():
 
 @pytest.mark.parametrize(
     ("epsilon", "words"),
-    [(0.25, "epsilon acts as 0.25"), (None, "default for epsilon could not be told")],
+    [(0.25, "epsilon acts as 0.25"), (None, "not tested: its default for epsilon")],
 )
 @pytest.mark.long
 def test_another_default_never_fails_it(epsilon, words):
@@ -131,9 +131,8 @@ def test_c_and_d_are_judged_as_far_as_is_asked():
     def only_exact(s, epsilon):
         return minstorey.constant("c", s, epsilon, exact=True).value if s < 50 else math.nan
 
-    assert "not tested from s = 50 on" in str(
-        minstorey.assert_correct(only_exact, "c", strict=True)
-    )
+    report = minstorey.assert_correct(only_exact, "c", strict=True)
+    assert report.untested == ["its constant at s = 50, 200, 1000, 3000"]
     assert audit(only_exact, "c", max_size=500).verdict == "inconclusive"
 
 

@@ -52,7 +52,7 @@ def test_no_guarantee_is_kept_beside_unexplained_answers(subject, method):
         (lambda p: adjusted(p, running=False), "no running minimum", "tied"),
         (lambda p: adjusted(p)[::-1], "in reverse", "monotone"),
         (misleading.bisects_the_line, "bisection", "skips"),
-        (misleading.sorted_on_early_return, "when nothing should be rejected", "skips"),
+        (misleading.sorted_on_early_return, "depends on the order", "skips"),
         (misleading.strict_with_fallback, "needs p < threshold", "ulps"),
     ],
 )
@@ -63,10 +63,9 @@ def test_the_mistake_is_named_and_no_other(subject, words, never):
 
 
 @pytest.mark.long
-def test_a_witness_lies_in_the_range_that_is_named():
+def test_a_mistake_that_fits_only_the_small_inputs_is_not_named():
     (finding,) = audit(misleading.no_estimate_below_100, "storey", **QUICK).findings
-    assert "up to m = 99" in finding.message and "From m = 100 on" in finding.message
-    assert len(finding.input["p"]) <= 99
+    assert finding.cause == "wrong-answer" and "no known mistake fits" in finding.message
 
 
 @pytest.mark.long
@@ -137,7 +136,7 @@ def test_rewording_changes_no_question(monkeypatch):
 
     before = asked()
     monkeypatch.setattr(wording, "_range", lambda within: "somewhere")
-    monkeypatch.setattr(wording, "_ENTRIES", dict.fromkeys(wording._ENTRIES, "some"))
+    monkeypatch.setattr(wording, "_DIRECTIONS", dict.fromkeys(wording._DIRECTIONS, "It errs"))
     assert asked() == before
 
 

@@ -28,14 +28,14 @@ def shown_by(finding, subject):
     ("subject", "said", "never"),
     [
         (awkward.running_maximum, ["steps down", "keeps the guarantee"], ["the FDR is"]),
-        (awkward.raises_below_twenty, ["from m = 20 on", "2αk/m", "from 2 to 19"], ["right up to"]),
+        (awkward.raises_below_twenty, ["no known mistake", "from 2 to 19"], ["right up to"]),
         (awkward.sorts_descending, ["like code that sorts the p-values in descending"], ["; and"]),
-        (awkward.overwrites_and_errs, ["αk/(m − 1)", "changed the array"], []),
-        (awkward.loses_a_lone_rejection, ["rank 1 alone; the subject rejects nothing when"], []),
+        (awkward.overwrites_and_errs, ["rejects too much", "changed the array"], []),
+        (awkward.loses_a_lone_rejection, ["rejects nothing when only rank 1 passes"], []),
         (awkward.counts_passes, ["as many as pass their own line"], []),
         (awkward.minimum_in_input_order, ["running minimum in the order of the input"], []),
-        (awkward.storey_with_a_floor, ["no +1", "clips", "at 0.01 or above", "variant alone"], []),
-        (awkward.step_down_and_large, ["up to m = 999", "steps down", "From m = 1,000 on"], []),
+        (awkward.storey_with_a_floor, ["no known mistake fits"], ["no +1", "clips"]),
+        (awkward.step_down_and_large, ["no known mistake fits"], ["steps down"]),
     ],
     ids=lambda each: getattr(each, "__name__", ""),
 )
@@ -52,9 +52,7 @@ def test_a_variant_that_holds_on_small_inputs_alone_is_not_claimed_for_all():
         return adjusted(p, running=False) if len(p) <= 40 else np.minimum(1, p * len(p))
 
     report = audit(subject, **QUICK)
-    assert report.verdict == "wrong"
-    for finding in report.findings:
-        assert "up to m = 40" in finding.message
+    assert (report.verdict, report.causes) == ("wrong", ["wrong-answer"])
 
 
 @pytest.mark.parametrize(

@@ -135,7 +135,7 @@ def test_a_program_misbehaves(kind, code):
         run.json["findings"][kind in ("wrong-type", "raises")]["cause"],
     ) == (
         1,
-        "wrong",
+        "inconclusive" if kind == "hangs" else "wrong",  # It may only be slow to start.
         kind,
     )
 
