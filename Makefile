@@ -10,11 +10,15 @@ LINKED := $(VENV)/linked-$(shell echo $(sort $(SOURCES)) | cksum | cut -d' ' -f1
 # Packages are installed uncompiled, which is far quicker, so Python must keep what it compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint proofs install docs bench deep table mutants fast-mutants oldest
+.PHONY: demo quick test test-long lint proofs install docs bench deep table mutants fast-mutants oldest
 .PHONY: deep-claims deep-tests deep-audits deep-proofs deep-searches
 
 demo: install
 	$(BIN)/python examples/demo.py
+
+# Without machine code, so that nothing waits for the compiler.
+quick: install
+	MINSTOREY_TEST_POLICY=never $(BIN)/pytest -n auto --dist loadgroup $$(grep -v '^#' tests/quick.txt)
 
 test: install
 	$(BIN)/pytest -n auto --dist loadgroup

@@ -107,7 +107,7 @@ def over(families, call):
         call(p)
 
 
-def first_calls():
+def new_sizes():
     """Each size is new to the process, and the cache of constants starts empty."""
     table("300 families of 2 to 20,000 values", "Times faster than scipy")
     for method, n in [("ms", None), ("ims", None), ("ms", 1000)]:
@@ -237,7 +237,7 @@ def python(*arguments, **env):
 def cold(*arguments):
     """Run Python as on a fresh install: with no compiled kernel and no cached constant."""
     with tempfile.TemporaryDirectory() as empty:
-        python(*arguments, NUMBA_CACHE_DIR=empty, MINSTOREY_CACHE=empty)()
+        return python(*arguments, NUMBA_CACHE_DIR=empty, MINSTOREY_CACHE=empty)().stdout
 
 
 NEEDED = {"oracle": ["--pi0", "0.8"], "interval-storey": ["--lam", "0.4", "--mu", "0.9"]}
@@ -258,6 +258,31 @@ rng = numpy.random.default_rng(0)
 for _ in range(5000):
     minstorey.fdr(rng.random(1000), method=sys.argv[1])
 """
+
+FIRST_CALL_SCRIPT = """
+import sys, time, numpy, scipy.stats, minstorey
+method, m, rng = sys.argv[1], int(sys.argv[2]), numpy.random.default_rng(0)
+scores, calibration = rng.normal(size=m) + 3 * (rng.random(m) < 0.2), rng.normal(size=m)
+p, fdr, conformal = scipy.stats.norm.sf(scores), minstorey.fdr, minstorey.conformal_pvalues
+times = [time.perf_counter()]
+scipy.stats.false_discovery_control(p)
+times.append(time.perf_counter())
+result = conformal(calibration, scores) if method == "conformal" else fdr(p, method=method)
+times.append(time.perf_counter())
+getattr(result, "adjusted", None)
+times.append(time.perf_counter())
+assert "numba" not in sys.modules
+print(*(numpy.array(times[2:]) - times[1]) / (times[1] - times[0]))
+"""
+
+
+def first_call():
+    sizes = 10**4, 10**5, 10**6
+    table("First call, times scipy's time: decision / adjusted", *(f"m = {m:,}" for m in sizes))
+    for k in ("bh", "by", "bky", "storey", "ms", "ims", "conformal"):
+        runs = [[cold("-c", FIRST_CALL_SCRIPT, k, m).split() for _ in range(3)] for m in sizes]
+        medians = np.median(np.array(runs, float), axis=1)
+        row(k, *(f"{decision:.2f} / {adjusted:.2f}" for decision, adjusted in medians))
 
 
 def first_run():
@@ -345,7 +370,17 @@ def commands():
 if __name__ == "__main__":
     warnings.simplefilter("ignore", minstorey.AssumptionWarning)
     minstorey.compile_ahead()
-    every = [first_run, first_calls, everyday, peers, large, other, short_rows, exact_check]
+    every = [
+        first_call,
+        first_run,
+        new_sizes,
+        everyday,
+        peers,
+        large,
+        other,
+        short_rows,
+        exact_check,
+    ]
     sections = {each.__name__: each for each in [*every, scaling, commands, files]}
     for section in sys.argv[1:] or sections:
         sections[section]()

@@ -23,12 +23,25 @@ def run_python(text, scope, name):
     scope.update(test.globs)
 
 
+def shows(shown, output):
+    def squeezed(lines):
+        return [" ".join(line.split()) + "\n" for line in lines if line.strip()]
+
+    pattern = "".join("(.*\n)*" if x == "...\n" else re.escape(x) for x in squeezed(shown))
+    return not shown or re.fullmatch(pattern, "".join(squeezed(output.splitlines())))
+
+
+def test_a_fragment_of_a_line_is_not_its_output():
+    assert shows(["...", "b c", "..."], "a\nb  c\n")
+    assert not shows(["...", "b", "..."], "a\nb c\n") and not shows(["b c"], "a\nb c\n")
+
+
 @pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
 )
 def test_examples(page, tmp_path, monkeypatch):
-    """A console example shows some of the output: the start of a line, or part of one."""
+    """A console example shows whole lines of the output, with `...` for the lines left out."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     scope = {}
@@ -40,8 +53,7 @@ def test_examples(page, tmp_path, monkeypatch):
             command, *shown = example.splitlines()
             run = cli(*shlex.split(command, comments=True)[1:])
             assert run.status == ("# exits with 1" in command), run.err
-            for line in shown:
-                assert " ".join(line.split()) in " ".join(run.out.split())
+            assert shows(shown, run.out + run.err), run.out + run.err
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,8 @@ def factor(
     `ms` and `ims` call this when they are not given a constant. The other arguments are those of
     `constant`.
 
-    With `sharp`, it is the least factor that is safe with this floor, which goes beyond the paper.
+    With `sharp`, it is the least factor that the proof allows with this floor, which goes beyond
+    the paper. For conformal p-values a still smaller one may be safe.
     That is never larger, and is what `constant="sharp"` uses.
 
     Examples:

@@ -39,7 +39,7 @@ def constant(
     scheduler: o.Scheduler = None,
     json: o.Json = False,
     sharp: Annotated[
-        bool, Option("--sharp", help="With --m: the least factor that is safe with the floor.")
+        bool, Option("--sharp", help="With --m: the least factor that the proof allows.")
     ] = False,
     table: Annotated[
         str | None,

@@ -36,7 +36,7 @@ Scheduler = Annotated[str | None, text("Run on the Dask cluster at this address.
 Epsilon = Annotated[str | None, text("ms, ims: the least length of an interval.", _METHOD)]
 Floor = Annotated[str | None, text("ms, ims: the least estimate of pi0 (default 1/2).", _METHOD)]
 Constant = Annotated[
-    str | None, text("ms, ims: your own C or D, or sharp for the least safe one.", _METHOD)
+    str | None, text("ms, ims: your own C or D, or sharp for a smaller one that is safe.", _METHOD)
 ]
 Kappa = Annotated[str | None, text("A fixed cap on the threshold.", _METHOD)]
 Lam = Annotated[str | None, text("storey, interval-storey: lambda.", _METHOD)]

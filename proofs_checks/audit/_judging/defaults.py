@@ -79,7 +79,7 @@ def needed(responses: Responses) -> frozenset[str]:
         if optional and not _copes(responses, optional):
             found |= {name for name in optional if not _copes(responses, [name])}
             if not _copes(responses, [name for name in optional if name not in found]):
-                found |= set(optional)
+                found |= set(optional) - {"constant"}  # Alone, that could be left out.
     # Whoever must give the constant knows its ε and floor. And R takes a missing floor for none.
     if "constant" in found or (subject.signature is None and found & _OURS.keys()):
         found |= _OURS.keys()
@@ -94,8 +94,10 @@ def _copes(responses: Responses, left_out: list[str]) -> bool:
     n = None if None in parameters.ns else 999
     p = (0.001,) * 10 + tuple(k / 100 for k in range(55, 100, 5))
     usual = plain_params(name)
-    if parameters.method.factor == "d":  # It may have a constant for the usual settings alone.
-        usual = usual | {"epsilon": float(default_epsilon(len(p), n)), "floor": _OURS["floor"]}
+    if parameters.method.factor:  # It may have a constant for the usual settings alone.
+        usual |= _OURS
+    if parameters.method.factor == "d":
+        usual["epsilon"] = float(default_epsilon(len(p), n))
     params = parameters.adapt(usual, len(p))
     question = parameters.as_it_is(Case(name, p, alpha, params, n))
 

@@ -54,7 +54,7 @@ def selection_and_weighted_pvalues(calibration, test, alpha):
         (scrambled, {}, "--returns rejected"),
         (scrambled, {"method": "any"}, "--returns rejected"),
         (selection_and_weighted_pvalues, {"method": "any", "takes": "scores"}, "--returns indices"),
-        (lambda p, alpha: (p <= alpha, p <= alpha / len(p)), {}, "only the part that you mean"),
+        (lambda p, alpha: (p <= alpha, p <= alpha / len(p)), {}, "Name the part that you mean"),
     ],
 )
 def test_where_it_would_guess_it_asks(subject, options, seen):

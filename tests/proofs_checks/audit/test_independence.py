@@ -70,10 +70,16 @@ def test_a_fault_in_the_engine_fails_the_engine_alone(fault, sizes, monkeypatch)
     assert minstorey.audit(plain_conformal, "conformal", budget=20, max_size=11_000).passed()
 
 
+def test_a_fault_of_numpy_alone_fails_the_engine(monkeypatch):
+    monkeypatch.setattr(stepup.running_minimum, "in_numpy", lambda ordered, *_: ordered.fill(0.7))
+    run = cli("audit", "--method", "bh", "--returns", "adjusted", "--budget", 20, "--max-size", 99)
+    assert (run.status, "the path in numpy" in run.out + run.err) == (1, True)
+
+
 def test_a_fault_on_every_path_is_a_wrong_answer(monkeypatch):
-    for home in (_rows.Rows, procedures):
-        right = home.adjusted
-        monkeypatch.setattr(home, "adjusted", lambda *x, right=right: right(*x) * 1.5)
+    of_rows, of_a_family = _rows.Rows.adjusted, procedures.adjusted
+    monkeypatch.setattr(_rows.Rows, "adjusted", lambda x: of_rows(x) * (1.5 if x.screened else 1))
+    monkeypatch.setattr(procedures, "adjusted", lambda *x: of_a_family(*x) * 1.5)
     run = cli("audit", "--method", "bh", "--returns", "adjusted", "--budget", 20, "--max-size", 99)
     assert (run.status, "bh/adjusted/wrong-answer" in run.out) == (1, True)
 

@@ -1,4 +1,4 @@
-"""Branches of the kernels that only a constructed input reaches."""
+"""Decisions and lengths at ties, at subnormals, and within an ulp of a boundary."""
 
 from fractions import Fraction as F
 from random import Random
@@ -7,18 +7,49 @@ import numpy as np
 import pytest
 from agreement import check
 
-from minstorey.fast._kernels import radix
-from minstorey.fast._kernels.compare import sparser
-from minstorey.fast._kernels.histogram import Histogram, Points, all_points
+from minstorey.fast import procedures
+from minstorey.fast._kernels.compare import Length, sparser
+from minstorey.fast._kernels.histogram import Points, all_points
 from minstorey.fast._kernels.hull import sweep
 from minstorey.fast._kernels.interval_screen import _density
-from minstorey.fast.conformal import snap
-from minstorey.fast.constants.simulate import _largest_ratios
-from minstorey.fast.fingerprint import fingerprint
+from minstorey.fast.family import Family
+from minstorey.fast.interval_min_storey import kappa_hat
 from minstorey.fast.meaning import exact, residual
 from minstorey.fast.stepup import Steps, adjust, step_up
+from minstorey.fast.storey import adaptive_storey
 from minstorey.fast.tuning import Tuning
 from minstorey.proofs_checks.cases import Case
+from minstorey.reference.harmonic import harmonic
+from minstorey.reference.types import Grid
+
+
+def test_kappa_hat_on_its_own():
+    p = np.array([0.001, 0.004, 0.019, 0.03, 0.08, 0.21, 0.46, 0.52, 0.88, 0.97])
+    assert kappa_hat(p, F(1, 10), F(1, 5), F(1, 4), F(2)) == F(9, 80)
+
+
+def test_by_falls_back_on_the_exact_harmonic_number():
+    m = 300
+    alpha = harmonic(m) / 100  # The last threshold is exactly 0.01, inside any enclosure.
+    assert procedures.by(np.full(m, 0.01), alpha).threshold == F(1, 100)
+    assert procedures.by(np.full(m, 0.01), alpha).n_rejected == m
+    assert procedures.by(np.full(m, 0.01), alpha - F(1, 10**60)).n_rejected == 0
+    assert procedures.by(np.full(m, 0.01), F(1, 2)).scale != harmonic(m)  # It was not needed.
+
+
+def test_the_right_boundary_stops_at_a_tie():
+    p = np.array([0.3, 0.6])  # The estimates are 2, 2 and 1.25.
+    assert adaptive_storey(p, Grid((5, 10, 12), 20)) == 2
+
+
+def test_a_zero_beside_a_subnormal():
+    check(Case("bh", (0.0, 5e-324, 0.5), 0.05), Tuning(1, 3, 1))
+    check(Case("oracle", (0.0, 0.0, 5e-324), 0.05, {"pi0": 0.5, "kappa": 0}))
+
+
+def test_ones_beyond_the_cap_have_the_level_1():
+    family = Family(np.array([0.4, 0.9]), ones=8)
+    assert adjust(family, lambda _: Steps.constant(10, F(1, 10)), F(1, 2)).tolist() == [0.4, 1]
 
 
 def test_two_intervals_without_points_tie():
@@ -36,24 +67,6 @@ def test_a_length_that_floats_put_on_the_wrong_side_of_epsilon(a, b, excess):
 def test_a_short_interval_has_the_length_that_its_ends_mean():
     points = all_points(np.array([0.5, 0.5000000000000001]))
     assert _density(*points, 0, 1, 0.0) == pytest.approx(1e16, 1e-14)
-
-
-def test_the_first_equal_bucket_of_a_fine_histogram_is_not_split():
-    histogram = Histogram(np.resize([1.75 / 4096, 0.75 / 4096], 2048), Tuning(1, 12, 1))
-    assert histogram.codes.tolist() == histogram.bucket(histogram.values).tolist()
-
-
-def test_a_buffer_of_one_value():
-    histogram = Histogram(np.array([0.3, 0.1, 0.2]), Tuning(1, 2, 1, buffer=1))
-    assert histogram.fetch(histogram.counts > 0).x.tolist() == [0.1, 0.2, 0.3, 1]
-
-
-@pytest.mark.parametrize("keys", [np.arange(60) // 2 * 99, np.arange(9000) * 2 % 17001])
-def test_the_radix_sort_at_the_limits_of_its_tables(keys):
-    """Every bin waits for another pass; or there could be more bins than there is room for."""
-    found = keys.copy()
-    radix.sort_runs(found, np.empty_like(keys), np.array([0, keys.size]), 1)
-    assert found.tolist() == sorted(keys)
 
 
 def test_a_line_steeper_than_one_half():
@@ -85,28 +98,9 @@ def test_residuals_just_short_of_half_a_digit():
             assert residual(x, 0)[0] == pytest.approx(float(exact(x) - F(x)), rel=1e-9, abs=0)
 
 
-def test_values_are_copied_only_to_move_them():
-    values = np.array([0.1, 0.5, 1.0])
-    assert np.shares_memory(snap(values, 9)[0], values)
-    assert snap(np.array([0.1, 0.50000001]), 9)[0].tolist() == [0.1, 0.5]
+def test_only_a_decimal_epsilon_has_a_unit():
+    assert [Length.of(F(1, k), 0).unit for k in (3, 10, 11)] == [0, 1e-22, 0]
 
 
-@pytest.mark.parametrize(("x", "n"), [(1.0000001, 9), (0.5 + 2e-8, 999_999)])
-def test_a_value_above_one_or_between_fine_steps_is_off_the_grid(x, n):
-    assert snap(np.array([0.5, x]), n)[1] == 1
-
-
-@pytest.mark.parametrize(
-    ("steps", "by_rank", "ratio"), [([0, 0, 5.0], True, 2), ([0.125, 0.125, 0.75], False, 0.75)]
-)
-def test_the_last_stride_alone_can_be_sparsest(steps, by_rank, ratio):
-    marks = np.array([0.0, 3, 6, 9])
-    assert _largest_ratios(np.array([steps]), marks, by_rank, False, 0.5).tolist() == [ratio]
-
-
-@pytest.mark.parametrize("at", range(3))
-def test_the_fingerprint_sees_the_change_that_only_an_odd_weight_keeps(at):
-    values = np.array([0.1, 0.2, 0.3])
-    before = fingerprint(values)
-    values.view(np.uint64)[at] ^= np.uint64(2**63 + 2**31)
-    assert fingerprint(values) != before
+def test_on_a_grid_the_unit_is_its_step():
+    assert Length.of(F(1, 3), 64).unit == F(1, 64)

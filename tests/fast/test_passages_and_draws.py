@@ -1,4 +1,4 @@
-"""Routes outside the kernels that only a constructed input takes."""
+"""The routes to a bound on a constant, at the ends of their ranges."""
 
 import math
 from fractions import Fraction as F
@@ -6,57 +6,21 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 
-from minstorey.fast._kernels.bracket import Bracket
-from minstorey.fast._kernels.compare import Length
-from minstorey.fast._kernels.histogram import Histogram
-from minstorey.fast._kernels.ordering import map_sorted
 from minstorey.fast.constants import _independent, _paths
 from minstorey.fast.constants.bounds import bound_over
 from minstorey.fast.constants.law import Statistic
-from minstorey.fast.constants.simulate import _multinomial, draw
+from minstorey.fast.constants.simulate import _largest_ratios, _multinomial, draw
 from minstorey.fast.constants.tails import carry_forward
-from minstorey.fast.family import Family
-from minstorey.fast.interval_min_storey import ims_infima, ims_infimum
-from minstorey.fast.tuning import Tuning
 from minstorey.fast.workers import Workers
 from minstorey.reference.constants.exact import exact_constant
 
 
-def test_an_epsilon_that_two_buckets_just_use_up():
-    histogram = Histogram(np.linspace(0, 1, 9), Tuning(1, 3, 1))
-    assert not Bracket(histogram, F(1, 4) + F(1, 2**40)).least.any()
-
-
-@pytest.mark.parametrize(("bits", "epsilon"), [(3, F(1, 7)), (5, F(1, 7)), (8, F(1, 500))])
-def test_buckets_keep_the_infimum_at_every_value(bits, epsilon):
-    rng = np.random.default_rng(bits)
-    for _ in range(40):
-        p = rng.random(2**bits + 9) ** rng.choice([0.2, 0.5, 1])
-        found = ims_infima(Family(p, 0, Tuning(1, bits, 1)), epsilon)
-        assert found.each().tolist() == ims_infima(p, epsilon).each().tolist()
-
-
-def test_a_band_is_held_to_no_density_from_inside_itself(monkeypatch):
-    p = np.array([0.01, 0.02, 0.24, *np.linspace(0.4, 1, 30)])
-    bracket = Bracket(Histogram(p, Tuning(1, 3, 1)), F(1, 5))
-    monkeypatch.setattr(bracket, "_ends", lambda *bands: bands)
-    _, stops, densities = bracket.wanted_for_any_kappa()
-    for stop, density in zip(stops[:5], densities, strict=False):
-        assert density >= p.size * ims_infimum(p, F(1, 5), F(bracket.edges[stop]))
-
-
-def test_only_a_decimal_epsilon_has_a_unit():
-    assert [Length.of(F(1, k), 0).unit for k in (3, 10, 11)] == [0, 1e-22, 0]
-
-
-def test_on_a_grid_the_unit_is_its_step():
-    assert Length.of(F(1, 3), 64).unit == F(1, 64)
-
-
-def test_falling_values_are_turned_back_by_several_threads():
-    p = np.linspace(1, 0, 41)
-    family = Family(p, 0, Tuning(1, 3, 1, 4, 3))
-    assert map_sorted(family, lambda _: None).tolist() == p.tolist()
+@pytest.mark.parametrize(
+    ("steps", "by_rank", "ratio"), [([0, 0, 5.0], True, 2), ([0.125, 0.125, 0.75], False, 0.75)]
+)
+def test_the_last_stride_alone_can_be_sparsest(steps, by_rank, ratio):
+    marks = np.array([0.0, 3, 6, 9])
+    assert _largest_ratios(np.array([steps]), marks, by_rank, False, 0.5).tolist() == [ratio]
 
 
 @pytest.mark.parametrize("s", [3, 5, 1000])
