@@ -12,7 +12,7 @@ from minstorey.fast import procedures
 from minstorey.fast._kernels.compile import Bools, Floats, pays
 from minstorey.fast._kernels.levels import kappa_hat_levels, scaled_levels
 from minstorey.fast._kernels.screens import INSIDE, REJECTIONS, UNSURE
-from minstorey.fast._kernels.settings import Ims
+from minstorey.fast._kernels.settings import Ims, Ms
 from minstorey.fast._kernels.short_rows import scaled_short
 from minstorey.fast._screen import Screen
 from minstorey.fast.family import Family, read_only
@@ -121,7 +121,7 @@ class Rows:
         return float(decision.pi0), float(decision.scale)
 
     def boldest(self) -> tuple[int, float]:
-        """The row with the most rejections, and its π̂0; or 0, if that is not yet worked out."""
+        """The row with the most rejections, and about its π̂0; or 0, if that is not yet worked out."""
         if not self.screened:
             i = int(np.argmax([self.exact(i)[1].n_rejected for i in range(len(self.rows))]))
             return i, self._exact_estimate(i)[0]
@@ -129,7 +129,11 @@ class Rows:
         if self._found is None:
             return i, 0.0
         k, inside, a, b = self._found[i].tolist()
-        return i, 0.0 if inside == UNSURE else self.screen.estimate(int(k), int(inside), a, b)[0]
+        if inside == UNSURE:
+            return i, self._exact_estimate(i)[0]
+        if type(settings := self.screen.settings) is Ms:  # The last bits would take much longer.
+            return i, settings.constant * inside / (self.rows.shape[1] * (b - a))
+        return i, self.screen.estimate(int(k), int(inside), a, b)[0]
 
     def pi0(self) -> Floats:
         """The float nearest to each row's π̂0."""

@@ -115,7 +115,8 @@ def unwarned(
     result._origin = origin
     is_answered = n_tests is not None or params.get("floor") is not None
     if request.method.estimates and not is_answered and result._families.has_few_nulls():
-        result._doubt([few_nulls.doubt(request.method, request.n, bool(data.outer_shape))])
+        has_a_floor, conformal = "floor" in request.method.parameters, request.n is not None
+        result._doubt([few_nulls.doubt(has_a_floor, conformal, bool(data.outer_shape))])
     return result
 
 

@@ -5,17 +5,19 @@ p-values share their calibration scores, which makes it a Beta-binomial. The cou
 values of λ, so a list with the floor's share of nulls is flagged at most once in 1,000.
 """
 
+from functools import cache
 from math import ceil, exp, lgamma, log
 
 import numpy as np
 from numpy.typing import NDArray
 
 from minstorey._input.doubts import ALL_TESTS, Doubt, NoGuarantee
+from minstorey.fast._kernels.tails import STEPS, thinnest_tail
+from minstorey.fast.family import read_only
 from minstorey.reference.methods import Method
 
 FLOOR = 0.5
 _LEVEL = 1e-3
-_STEPS = 20
 _SAMPLE = 2000
 
 
@@ -29,22 +31,15 @@ def is_low(pi0: float, method: Method) -> bool:
 
 def has_few_nulls(p: NDArray[np.float64], n: int | None, families: int) -> bool:
     """Whether one family, picked in any way from so many, has too few large p-values."""
-    grid, nulls = _STEPS if n is None else n + 1, ceil(FLOOR * p.size)
-    ranks = np.arange(1, _STEPS) * grid // _STEPS
-    ranks = ranks[ranks > 0]
-    lambdas = ranks / grid
     # A sample says where to look, and only a count of the whole family decides.
-    sample = np.sort(p[:: 1 + p.size // _SAMPLE])
-    above = (sample.size - sample.searchsorted(lambdas, side="right")) * (p.size / sample.size)
-    shortfalls = (nulls * (1 - lambdas) - above) / np.sqrt(nulls * lambdas * (1 - lambdas))
-    for j in np.argsort(-shortfalls)[: _STEPS if sample.size == p.size else 3].tolist():
-        if shortfalls[j] < 2:
-            break
-        count = int(np.count_nonzero(p > lambdas[j]))
-        chance = _at_most(count, nulls, grid - int(ranks[j]), int(ranks[j]), n is not None)
-        if chance <= _LEVEL / (_STEPS - 1) / families:
-            return True
-    return False
+    j, shortfall = thinnest_tail(read_only(p), 1 + p.size // _SAMPLE, FLOOR)
+    grid = STEPS if n is None else n + 1
+    rank = max(1, j * grid // STEPS)
+    if shortfall < 2.5:
+        return False
+    count = int(np.count_nonzero(p > rank / grid))
+    chance = _at_most(count, ceil(FLOOR * p.size), grid - rank, rank, n is not None)
+    return chance <= _LEVEL / (STEPS - 1) / families
 
 
 def _at_most(count: int, nulls: int, high: int, low: int, conformal: bool) -> float:
@@ -69,17 +64,18 @@ def _log_beta(a: int, b: int) -> float:
     return lgamma(a) + lgamma(b) - lgamma(a + b)
 
 
-def doubt(method: Method, n: int | None, several: bool) -> Doubt:
+@cache
+def doubt(has_a_floor: bool, conformal: bool, several: bool) -> Doubt:
     """The question to the user, with what to do for either answer."""
-    tests, found = ("tests", "signals") if n is None else ("test points", "novelties")
+    tests, found = ("test points", "novelties") if conformal else ("tests", "signals")
     yes = "nothing is wrong"
-    if "floor" in method.parameters:
+    if has_a_floor:
         yes = "give floor (--floor) 0.5, or a lower one that you chose before looking"
     no = (
         "the list was filtered, as by fold change, and there is no guarantee: analyse the whole "
         "list, or use the method by with the number of all tests as n_tests (--tests)"
     )
-    if n is not None:
+    if conformal:
         no = (
             "the calibration scores do not match the test scores, and there is no guarantee. Was "
             "the detector fitted on these calibration points, or have the data shifted? Calibrate "
@@ -90,5 +86,5 @@ def doubt(method: Method, n: int | None, several: bool) -> Doubt:
         f"{' in one family' if several else ''} for half of them to be null. If they are, {yes}. "
         f"If not, {no}"
     )
-    proviso = ALL_TESTS if n is None else "which is in doubt: most test points look novel"
+    proviso = "which is in doubt: most test points look novel" if conformal else ALL_TESTS
     return Doubt(NoGuarantee(text), proviso)

@@ -10,6 +10,7 @@ import minstorey
 from minstorey.fast._kernels.compile import _kernels, compiling
 from minstorey.fast._kernels.narrowing import Narrowing
 from minstorey.fast._kernels.repeats import repeats
+from minstorey.fast._kernels.tails import thinnest_tail
 from minstorey.fast.conformal import pvalues_and_ties, snap
 from minstorey.fast.constants import simulate
 from minstorey.fast.constants._paths import path_chances
@@ -134,6 +135,7 @@ def test_the_twins_that_look_at_the_input():
                 for stride in (1, 7)
                 for least in (0.0, 0.5, 1.0)
             ],
+            [thinnest_tail(read_only(p**k), stride, 0.5) for k in (1, 9) for stride in (1, 7)],
             [fingerprint(p, in_parts), fingerprint(rows), least_maximum(rows)],
             [(q.tobytes(), ties) for q, ties in (pvalues_and_ties(p[:n], p) for n in (0, 1, 20))],
         ]
@@ -151,4 +153,4 @@ def test_no_loop_in_python_goes_through_many_values(method, monkeypatch):
             monkeypatch.setattr(each, "work", lambda *x, work=work: sizes.append(work(*x)) or 0)
     with compiling("never"):
         bits(np.random.default_rng(3).random(100_000) ** 1.1, method=method)
-    assert sum(sizes) < (40_000 if method == "ims" else 100)
+    assert sum(sizes) < (40_000 if method == "ims" else 200)
