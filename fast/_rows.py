@@ -121,7 +121,7 @@ class Rows:
         return float(decision.pi0), float(decision.scale)
 
     def boldest(self) -> tuple[int, float]:
-        """The row with the most rejections, and about its π̂0; or 0, if that is not yet worked out."""
+        """The row with the most rejections, and about its π̂0; 0 if that is not worked out."""
         if not self.screened:
             i = int(np.argmax([self.exact(i)[1].n_rejected for i in range(len(self.rows))]))
             return i, self._exact_estimate(i)[0]

@@ -154,3 +154,24 @@ def test_no_loop_in_python_goes_through_many_values(method, monkeypatch):
     with compiling("never"):
         bits(np.random.default_rng(3).random(100_000) ** 1.1, method=method)
     assert sum(sizes) < (40_000 if method == "ims" else 200)
+
+
+@pytest.mark.parametrize("method", ["storey", "ms", "ims"])
+@pytest.mark.parametrize("count", [1, 3])
+def test_the_boldest_row(method, count):
+    rows = np.random.default_rng(4).random((3, 400)) ** np.array([[1.5], [2], [1]])
+    rows[1, :30] = 0
+    given = {} if method == "storey" else {"floor": 0.1, "constant": 1.25}
+
+    def compute():
+        result = minstorey.fdr(rows[:count], 0.2, method, axis=1, **given)
+        i, pi0 = result._families._rows[0].boldest()
+        return i, pi0 == pytest.approx(result.pi0[i])
+
+    assert both_ways(compute) == ((count // 2, True),) * 2
+
+
+def test_the_thinnest_tail():
+    p = read_only(np.repeat(np.append(np.arange(0.025, 0.6, 0.05), 1.0), 2))
+    for found in both_ways(lambda: [thinnest_tail(p, stride, 0.5) for stride in (1, 2)]):
+        assert found == [(12, pytest.approx((5.2 - 2) / (5.2 * 0.6) ** 0.5))] * 2

@@ -47,8 +47,6 @@ class Undecorate(ast.NodeTransformer):
 def prepare():
     shutil.rmtree(WORK, ignore_errors=True)
     for path in (ROOT / "reference").rglob("*.py"):
-        if path.name == "_certificate.py":  # Its soundness is proved, and it is tested elsewhere.
-            continue
         copy = WORK / "minstorey" / path.relative_to(ROOT)
         copy.parent.mkdir(parents=True, exist_ok=True)
         copy.write_text(
