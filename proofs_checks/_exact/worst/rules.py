@@ -72,7 +72,7 @@ def of_exact_function(code: Code, m: int) -> Ruled:
             ) from error
         return answer
 
-    return Ruled(call, partial(levels.of_function, call), 4 * m)
+    return Ruled(call, partial(levels.of_function, call), m)
 
 
 def of_estimator(

@@ -218,3 +218,9 @@ def test_the_command(tmp_path):
     run = cli("worst-case", f"{tmp_path}/rule.py:f", "--m", 2, "--alpha", "1/4", "--json")
     assert (run.status, run.json["fdr_exact"]) == (1, "7/16")
     assert cli("worst-case", "ms", "--m", 30, "--n", 30).status == 2
+
+
+@pytest.mark.parametrize("procedure", ["ms", lambda p, alpha: [x * len(p) <= alpha for x in p]])
+def test_the_size_in_the_guide_is_within_reach(procedure, monkeypatch):
+    monkeypatch.setattr("minstorey.proofs_checks._exact.worst.search.over", lambda *_: "begun")
+    assert minstorey.worst_case(procedure, 9, 9) == "begun"
