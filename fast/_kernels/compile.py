@@ -96,6 +96,7 @@ class Kernel:
                 return _in_python(self.function, arguments)
             if not self.pays(each * self.work(*arguments)):
                 return _in_python(self.in_numpy or self.function, arguments)
+        with_disk = _uses_disk
         try:
             if not self._loaded:
                 self._load(arguments)
@@ -103,7 +104,7 @@ class Kernel:
         except MemoryError:
             raise
         except Exception as error:  # No kernel raises, so numba failed before the loop began.
-            _step_back(error)
+            _step_back(error, with_disk)
             return self(*arguments)
         if on_disk.unsealed:
             on_disk.seal()
@@ -130,45 +131,41 @@ class Kernel:
 
     def _has_dispatcher(self) -> bool:
         while _has_numba and self._dispatcher is None:
+            with_disk = _uses_disk
             try:
-                self._made_dispatcher()
+                self.dispatcher()
             except Exception as error:
-                _step_back(error)
+                _step_back(error, with_disk)
         return _has_numba
 
-    def _made_dispatcher(self) -> Any:
+    def dispatcher(self) -> Any:
+        """numba's object for this kernel, which has no code yet when it is new."""
         with _loading:
             if self._dispatcher is None:
-                from minstorey.fast._kernels.machine_code import dispatcher
+                from minstorey.fast._kernels.machine_code import new_dispatcher
 
                 function = self.function if self.to_compile is None else self.to_compile()
-                self._dispatcher = dispatcher(function, self.options, _uses_disk)
+                self._dispatcher = new_dispatcher(function, self.options, _uses_disk)
             return self._dispatcher
 
     def _load(self, arguments: tuple[Any, ...]) -> None:
         with _loading:
             from minstorey.fast._kernels.machine_code import compile_for
 
-            compile_for(self._made_dispatcher(), arguments)
+            compile_for(self.dispatcher(), arguments)
             self._loaded = True
 
-    @property
-    def _numba_type_(self) -> Any:
-        """numba reads this when one kernel calls another."""
-        from minstorey.fast._kernels.machine_code import type_of
 
-        return type_of(self._made_dispatcher())
-
-
-def _step_back(error: Exception) -> None:
+def _step_back(error: Exception, with_disk: bool) -> None:
     """After a failure of numba, try it without the disk, which may be full; then do without it."""
     global _has_numba, _uses_disk
     with _loading:
+        if with_disk != _uses_disk or not _has_numba:  # Another thread has met it too.
+            return
         for each in _kernels:
             each._loaded, each._dispatcher, each._on_disk = False, None, False
-        gives_up = _has_numba and not _uses_disk
-        _has_numba, _uses_disk = _has_numba and _uses_disk, False
-    if gives_up:
+        _has_numba, _uses_disk = with_disk, False
+    if not with_disk:
         cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
         warnings.warn(
             f"numba does not work here ({cause}), so the fast engine runs on numpy. The answers "

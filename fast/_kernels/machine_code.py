@@ -11,8 +11,10 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba.core import event
+from numba.extending import typeof_impl
 
 from minstorey.fast._kernels import on_disk
+from minstorey.fast._kernels.compile import Kernel
 
 _WAITING = "compiling minstorey's fast engine, which is done only once ..."
 
@@ -64,7 +66,9 @@ class _Compiling(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Compiling())
 
 
-def dispatcher(function: Callable[..., Any], options: dict[str, bool], on_the_disk: bool) -> Any:
+def new_dispatcher(
+    function: Callable[..., Any], options: dict[str, bool], on_the_disk: bool
+) -> Any:
     """`fastmath` stays off: the error analysis needs IEEE arithmetic.
 
     numba names its files after the function, so it gets a copy that has the stamps in its name.
@@ -84,5 +88,9 @@ def compile_for(compiled: Any, arguments: tuple[Any, ...]) -> None:
     compiled.compile(tuple(map(numba.typeof, arguments)))
 
 
-def type_of(compiled: Any) -> Any:
-    return numba.typeof(compiled)
+def _type_of(callee: Kernel, _: Any) -> Any:
+    """What a kernel is to another that calls it."""
+    return numba.typeof(callee.dispatcher())
+
+
+typeof_impl.register(Kernel, _type_of)
