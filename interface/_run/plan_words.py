@@ -61,12 +61,16 @@ def _of_estimate(name: str, entrant: Estimated) -> str:
     """What was done to a user's estimate."""
     found = entrant.findings
     if entrant.guaranteed:
-        factor = f"{float(rounded(entrant.factor, 5, ceil)):g}"
-        return "" if entrant.factor == 1 else f"{name} was multiplied by its factor, {factor}."
+        factor = _factor(entrant)
+        return "" if factor == "1" else f"{name} was multiplied by its factor, {factor}."
     remedy = "minstorey certify says why"
     if found.is_covered and found.monotone:
         remedy = "it is too often near 0, so have it return at least 0.5"
     return f"{name} has no factor, and was run as it is: {remedy}."
+
+
+def _factor(entrant: Estimated) -> str:
+    return f"{float(rounded(entrant.factor, 5, ceil)):g}"
 
 
 def _choice(choice: Choice, power: float | None, sizes: Sizes | None) -> str:
@@ -150,7 +154,7 @@ def _cautions(choice: Choice, chosen: Contender, power: float | None) -> list[st
 
 def _title(contender: Contender) -> str:
     if isinstance(contender.method, Estimated):
-        return contender.name + ("" if contender.method.factor == 1 else ", with its factor")
+        return contender.name + ("" if _factor(contender.method) == "1" else ", with its factor")
     if contender.name == f"{contender.method}-sharp":
         return f"{contender.method} with the sharp constant"
     plain = "plain " if contender.method in ("bh", "storey") else ""

@@ -251,3 +251,12 @@ def test_the_command():
     run = cli("certify", f"{FILE}:lowest_slope", "--m", 20, "--json")
     assert (run.status, run.json["factor"], run.json["monotone"]["holds"]) == (1, None, False)
     assert cli("certify", f"{FILE}:missing", "--m", 4).status == 2
+
+
+def test_a_certificate_takes_missing_values_and_lists():
+    report = minstorey.certify(lambda p: 2 * (1 + sum(x >= 0.5 for x in p)) / len(p), 3)
+    p = [0.001, float("nan"), 0.002, 0.9]
+    with pytest.raises(minstorey.InputError, match="nan_policy='omit'"):
+        report.fdr(p)
+    assert report.fdr(p, nan_policy="omit").rejected.tolist() == [True, False, True, False]
+    assert report.pi0([0.001, 0.002, 0.9]) == pytest.approx(4 / 3 * float(report.factor.value))

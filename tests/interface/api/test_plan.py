@@ -148,3 +148,59 @@ def test_the_command(tmp_path):
     assert (run.json["n"], run.json["rows"]) == (same.n, same.rows())
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     assert cli("plan", *study, "--power", 0.8).out == f"{same}\n"
+
+
+@pytest.mark.parametrize("n", [None, 199])
+def test_the_other_kinds_of_study_have_their_laws(n):
+    def drawn(**kind):
+        found = plan(400, 0.5, 3, n, methods=["bh"], repeats=2, **kind)
+        rows = [found._choice.study.sample(np.random.default_rng(seed)) for seed in range(50)]
+        return np.array(rows)[:, :200], np.array(rows)[:, 200:]
+
+    nulls, signals = drawn(conservative=1)
+    assert abs(nulls.mean() - norm.cdf(0.5**0.5)) < 0.02 and signals.mean() < 0.04
+    nulls, signals = drawn(opposite=0.25)
+    assert abs(nulls.mean() - 0.5) < 0.02 and abs(np.mean(signals > 0.5) - 0.25) < 0.01
+    nulls, signals = drawn(opposite=0.5, two_sided=True)
+    assert abs(nulls.mean() - 0.5) < 0.02 and abs(np.mean(signals <= 0.05) - 0.85) < 0.03
+
+
+def test_ims_is_marked_under_conservative_nulls_and_not_advised():
+    found = plan(500, 0.6, 2, conservative=1, methods=["bh", "ms", "ims"], repeats=50)
+    rows = by_name(found)
+    assert rows["ims"]["found"] > rows["ms"]["found"] and found.method != "ims"
+    assert rows["ms"]["control"] == "guaranteed" != rows["ims"]["control"]
+
+
+def test_the_least_n_comes_with_a_range_and_a_knee():
+    found = plan(100, 0.8, 4, alpha=0.1, power=0.8, methods=["bh"], repeats=300)
+    assert found.n_range[0] <= found.n <= found.n_range[1] and found.n < found.n_enough
+
+
+def test_a_plan_out_of_reach_is_refused_with_one_within_it(monkeypatch):
+    monkeypatch.setattr("minstorey._api.plan.Planner", None)
+    with pytest.raises(InputError, match=r"Give at most ([\d,]+)") as refusal:
+        plan(10**6, 0.9, 3, repeats=10**7)
+    most = int(refusal.value.args[0].split("at most ")[1].split()[0].replace(",", ""))
+    with pytest.raises(TypeError, match="NoneType"):  # It got as far as the work.
+        plan(10**6, 0.9, 3, repeats=most)
+
+
+def test_a_factor_is_shown_and_the_advice_can_be_followed():
+    def storey(p):
+        return 2 * np.sum(p >= 0.5) / p.size
+
+    options = {"m": 20, "pi0": 0.8, "effect": 3, "repeats": 50}
+    assert "have it return at least 0.5" in plan(**options, methods=[storey]).advice
+    followed = plan(**options, methods=[lambda p: max(0.5, storey(p)), lambda p: 1.0])
+    assert [row["control"] for row in followed.rows()] == ["guaranteed"] * 2
+    assert "multiplied by its factor, 1.1" in followed.advice
+    assert "needs the true pi0" in plan(**options, methods=["oracle"]).advice
+
+
+def test_a_name_with_an_underscore_is_in_the_legend():
+    def _mine(p, alpha):
+        return p <= alpha / p.size
+
+    (axes,) = plan(20, 0.8, 3, methods=["bh", _mine], repeats=20).plot().axes
+    assert [x.get_text().strip() for x in axes.get_legend().get_texts()] == ["bh", "_mine"]
