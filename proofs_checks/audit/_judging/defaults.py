@@ -23,7 +23,7 @@ from minstorey.reference.errors import InputError
 from minstorey.reference.parameters import default_epsilon
 
 _OURS = {"epsilon": 0.2, "floor": 0.5}
-_CASES, _DRAWN = 12, 200
+_CASES, _DRAWN = 12, 500
 _SAME_DEFAULT = 1e-3  # Our default ε is rounded to four digits.
 
 
@@ -133,7 +133,9 @@ def other_defaults(responses: Responses, needs: frozenset[str]) -> list[Default]
 
 def _at_a_value(parameters: Parameters, name: str, value: float | None) -> Iterator[MethodQuestion]:
     """Questions with this value for a parameter, or with our default for it."""
-    for case in parameters.general(f"default {name}", _DRAWN):
+    # On a coarse grid, nearby values of a parameter act alike.
+    ns = parameters.ns if None in parameters.ns else [max(parameters.ns, key=lambda n: n or 0)]
+    for case in parameters.general(f"default {name}", _DRAWN, ns):
         params = {k: x for k, x in case.params.items() if k != name}
         given = replace(case, params=params if value is None else params | {name: value})
         question = parameters.as_it_is(given)

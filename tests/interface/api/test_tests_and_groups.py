@@ -21,7 +21,7 @@ def test_the_tests_not_given_count_as_ones(engine, method, params, top):
     assert (cut.m, cut.n_rejected, cut.exact) == (300, whole.n_rejected, whole.exact)
     assert np.array_equal(cut.rejected, whole.rejected[: len(top)])
     np.testing.assert_allclose(cut.adjusted, whole.adjusted[: len(top)], rtol=1e-15)
-    assert "smallest of 300" in cut.guarantee
+    assert ("at most 300 tests" if method == "by" else "smallest of 300") in cut.guarantee
 
 
 @pytest.mark.parametrize(("method", "params"), METHODS)

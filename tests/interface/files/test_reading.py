@@ -127,7 +127,7 @@ def test_each_form_gives_the_same_values(tmp_path, form):
         ("a b P\n1 2 0.1\n1 0.2\n1 2 0.3\n", "line 3: 2 cell(s)"),
         ('g,p\n"a,0.1\nb,0.2\nc,0.2\n', "quotation mark"),
         ("p,pval\n0.1,0.2\n", "'p' (1), 'pval' (2); choose one with --column"),
-        ("gene,padj,score\na,0.1,0.2\n", "choose with --column"),
+        ("gene,padj,score\na,0.1,0.2\n", "give --column one of"),
         ("id  my result\na|1  0.1\nb|2  0.2\n", "from 'id' (1), 'my result' (2)"),
         ("the gene name padj\na 0.1\nb 0.2\n", "--column"),
         ("padj\n0.1\n", "looks adjusted"),

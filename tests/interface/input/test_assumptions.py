@@ -35,7 +35,7 @@ def test_ims_warns_where_it_has_no_guarantee():
     with warnings.catch_warnings(action="error"):
         assert fdr(u.round(4), method="ims").notes == []
         assert not any("discrete" in x for x in fdr(u.round(2).clip(0.01)).notes)
-    assert "before looking at the data" in fdr(u**9).notes[0]
+    assert "before looking at the data" in fdr(u**9, floor=0.5).notes[0]
 
 
 def test_a_whole_symmetric_matrix_is_doubted():

@@ -141,7 +141,8 @@ def test_fdr_warns_of_a_column_that_counts_more_tests(name, tests):
     assert warning.startswith("warning") and all(f"--tests {m}" in warning for m in tests)
     assert "in doubt" in run.out
     enough, too_few = (cli("fdr", CASES / name, "--tests", m) for m in (max(tests), min(tests) - 1))
-    assert "own column" not in enough.err and "own column" in too_few.err
+    assert "more tests" not in enough.err and "more tests" in too_few.err
+    assert ("not the smallest" in enough.err) == (name == "filtered_by_fold_change.csv")
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_a_variant_that_holds_on_small_inputs_alone_is_not_claimed_for_all():
         return adjusted(p, running=False) if len(p) <= 40 else np.minimum(1, p * len(p))
 
     report = audit(subject, **QUICK)
-    assert (report.verdict, report.causes) == ("wrong", ["wrong-answer"])
+    assert (report.verdict, [x.cause for x in report.findings]) == ("wrong", ["wrong-answer"])
 
 
 @pytest.mark.parametrize(
