@@ -161,7 +161,8 @@ Definition capped_estimate := (least_favourable_capped_conformal counted_capped 
   certified_capped_conformal level counted_capped isT dealt_untied counted_safe).
 
 Definition computed := (constants_are_computed four 3 quarter,
-  sharp_constants_are_computed (T := four) 3 positive proper positive three isT).
+  sharp_constants_are_computed (T := four) 3 positive proper positive three isT,
+  floored_mean_is_that_mean four 3 half (3%:R : Q)).
 
 Definition one_family :=
   (adjust_is_least_level level isT unit positive level (or_introl erefl),
@@ -347,7 +348,20 @@ Definition sharp_limits (fdr c sum : Q) :=
    certified_continuous (E := Riemann A four) (L := uniforms A four) (fdr := fdr) (c := c)
      level counted_regular ler01,
    certified_capped_continuous (E := Riemann A four) (L := uniforms A four) (fdr := fdr) (c := c)
-     level counted_capped isT (fun _ _ => erefl)).
+     level counted_capped isT (fun _ _ => erefl),
+   least_favourable_capped_continuous (E := Riemann A four) (L := uniforms A four) (c := c)
+     (sum := sum) counted_capped (fun _ _ => erefl)).
+
+Definition classical_limits (fdr : Q) :=
+  let E := Riemann A four in let L := uniforms A four in
+  (riemann_is_an_integral A four,
+   oracle_continuous (E := E) (L := L) (fdr := fdr) level (pi0 := half) (kappa := 1) isT isT,
+   bky_continuous (E := E) (L := L) (fdr := fdr) level,
+   storey_continuous (E := E) (L := L) (fdr := fdr) level (lam := half) isT,
+   adaptive_storey_continuous (E := E) (L := L) (fdr := fdr) level (kappa := quarter)
+     (lam := quarter) (rest := [:: half]) isT isT isT,
+   interval_storey_continuous (E := E) (L := L) (fdr := fdr) level (kappa := quarter)
+     (lam := half) (mu := 1) (fun _ _ => erefl) isT isT).
 
 (* The FDR is not 0 by some accident of its definition: on one null, `by` attains its bound. *)
 Lemma single : perm_eq [:: inl ord0] (enum [finType of 'I_1 + void]).
