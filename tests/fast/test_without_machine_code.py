@@ -17,9 +17,13 @@ from minstorey.fast.constants._paths import path_chances
 from minstorey.fast.constants.law import Statistic
 from minstorey.fast.family import Family, all_valid, least_maximum, read_only
 from minstorey.fast.fingerprint import fingerprint
+from minstorey.fast.meaning import exact
+from minstorey.fast.min_storey import ms_minimiser
+from minstorey.fast.stepup import step_up
 from minstorey.fast.tuning import Tuning
 from minstorey.proofs_checks.trouble import draw_case
 from minstorey.reference.methods import METHODS
+from minstorey.reference.min_storey import ms_infimum
 
 pytestmark = pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
 
@@ -130,6 +134,8 @@ def test_the_twins_that_look_at_the_input():
         return [
             [all_valid(x) for x in (*off, -p, np.zeros(3), p[:0])],
             [(x.tobytes(), bad) for x, bad in (snap(each, 39) for each in off)],
+            np.shares_memory(snap(p, 39)[0], p),
+            [snap(np.array([0.5, 0.5 + by]), n)[1] for n, by in [(39, 1e-4), (10**6 - 1, 2e-8)]],
             [
                 repeats(read_only(p), stride, least)
                 for stride in (1, 7)
@@ -156,12 +162,12 @@ def test_no_loop_in_python_goes_through_many_values(method, monkeypatch):
     assert sum(sizes) < (40_000 if method == "ims" else 200)
 
 
-@pytest.mark.parametrize("method", ["storey", "ms", "ims"])
-@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("method", ["bky", "ms", "ims"])
+@pytest.mark.parametrize("count", [1, 2, 3])
 def test_the_boldest_row(method, count):
     rows = np.random.default_rng(4).random((3, 400)) ** np.array([[1.5], [2], [1]])
     rows[1, :30] = 0
-    given = {} if method == "storey" else {"floor": 0.1, "constant": 1.25}
+    given = {} if method == "bky" else {"floor": 0.1, "constant": 1.25}
 
     def compute():
         result = minstorey.fdr(rows[:count], 0.2, method, axis=1, **given)
@@ -175,3 +181,21 @@ def test_the_thinnest_tail():
     p = read_only(np.repeat(np.append(np.arange(0.025, 0.6, 0.05), 1.0), 2))
     for found in both_ways(lambda: [thinnest_tail(p, stride, 0.5) for stride in (1, 2)]):
         assert found == [(12, pytest.approx((5.2 - 2) / (5.2 * 0.6) ** 0.5))] * 2
+
+
+def test_short_rows_have_no_estimate_until_it_is_asked_for():
+    rows = np.random.default_rng(5).random((70, 8))
+    assert minstorey.fdr(rows, axis=1)._families._rows[0].boldest()[1] == 0
+
+
+def test_the_best_lambda_among_values_that_floats_cannot_tell_apart():
+    for m in range(3, 60):
+        p = np.nextafter(np.arange(1, m + 1) / m, np.resize([0, 1, 0.5], m))
+        found = both_ways(lambda: ms_minimiser(p, F(1, 10**9)))  # noqa: B023
+        assert found[0][0] == found[1][0] == ms_infimum([exact(x) for x in p], F(1, 10**9))
+
+
+def test_a_value_that_only_rationals_put_above_the_line():
+    p = np.array([1.2345678901234567e-9])
+    levels = [exact(p[0]) - F(1, 10**60), exact(p[0])]
+    assert both_ways(lambda: [step_up(p, alpha, F(1)) for alpha in levels]) == ([0, 1], [0, 1])
