@@ -125,10 +125,12 @@ os.replace = full
 """
 
 
+@pytest.mark.long
 def test_a_full_disk_costs_only_the_time_to_compile(tmp_path):
     assert way(tmp_path, FULL_DISK + AT_ONCE) == "compiled"
 
 
+@pytest.mark.long
 def test_the_signal_handlers_of_the_host_are_left_alone(tmp_path):
     assert way(tmp_path, f"import signal; signal.signal = None; {AT_ONCE}") == "compiled"
 

@@ -53,6 +53,7 @@ def test_figure_1_against_an_independent_simulation():
         ("d2", {"bh": (1, 832, 0.040), "ms": (0.210, 987, 0.190), "ims": (0.235, 916, 0.126)}),
     ],
 )
+@pytest.mark.long
 def test_cifar_against_an_independent_simulation(name, expected):
     files = [data_file(f"cifar10_test_set_{part}.npy") for part in ("pyx", "original_labels")]
     found = rows(name, "--probabilities", files[0], "--labels", files[1])

@@ -109,6 +109,7 @@ def test_simulated_conformal_ranks_have_the_right_law():
     assert (report.verdict, report.counterexample.evidence) == ("fails", "sampled")
 
 
+@pytest.mark.long
 def test_a_tight_estimate_is_undecided_and_a_generous_one_controls():
     tight = certify(KNOWN["median"], 9)
     assert tight.verdict == "undecided" and tight.lower < 1 < tight.factor.value < 1.03

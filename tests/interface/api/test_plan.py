@@ -76,6 +76,7 @@ def test_no_guarantee_is_claimed_where_no_theorem_applies():
     assert [row["control"] == "guaranteed" for row in rows.values()] == [False, False, True]
 
 
+@pytest.mark.long
 def test_the_usual_methods_and_a_certified_estimate():
     rows = by_name(plan(20, 0.5, 2.5, repeats=300))
     assert {"bh", "by", "bky", "storey", "ms", "ms-sharp", "ims", "ims-sharp"} <= set(rows)

@@ -151,6 +151,7 @@ def uncorrected_but_careful(p, alpha):
 
 
 @pytest.mark.parametrize("rule", [uncorrected_if_real, uncorrected_but_careful])
+@pytest.mark.long
 def test_a_rule_that_tells_unknowns_from_numbers_is_not_passed(rule):
     assert worst_case(rule, 3, alpha=0.05).ratio == F(1141, 400)
 

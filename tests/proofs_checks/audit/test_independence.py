@@ -53,7 +53,7 @@ SIZES = {"small": range(1, 9), "large": range(10_000, 10**9)}
 
 @pytest.mark.parametrize("sizes", SIZES)
 @pytest.mark.parametrize("fault", FAULTS)
-@pytest.mark.long(but=["the step-up-large", "adjusted values-small", "conformal p-values-large"])
+@pytest.mark.long(but=["conformal p-values-large"])
 def test_a_fault_in_the_engine_fails_the_engine_alone(fault, sizes, monkeypatch):
     method, returns, home, name, change = FAULTS[fault]
     right = getattr(home, name)

@@ -64,6 +64,7 @@ def test_released_vectors_keep_their_ids_and_answers():
 
 
 @pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
+@pytest.mark.long
 def test_the_fast_engine_gives_every_answer():
     for case in current()["cases"]:
         method, given, expected = case["method"], case["input"], case["expected"]
