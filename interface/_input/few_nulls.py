@@ -32,11 +32,12 @@ def is_low(pi0: float, method: Method) -> bool:
 def has_few_nulls(p: NDArray[np.float64], n: int | None, families: int) -> bool:
     """Whether one family, picked in any way from so many, has too few large p-values."""
     # A sample says where to look, and only a count of the whole family decides.
-    j, shortfall = thinnest_tail(read_only(p), 1 + p.size // _SAMPLE, FLOOR)
+    stride = 1 + p.size // _SAMPLE
+    j, shortfall = thinnest_tail(read_only(p), stride, FLOOR)
+    if shortfall < 2.5 * stride**0.5:  # The sample's own noise could explain it.
+        return False
     grid = STEPS if n is None else n + 1
     rank = max(1, j * grid // STEPS)
-    if shortfall < 2.5:
-        return False
     count = int(np.count_nonzero(p > rank / grid))
     chance = _at_most(count, ceil(FLOOR * p.size), grid - rank, rank, n is not None)
     return chance <= _LEVEL / (STEPS - 1) / families
