@@ -12,7 +12,6 @@ from minstorey.fast import procedures
 from minstorey.fast._kernels.compile import Bools, Floats, pays
 from minstorey.fast._kernels.levels import kappa_hat_levels, scaled_levels
 from minstorey.fast._kernels.screens import INSIDE, REJECTIONS, UNSURE
-from minstorey.fast._kernels.settings import Ims, Ms
 from minstorey.fast._kernels.short_rows import scaled_short
 from minstorey.fast._screen import Screen
 from minstorey.fast.family import Family, read_only
@@ -31,7 +30,8 @@ class Rows:
         self.rows, self.screen = read_only(rows), screen
         (count, m), tuning = rows.shape, screen.tuning
         self._short = count >= tuning.short_from and m <= tuning.short_up_to
-        kernel = screen.short_kernel if self._short and screen.short_kernel else screen.kernel
+        short_kernel = screen.short_kernel if self._short else None
+        kernel = short_kernel or screen.kernel
         self.screened = (
             kernel is not None and m == screen.procedure.m and pays(kernel, rows.size, count)
         )
@@ -42,8 +42,8 @@ class Rows:
             self.rejected = (
                 each[0][None] if count == 1 else np.array(each, np.bool_).reshape(rows.shape)
             )
-        elif self._short and screen.short_kernel is not None:
-            self.rejected, self._counts = self._screen_short(screen.short_kernel)
+        elif short_kernel is not None:
+            self.rejected, self._counts = self._screen_short(short_kernel)
         else:
             self.rejected, self._found = self._screen(self.rows, range(count))
             self._counts = self._found[:, REJECTIONS]
@@ -121,19 +121,14 @@ class Rows:
         return float(decision.pi0), float(decision.scale)
 
     def boldest(self) -> tuple[int, float]:
-        """The row with the most rejections, and about its π̂0; 0 if that is not worked out."""
-        if not self.screened:
-            i = int(np.argmax([self.exact(i)[1].n_rejected for i in range(len(self.rows))]))
-            return i, self._exact_estimate(i)[0]
+        """The screened row with the most rejections, and about its π̂0, or 0 if that is unknown."""
         i = 0 if len(self.rows) == 1 else int(self._counts.argmax())
         if self._found is None:
             return i, 0.0
         k, inside, a, b = self._found[i].tolist()
         if inside == UNSURE:
             return i, self._exact_estimate(i)[0]
-        if type(settings := self.screen.settings) is Ms:  # The last bits would take much longer.
-            return i, settings.constant * inside / (self.rows.shape[1] * (b - a))
-        return i, self.screen.estimate(int(k), int(inside), a, b)[0]
+        return i, self.screen.rough_pi0(int(k), int(inside), a, b)
 
     def pi0(self) -> Floats:
         """The float nearest to each row's π̂0."""
@@ -141,32 +136,36 @@ class Rows:
 
     def adjusted(self) -> Floats:
         """Bit for bit what `procedures.adjusted` gives for each row."""
-        screen, tuning, (count, m) = self.screen, self.screen.tuning, self.rows.shape
-        kernel: Callable[..., int] = scaled_short if self._short else scaled_levels
-        if screen.procedure.chooses_kappa:
-            kernel = kappa_hat_levels
-        if not (self.screened and pays(kernel, self.rows.size, count)):
-            each = [self._exact_levels(i) for i in range(count)]
-            return each[0][None] if count == 1 else np.array(each).reshape(count, m)
-        levels, counts = np.empty((count, m)), np.ascontiguousarray(self._counts)
+        count, m = self.rows.shape
+        if self.screened:
+            kernel, given = self._kernel_for_levels()
+            if pays(kernel, self.rows.size, count):
+                return self._screened_levels(kernel, given)
+        each = [self._exact_levels(i) for i in range(count)]
+        return each[0][None] if count == 1 else np.array(each).reshape(count, m)
+
+    def _kernel_for_levels(self) -> tuple[Callable[..., int], tuple[object, ...]]:
+        """The kernel, and what it takes after the arrays that have an entry for each row."""
+        screen, tuning, m = self.screen, self.screen.tuning, self.rows.shape[1]
         buckets = max(screen.edges.size - 2, 1 << min(tuning.bucket_bits, m.bit_length() - 1))
-        settings, sorting = screen.settings, (buckets, tuning.insertion)
-        if isinstance(settings, Ims) and settings.chooses_kappa:
+        if screen.procedure.chooses_kappa:
+            return kappa_hat_levels, (screen.settings, buckets, tuning.insertion, screen.edges)
+        if self._short:
+            return scaled_short, (screen.level, screen.cap)
+        return scaled_levels, (buckets, tuning.insertion, screen.level, screen.cap)
 
-            def adjust(_: int, i: int, j: int) -> int:
-                arrays = self.rows[i:j], levels[i:j], counts[i:j]
-                return kappa_hat_levels(*arrays, settings, *sorting, screen.edges)
-        else:
-            fixed = screen.scale is not None
-            scales = np.full(count, screen.scale) if fixed else self._estimates()[:, 1].copy()
-
-            def adjust(_: int, i: int, j: int) -> int:
-                arrays = self.rows[i:j], levels[i:j], counts[i:j], scales[i:j]
-                if self._short:
-                    return scaled_short(*arrays, screen.level, screen.cap)
-                return scaled_levels(*arrays, *sorting, screen.level, screen.cap)
-
-        if any(tuning.spread(adjust, count, _WORK * m)):
+    def _screened_levels(self, kernel: Callable[..., int], given: tuple[object, ...]) -> Floats:
+        screen, (count, m) = self.screen, self.rows.shape
+        levels = np.empty((count, m))
+        arrays = [self.rows, levels, np.ascontiguousarray(self._counts)]
+        if screen.scale is not None:
+            arrays.append(np.full(count, screen.scale))
+        elif not screen.procedure.chooses_kappa:
+            arrays.append(self._estimates()[:, 1].copy())
+        unsure = screen.tuning.spread(
+            lambda _, i, j: kernel(*[each[i:j] for each in arrays], *given), count, _WORK * m
+        )
+        if any(unsure):
             for i in np.flatnonzero(np.isnan(levels[:, 0])).tolist():
                 levels[i] = self._exact_levels(i)
         return levels

@@ -128,6 +128,12 @@ class Screen:
         pi0 = max(self.settings.floor, pi0)
         return pi0, pi0
 
+    def rough_pi0(self, rejections: int, inside: int, a: float, b: float) -> float:
+        """π̂0 but for its floor and last bits, which take MS nearly as long as a small decision."""
+        if type(self.settings) is Ms:
+            return self.settings.constant * inside / (self.procedure.m * (b - a))
+        return self.estimate(rejections, inside, a, b)[0]
+
     def estimates(self, found: Floats) -> Floats:
         """`estimate` for many short rows at once; NaN for a row that must be taken alone."""
         m, given = self.procedure.m, self.procedure.arguments

@@ -1,6 +1,5 @@
 """Prove or refute a user's estimate of π0, and run the procedure that is safe with it."""
 
-import warnings
 from contextlib import closing
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from minstorey._api.conformal import ConformalPValues, labels_of
 from minstorey._api.result import Result
 from minstorey._input import doubts
-from minstorey._input.assumptions import AssumptionWarning, guarantee
+from minstorey._input.assumptions import guarantee
 from minstorey._input.pvalues import omits_missing, read_pvalues
 from minstorey._input.request import read_request
 from minstorey._input.user_code import TIMEOUT, blamed
@@ -116,12 +115,11 @@ class Certificate(Findings):
         given = {"pi0": pi0} | ({"kappa": self.kappa} if self.kappa < 1 else {})
         settled = Procedure(self._method, self.m, self.n, given, self._multiplier)
         concerns = doubts.cut_short(data) + doubts.zeros_on_a_grid(data)
-        for concern in concerns:
-            warnings.warn(str(concern.text), AssumptionWarning, stacklevel=2)
         engine = "fast" if data.rationals is None else "reference"
         request = replace(request, method=self._method, settled=settled)
         result = _SafeResult(request, data, engine, concerns)
         result.method, result.certificate, result._origin = self.name, self, labels_of(p)
+        result._warn()
         return result
 
     def _check_level(self, alpha: Fraction) -> None:

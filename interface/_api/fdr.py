@@ -1,6 +1,5 @@
 """The front door."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +9,6 @@ from minstorey._api.conformal import ConformalPValues, as_one, labels_of
 from minstorey._api.result import Result
 from minstorey._input import doubts, few_nulls
 from minstorey._input.arrays import of_test_results
-from minstorey._input.assumptions import AssumptionWarning
 from minstorey._input.doubts import Doubt
 from minstorey._input.pvalues import CheckedInput, omits_missing, read_pvalues
 from minstorey._input.request import Request, read_request
@@ -68,8 +66,7 @@ def fdr(
         Result(method='bh', alpha=0.05, m=10, n_rejected=7, pi0=1, threshold=0.035)
     """
     result = unwarned(p, alpha, method, params, n, axis, engine, nan_policy, n_tests, groups, scale)
-    for concern in result._doubts:
-        warnings.warn(str(concern.text), AssumptionWarning, stacklevel=2)
+    result._warn()
     return result
 
 

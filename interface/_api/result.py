@@ -1,5 +1,6 @@
 """What `minstorey.fdr` returns."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from minstorey._input.assumptions import guarantee
+from minstorey._input.assumptions import AssumptionWarning, guarantee
 from minstorey._input.doubts import ALL_TESTS, Doubt, coarse_grid
 from minstorey._input.origin import Origin, as_frame
 from minstorey._input.pvalues import CheckedInput
@@ -170,6 +171,11 @@ class Result:
         """One sentence: what is controlled, under which assumptions."""
         procedures = self._families.procedures or [procedure_for(self._request, 1)]
         return max(map(self._guarantee, procedures), key=len)
+
+    def _warn(self) -> None:
+        """Give each doubt as a warning, at the line that called our caller."""
+        for doubt in self._doubts:
+            warnings.warn(str(doubt.text), AssumptionWarning, stacklevel=3)
 
     def _doubt(self, more: list[Doubt]) -> None:
         """Add doubts, but for those that the guarantee already carries."""

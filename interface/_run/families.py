@@ -54,7 +54,7 @@ class Families:
         """Whether some family has fewer nulls than the usual floor allows."""
         method, data = self.request.method, self.data
         for b, rows in enumerate(self._rows):
-            if rows is not None:
+            if rows is not None and rows.screened:
                 i, pi0 = rows.boldest()
             elif data.blocks[b].rows.size:
                 decisions = [each.decision for each in self.outcomes(b)]

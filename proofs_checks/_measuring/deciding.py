@@ -15,12 +15,17 @@ _Floats = NDArray[np.float64]
 _CLOSE = 1e-12
 
 
+def _levels(ordered: _Floats, pi0: _Floats | float, kappa: float) -> _Floats:
+    """The level at which each of the sorted p-values lies on the line."""
+    m = ordered.shape[-1]
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.where(ordered <= kappa, ordered * m * pi0 / np.arange(1, m + 1), np.inf)
+
+
 def adjusted_at(p: _Floats, pi0: _Floats | float, kappa: float) -> _Floats:
     """The step-up in floats: the adjusted values of each row, not capped at 1."""
-    order, m = np.argsort(p), p.shape[-1]
-    ordered, adjusted = np.take_along_axis(p, order, -1), np.empty(p.shape)
-    with np.errstate(invalid="ignore", over="ignore"):
-        levels = np.where(ordered <= kappa, ordered * m * pi0 / np.arange(1, m + 1), np.inf)
+    order, adjusted = np.argsort(p), np.empty(p.shape)
+    levels = _levels(np.take_along_axis(p, order, -1), pi0, kappa)
     np.put_along_axis(adjusted, order, np.minimum.accumulate(levels[..., ::-1], -1)[..., ::-1], -1)
     return adjusted
 
@@ -38,15 +43,13 @@ def step_up(
     Conformal p-values often lie exactly on the line, so close calls are made in integers. An
     estimate that is a float then stands for its `meaning`.
     """
-    adjusted, level = (
-        adjusted_at(p, np.array(estimates, float)[:, None], float(kappa)),
-        float(alpha),
-    )
-    rejected = adjusted <= level
-    for i in np.flatnonzero((np.abs(adjusted - level) <= _CLOSE * level).any(axis=1)).tolist():
+    ordered, level = np.sort(p), float(alpha)
+    levels = _levels(ordered, np.array(estimates, float)[:, None], float(kappa))
+    rejected = p <= np.max(ordered, axis=1, where=levels <= level, initial=-1.0, keepdims=True)
+    for i in np.flatnonzero((np.abs(levels - level) <= _CLOSE * level).any(axis=1)).tolist():
         family, pi0 = IntegerFamily.read(p[i].tolist(), grid, p.shape[1]), estimates[i]
         count = family.step_up(alpha, pi0 if isinstance(pi0, Fraction) else meaning(pi0), kappa)
-        rejected[i] = p[i] <= np.sort(p[i])[count - 1] if count else False
+        rejected[i] = p[i] <= ordered[i, count - 1] if count else False
     return rejected
 
 

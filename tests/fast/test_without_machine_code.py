@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import minstorey
+from minstorey._api.fdr import unwarned
 from minstorey.fast._kernels.compile import _kernels, compiling
 from minstorey.fast._kernels.narrowing import Narrowing
 from minstorey.fast._kernels.repeats import repeats
@@ -168,13 +169,21 @@ def test_the_boldest_row(method, count):
     rows = np.random.default_rng(4).random((3, 400)) ** np.array([[1.5], [2], [1]])
     rows[1, :30] = 0
     given = {} if method == "bky" else {"floor": 0.1, "constant": 1.25}
+    result = minstorey.fdr(rows[:count], 0.2, method, axis=1, **given)
+    i = count // 2
+    assert result._families._rows[0].boldest() == (i, pytest.approx(result.pi0[i]))
+
+
+@pytest.mark.parametrize("method", ["bky", "ms", "ims"])
+@pytest.mark.parametrize(("power", "has_few"), [(2, False), (12, True)])
+def test_one_family_with_few_nulls_is_found_both_ways(method, power, has_few):
+    rows = np.random.default_rng(4).random((3, 400)) ** np.array([[1.5], [power], [1]])
+    given = {} if method == "bky" else {"constant": 1.25}
 
     def compute():
-        result = minstorey.fdr(rows[:count], 0.2, method, axis=1, **given)
-        i, pi0 = result._families._rows[0].boldest()
-        return i, pi0 == pytest.approx(result.pi0[i])
+        return unwarned(rows, 0.2, method, given, axis=1)._families.has_few_nulls()
 
-    assert both_ways(compute) == ((count // 2, True),) * 2
+    assert both_ways(compute) == (has_few, has_few)
 
 
 def test_the_thinnest_tail():

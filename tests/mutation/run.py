@@ -1,6 +1,7 @@
 """Mutation testing of `reference/` with mutmut, against `tests/reference/` alone: `make mutants`.
 
 It fails if a mutant survives that `equivalent.txt` does not list, or if a listed one is gone.
+Arguments, if any, name the modules to mutate, as in `constants.sharp`.
 """
 
 import ast
@@ -78,11 +79,12 @@ def describe(name):
 
 if __name__ == "__main__":
     prepare()
-    mutmut("run")
+    chosen = tuple(f"{module}." for module in sys.argv[1:]) or ("",)
+    mutmut("run", *(f"minstorey.reference.{each}*" for each in chosen))
     results = dict(
         line.strip().split(": ")
         for line in mutmut("results", "--all", "true").splitlines()
-        if ": " in line
+        if ": " in line and line.strip().removeprefix("minstorey.reference.").startswith(chosen)
     )
     print(dict(Counter(results.values())))
     alive = {
@@ -91,7 +93,9 @@ if __name__ == "__main__":
         if fate not in ("killed", "timeout", "segfault")
     }
     lines = (HERE / "equivalent.txt").read_text("utf-8").splitlines()
-    listed = {line for line in lines if line and not line.startswith("#")}
+    listed = {
+        line for line in lines if line and not line.startswith("#") and line.startswith(chosen)
+    }
     for title, those in [("survived", alive - listed), ("no longer survives", listed - alive)]:
         for each in sorted(those):
             print(f"{title}: {each}")
