@@ -45,7 +45,8 @@ def step_up(
     """
     ordered, level = np.sort(p), float(alpha)
     levels = _levels(ordered, np.array(estimates, float)[:, None], float(kappa))
-    rejected = p <= np.max(ordered, axis=1, where=levels <= level, initial=-1.0, keepdims=True)
+    last = np.max(ordered, axis=1, where=levels <= level, initial=-1.0, keepdims=True)
+    rejected: Bools = p <= last
     for i in np.flatnonzero((np.abs(levels - level) <= _CLOSE * level).any(axis=1)).tolist():
         family, pi0 = IntegerFamily.read(p[i].tolist(), grid, p.shape[1]), estimates[i]
         count = family.step_up(alpha, pi0 if isinstance(pi0, Fraction) else meaning(pi0), kappa)
