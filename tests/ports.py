@@ -48,3 +48,19 @@ def small_constant(p, alpha):
 def d_gives_up(s, epsilon, n=None):
     """1 above s = 20."""
     return float(minstorey.constant("d", s, epsilon, n).value) if s <= 20 else 1.0
+
+
+def ms_with(own, epsilon=0.2):
+    """A right MS, whose default constant is `own(m, epsilon, floor)`."""
+
+    def subject(p, alpha, epsilon=epsilon, floor=0.5, constant=None):
+        epsilon = epsilon or 0.3 + 0.1 / len(p)
+        constant = constant or own(len(p), epsilon, floor)
+        pi0 = max(floor, constant * _least_ratio(p, epsilon, True))
+        return _step_up(p, alpha, pi0)
+
+    return subject
+
+
+def ours(m, epsilon, floor, **options):
+    return float(minstorey.factor("c", m, epsilon, floor, **options).value)

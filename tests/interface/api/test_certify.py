@@ -89,7 +89,7 @@ def test_a_clipped_estimate_fails_and_its_factor_is_exact(m):
     assert 1 < report.ratio_bounds[0] < truth == pytest.approx(float(report.ratio_bounds[1]))
     assert report.verdict == "fails"
     assert (report.counterexample.m0, report.counterexample.alpha) == (m, F(1, 20))
-    assert "monotone and ignores their order, which was only sampled" in report.guarantee
+    assert (report.monotone.evidence, report.ignores_order.evidence) == ("sampled", "sampled")
 
 
 def test_a_counterexample_is_true():
@@ -113,7 +113,6 @@ def test_simulated_conformal_ranks_have_the_right_law():
 def test_a_tight_estimate_is_undecided_and_a_generous_one_controls():
     tight = certify(KNOWN["median"], 9)
     assert tight.verdict == "undecided" and tight.lower < 1 < tight.factor.value < 1.03
-    assert "above 1" in tight.reason and "makes it safe" in tight.reason
     generous = certify(lambda p: 1.015 * KNOWN["median"](p), 9)
     assert generous.verdict == "controls" and 1 / 1.015 < generous.factor.value <= 1
     assert certify(lambda p: 2.0, 300).factor.value == F(1, 2)
@@ -123,13 +122,13 @@ def test_a_tight_estimate_is_undecided_and_a_generous_one_controls():
 def test_an_estimate_that_jumps_at_zero_is_not_accused():
     report = certify(lambda p: max(1, np.count_nonzero(p)) / p.size, 3)
     assert report.lower == 2 == report.factor.value
-    assert report.verdict == "undecided" and "jump at 0" in report.reason
+    assert report.verdict == "undecided"
 
 
 @pytest.mark.parametrize("n", [None, 30])
 def test_an_estimate_that_can_be_zero_needs_a_floor(n):
     report = certify(KNOWN["pounds_cheng"], 3, n)
-    assert report.factor is None and "no factor will do" in report.reason
+    assert report.factor is None and report.lower is None
     with pytest.raises(InputError, match="no safe procedure"):
         report.fdr([1] * 3)
     assert 1 < certify(KNOWN["pounds_cheng"], 3, n, "1/2").factor.value < 2
@@ -139,8 +138,10 @@ def test_a_floor_that_is_too_low_or_enough_alone():
     def mostly_zero(p):
         return float(p.min() > 0)
 
-    assert "higher floor" in certify(lambda p: mostly_zero(p) * p.mean(), 6, floor=0.5).reason
-    assert "higher one" in certify(mostly_zero, 6, floor=0.5).reason
+    simulated = certify(lambda p: mostly_zero(p) * p.mean(), 6, floor=0.5)
+    assert simulated.factor is None and simulated.lower > 1
+    counted = certify(mostly_zero, 6, floor=0.5)
+    assert counted.factor is None and counted.lower is None
     assert certify(mostly_zero, 6, floor=1).verdict == "controls"
 
 

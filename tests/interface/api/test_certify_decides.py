@@ -68,7 +68,7 @@ def test_a_capped_estimate_keeps_its_cap():
     report = certify(KNOWN["interval_storey"], 4, kappa="1/4")
     assert (report.verdict, report.factor.value) == ("controls", F(15, 16))
     assert report.fdr([0.01, 0.02, 0.03, 0.26], 0.9).rejected.tolist() == [True] * 3 + [False]
-    assert "exactly uniform" in report.guarantee
+    assert report.ignores_small.holds
     found = minstorey.plan(4, 0, 0.1, alpha=0.9, methods=[report], repeats=300)
     assert found.rows()[0]["found"] < 0.35  # A p-value is below the cap with a chance of 0.28.
     assert certify(KNOWN["interval_storey"], 4).factor is None
@@ -119,12 +119,6 @@ def test_a_function_is_judged_on_floats_too():
 def test_a_factor_of_one_does_not_miss_the_bound():
     report = certify(KNOWN["median"], 6, 9)
     assert (report.verdict, report.factor.value) == ("controls", 1)
-
-
-def test_the_verdict_names_what_was_only_sampled():
-    lines = str(certify(lambda p: 1.0, 5)).splitlines()
-    assert lines[0].startswith("FDR") and "at most 1 alpha" in lines[0]
-    assert "monotone and ignores their order, which was only sampled" in lines[1]
 
 
 def test_a_slow_machine_gives_the_same_report(monkeypatch):

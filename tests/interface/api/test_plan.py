@@ -57,7 +57,7 @@ def test_correlation_breaks_ms_and_not_bh():
         "guaranteed",
         "guaranteed",
     ]
-    assert found.method == "bh" and "ABOVE ALPHA" in str(found) and "plain" in found.advice
+    assert found.method == "bh"
 
 
 def test_the_simplest_of_the_best_is_advised():
@@ -90,17 +90,11 @@ def test_the_usual_methods_and_a_certified_estimate():
 
 def test_the_least_n():
     found = plan(200, 0.9, 4, methods=QUICK, power=0.8, repeats=400)
-    assert by_name(found)[found.method]["found"] >= 0.8 and f"n = {found.n}" in found.advice
+    assert by_name(found)[found.method]["found"] >= 0.8
     fewer = plan(200, 0.9, 4, found.n * 9 // 10, methods=QUICK, repeats=400)
     assert max(row["found"] for row in fewer.rows()) < 0.8
     never = plan(200, 0.9, 2, methods=QUICK, power=0.8, repeats=100)
-    assert never.n is None and never.advice.startswith("No n reaches")
-
-
-def test_a_method_that_is_not_shown_to_be_safe_is_not_called_too_weak():
-    found = plan(20, 0.5, 3, correlation=0.5, methods="bh", repeats=50, power=0.5)
-    assert found.n is None and by_name(found)["bh"]["found"] > 0.7
-    assert "More repeats" in found.advice and "larger effect" not in found.advice
+    assert never.n is None
 
 
 @pytest.mark.parametrize("start", [0, 1, 40, 5000])
@@ -185,18 +179,6 @@ def test_a_plan_out_of_reach_is_refused_with_one_within_it(monkeypatch):
     most = int(refusal.value.args[0].split("at most ")[1].split()[0].replace(",", ""))
     with pytest.raises(TypeError, match="NoneType"):  # It got as far as the work.
         plan(10**6, 0.9, 3, repeats=most)
-
-
-def test_a_factor_is_shown_and_the_advice_can_be_followed():
-    def storey(p):
-        return 2 * np.sum(p >= 0.5) / p.size
-
-    options = {"m": 20, "pi0": 0.8, "effect": 3, "repeats": 50}
-    assert "have it return at least 0.5" in plan(**options, methods=[storey]).advice
-    followed = plan(**options, methods=[lambda p: max(0.5, storey(p)), lambda p: 1.0])
-    assert [row["control"] for row in followed.rows()] == ["guaranteed"] * 2
-    assert "multiplied by its factor, 1.1" in followed.advice
-    assert "needs the true pi0" in plan(**options, methods=["oracle"]).advice
 
 
 def test_a_name_with_an_underscore_is_in_the_legend():

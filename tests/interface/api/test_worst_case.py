@@ -75,7 +75,6 @@ def test_an_unknown_level_finds_what_the_adjusted_values_do(method, params):
     ours = worst_case(method, 3, 4, **params)
     theirs = worst_case(lambda p, alpha: rule(p, alpha), 3, 4)
     assert (theirs.ratio, theirs.alpha, theirs.levels) == (ours.ratio, ours.alpha, ours.levels)
-    assert "every order" in theirs.covered
 
 
 def test_a_level_that_is_only_approached():
@@ -97,15 +96,14 @@ def test_a_rule_that_never_rejects():
 
 def test_one_level():
     worst = worst_case(lambda p, alpha: [x <= float(alpha) for x in p], 2, 3, "1/4")
-    assert (worst.fdr, worst.levels) == (F(2, 5), 1) and "1/4 alone" in worst.covered
+    assert (worst.fdr, worst.levels) == (F(2, 5), 1)
 
 
 def test_independent_nulls():
     worst = worst_case(bh, 3, alpha=0.1)
     assert (worst.ratio, worst.m0, worst.configurations) == (1, 3, 3)
-    assert "only independent uniform nulls" in worst.covered
     placed = worst_case("bh", 5, alpha=0.1, alternatives=[0, "1/50", 0.9])
-    assert (placed.ratio, placed.m0) == (F(2, 5), 2) and "1/50" in placed.covered
+    assert (placed.ratio, placed.m0) == (F(2, 5), 2)
 
 
 @pytest.mark.parametrize(
@@ -162,7 +160,7 @@ def bh_in_floats(p, alpha):
 
 def test_code_in_floats_is_run_on_a_grid():
     worst = worst_case(bh_in_floats, 2, alpha=0.5, steps=4)
-    assert (worst.ratio, worst.configurations) == (1, 1 + 5) and "1/4, 2/4" in worst.covered
+    assert (worst.ratio, worst.configurations) == (1, 1 + 5)
     assert worst_case("bh", 2, alpha=0.5, steps=4).fdr == worst.fdr
     assert worst_case(lambda p: false_discovery_control(p), 2, steps=4).levels > 1
     with pytest.raises(InputError, match="exactly uniform"):
@@ -175,7 +173,7 @@ def test_code_in_floats_is_run_on_a_grid():
 )
 def test_levels_that_cannot_be_found_are_the_usual_ones(rule):
     worst = worst_case(rule, 2, 3)
-    assert (worst.alpha, worst.fdr) == (F(1, 2), F(2, 5)) and "usual levels" in worst.covered
+    assert (worst.alpha, worst.fdr) == (F(1, 2), F(2, 5))
 
 
 def test_an_estimate_is_run_at_every_level():

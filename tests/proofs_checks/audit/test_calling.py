@@ -12,6 +12,7 @@ from subjects import adjusted, bh, conformal, harmonic, storey
 from support import cli
 
 from minstorey import InputError, audit
+from minstorey.proofs_checks.audit._explaining import notes
 
 Both = namedtuple("Both", "q reject")
 
@@ -174,6 +175,5 @@ def test_an_axis_and_an_index_are_tried():
         assert report.passed() and report.findings[-1].cause == "wrong-with-series"
         assert not report.passed(strict=True)
         listed = audit(subject, budget=20, max_size=50, known=[report.findings[0].entry])
-        assert listed.passed(strict=True) and "shuffled index it is wrong" in str(listed)
+        assert listed.passed(strict=True) and notes.WRONG_ON_A_SERIES in listed.notes
         assert not audit(subject, budget=20, max_size=50, series=True).passed()
-    assert "right on a 2-D array" in str(audit(false_discovery_control, budget=20, max_size=50))

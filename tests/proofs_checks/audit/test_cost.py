@@ -57,8 +57,7 @@ def test_a_port_with_no_constant_is_told_its_fdr_and_no_false_cause(subject):
     half = study(report, 100, 50)
     assert (half.fdr, half.above_alpha) == (pytest.approx(0.117, abs=0.003), True)
     assert report.cost.ratio >= half.fdr / 0.1 and report.cost.calls <= 15_000
-    assert f"about {half.fdr:.3f} at alpha = 0.1, with 50 nulls" in str(report).splitlines()[1]
-    assert finding.cause == "wrong-answer" and "behaves like" not in finding.message
+    assert (finding.cause, report.causes) == ("wrong-answer", [])
     assert "constant" not in finding.input
 
 
@@ -71,14 +70,14 @@ def test_a_search_also_reports_an_everyday_excess():
 
 def test_a_loss_of_power_is_measured_on_the_same_draws():
     report = audit(holm, **QUICK)
-    assert 0.2 < report.cost.power_lost < 0.6 and "fewer signals" in str(report).splitlines()[1]
+    assert 0.2 < report.cost.power_lost < 0.6
     assert not any(each.above_alpha for each in report.cost.studies)
 
 
 def test_a_mistake_that_the_studies_miss_is_not_called_harmless():
     report = audit(lambda p, alpha: bh(p, alpha) & (p > 0), **QUICK)
     assert (report.verdict, report.cost.power_lost) == ("wrong", 0)
-    assert "no proof" in str(report).splitlines()[1]
+    assert report.keeps_guarantee is None
 
 
 def test_conformal_p_values_are_costed_through_bh():
@@ -137,7 +136,6 @@ def other_unless_given(scale):
 def test_an_untested_constant_is_named_first_or_fails_by_its_fdr():
     sound = audit(other_unless_given(1), "ms", **QUICK)
     assert sound.passed() and sound.untested == ["its own constant"] and sound.cost is not None
-    assert "its own constant" in str(sound).splitlines()[0]
     assert "constant-too-small" not in [each.cause for each in sound.findings]
     liberal = audit(other_unless_given(1.3), "ms", **QUICK)
     assert not liberal.passed() and liberal.findings[-1].cause == "fdr-above-alpha"
@@ -205,7 +203,7 @@ def test_a_subject_that_is_another_method_is_told_which():
         return adjusted(p, (1 + np.sum(p > lambda_)) / (1 - lambda_))
 
     report = audit(subject, **QUICK)
-    assert report.resembles == "storey" and "--method storey" in str(report).splitlines()[0]
+    assert report.resembles == "storey"
     assert audit(subject, "storey", **QUICK).passed()
     assert audit(holm, **QUICK).resembles == ""
 

@@ -116,9 +116,9 @@ def test_a_bug_is_explained_whatever_the_seed(words):
     (finding,) = report.findings
     assert (finding.cause, finding.direction) == ("wrong-answer", direction), str(report)
     assert words in finding.message
-    assert "differs:  at " in str(finding)
+    assert finding.actual != finding.expected
     if direction != "conservative" and method != "conformal" and report.returns == "rejected":
-        assert ": True, not False" in str(finding)
+        assert (np.array(finding.actual) > finding.expected).any()
 
 
 @pytest.mark.long
@@ -136,9 +136,7 @@ def test_max_size_goes_further():
         return bh(p, alpha) & (len(p) < 100_000)
 
     assert audit(subject, budget=10).passed()
-    assert (
-        "right up to m = 99,999" in audit(subject, budget=10, max_size=120_000).findings[0].message
-    )
+    assert len(audit(subject, budget=10, max_size=120_000).findings[0].input["p"]) == 100_000
     assert audit(subject, budget=10, max_size=30).largest == 30
 
 
@@ -217,7 +215,7 @@ def test_a_known_failure_covers_no_other():
         ).passed()
     report = audit(lambda p: p, known=[recorded.entry], budget=50)
     assert (report.findings[0].id, report.passed()) == (recorded.id, False)
-    assert "now fails in another way" in str(report)
+    assert report.stale == [recorded.entry]
 
 
 def test_an_entry_of_format_1_covers_a_finding_under_its_new_name():

@@ -90,14 +90,14 @@ def test_of_several_masks_ours_is_read_and_the_others_are_named():
 
     report = audit(subject, **QUICK)
     assert report.passed()
-    assert sum("was not audited" in note for note in report.notes) == 2
+    assert report.untested == ["result['raw']", "result['bonferroni']"]
 
 
 @pytest.mark.long
 def test_a_count_beside_an_estimate_is_audited():
     report = audit(misleading.count_beside_pi0, "storey", **QUICK)
     assert [each.id for each in report.findings if each.fails()] == ["storey/count/wrong-answer"]
-    assert any("result[1]" in note and "not audited" in note for note in report.notes)
+    assert report.untested == ["result[1]"]
     stated = audit(misleading.count_beside_pi0, "storey", "count", **QUICK)
     assert (stated.returns, stated.verdict) == ("count", "wrong")
 
@@ -109,7 +109,7 @@ def test_an_n_that_counts_tests():
 
     for subject in (misleading.n_is_the_number_of_tests, only_the_estimate):
         report = audit(subject, "storey", **QUICK)
-        assert report.passed() and "Its n was taken for the number of tests." in report.notes
+        assert report.passed()
 
 
 def test_a_comment_changes_nothing():

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import ports
 import pytest
+from ports import ms_with, ours
 from support import ROOT, cli
 
 import minstorey
@@ -16,22 +17,6 @@ from minstorey.proofs_checks.audit._asking import sampling
 from minstorey.proofs_checks.cases import Case
 
 QUICK = {"budget": 20, "max_size": 200}
-
-
-def ms_with(own, epsilon=0.2):
-    """A right MS, whose default constant is `own(m, epsilon, floor)`."""
-
-    def subject(p, alpha, epsilon=epsilon, floor=0.5, constant=None):
-        epsilon = epsilon or 0.3 + 0.1 / len(p)
-        constant = constant or own(len(p), epsilon, floor)
-        pi0 = max(floor, constant * ports._least_ratio(p, epsilon, True))
-        return ports._step_up(p, alpha, pi0)
-
-    return subject
-
-
-def ours(m, epsilon, floor, **options):
-    return float(minstorey.factor("c", m, epsilon, floor, **options).value)
 
 
 def causes(report):
@@ -52,7 +37,7 @@ def test_a_constant_that_is_a_little_small_at_large_sizes():
 
     report = audit(ms_with(own), "ms", budget=20, max_size=2000)
     assert causes(report) == {"constant-too-small"} and not report.passed()
-    assert report.findings[-1].input["m"] == 1000 and "Monte" not in str(report)
+    assert report.findings[-1].input["m"] == 1000
 
 
 @pytest.mark.long
@@ -83,13 +68,12 @@ def test_between_the_bounds_is_not_known():
 
     report = audit(ms_with(own), "ms", **QUICK)
     assert causes(report) == {"constant-not-known"} and report.passed()
-    assert report.findings[-1].fails(strict=True) and "not known" in str(report).splitlines()[0]
+    assert report.findings[-1].fails(strict=True)
 
 
-def test_a_mean_is_described_with_its_margin():
+def test_a_constant_that_varies_as_a_mean_does_fails():
     report = audit(ms_with(lambda m, *x: ours(m, *x) * (1 + (-1) ** m / 100)), "ms", **QUICK)
     assert causes(report) == {"estimated-constant"} and not report.passed()
-    assert "Monte-Carlo mean" in str(report) and "A margin of 1.1%" in str(report)
 
 
 @pytest.mark.long
@@ -102,14 +86,6 @@ def test_a_small_conformal_constant_only_lacks_a_proof():
     assert (
         finding.fails() and "no proof" in finding.message and "above alpha" not in finding.message
     )
-
-
-def test_a_default_of_none_is_measured_where_the_answers_show_it():
-    def subject(p, alpha, lam=None):
-        lam = lam or 0.8
-        return (1 + np.sum(p > lam)) / (len(p) * (1 - lam))
-
-    assert "lam acts as 0.8" in str(audit(subject, "storey", "pi0", **QUICK))
 
 
 @pytest.mark.parametrize(

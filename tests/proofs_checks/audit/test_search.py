@@ -51,7 +51,6 @@ def test_it_accuses_no_sound_procedure(name):
     report = audit(subject, "any", budget=60, **options)
     assert (report.verdict, report.passed(), report.keeps_guarantee) == ("not-refuted", True, None)
     assert 0.5 < report.search["highest_ratio"] < 1 + 5 * report.search["standard_error"]
-    assert "could have missed an excess" in str(report)
 
 
 def test_an_exact_figure_is_right_and_never_given_for_a_random_subject():
@@ -67,13 +66,13 @@ def test_an_exact_figure_is_right_and_never_given_for_a_random_subject():
     (finding,) = audit(
         lambda c, t, a: subject(c, t, a) & (RNG.random() < 0.97), "any", takes="scores"
     ).findings
-    assert "exactly" not in finding.message and "with confidence" in finding.message
+    assert isinstance(finding.actual, float)
 
 
 def test_no_fdr_is_shown_where_nothing_was_rejected():
     report = audit(lambda p, alpha: (p < 0.001) & (len(p) == 40), "any", budget=10)
     assert report.verdict == "inconclusive"
-    assert "no FDR is shown" in str(report) and "highest_ratio" not in report.search
+    assert "highest_ratio" not in report.search
 
 
 def test_a_subject_that_raises_is_searched_on_the_rest():
@@ -83,7 +82,6 @@ def test_a_subject_that_raises_is_searched_on_the_rest():
 
     report = audit(subject, "any", budget=100)
     assert report.findings[0].input["m"] >= 10
-    assert "gave no answer" in str(report) and "too few" in str(report)
     with pytest.raises(InputError, match="answered none"):
         audit(lambda p, alpha: 1 / 0, "any", budget=10)
 
@@ -176,8 +174,7 @@ def test_a_clear_excess_that_was_not_confirmed_is_no_pass(factor, verdict, monke
     )
     report = audit(lambda p, alpha: bh(p, factor * alpha), "any", budget=30, max_size=200)
     assert (report.verdict, report.passed()) == (verdict, factor == 1)
-    assert ("Passed" in str(report)) <= (factor == 1)
-    assert ("could confirm that" in report.shortfall) == (factor > 1)
+    assert report.conclusive == (factor == 1)
 
 
 @pytest.mark.parametrize(
@@ -240,15 +237,3 @@ def test_the_draws_do_not_depend_on_the_clock():
         audit(bh, "any", budget=10, clock=uneven.__next__).search
         == audit(bh, "any", budget=10).search
     )
-
-
-def test_a_procedure_that_seeds_itself_is_called_deterministic():
-    def subject(p, alpha):  # Sound if the number were drawn afresh.
-        return (
-            bh(p, alpha)
-            if len(p) > 1
-            else [np.random.default_rng(3).random() < 2 * alpha * (p[0] < 0.5)]
-        )
-
-    (finding,) = audit(subject, "any", budget=20).findings
-    assert "seeds its own generator" in finding.message

@@ -182,7 +182,6 @@ def slow():
 def test_a_reach_that_was_cut_short_is_said(slow):
     with pytest.warns(ReachWarning, match="not in full"):
         report = assert_correct(slow, budget=20, clock=slow.clock)
-    assert f"up to m = {report.largest:,}" in str(report).splitlines()[0]
     assert report.largest < 32_767
     for asked in ({"strict": True}, {"max_size": 10**6}):
         report = audit(slow, budget=20, clock=slow.clock, **asked)

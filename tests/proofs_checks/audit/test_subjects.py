@@ -245,9 +245,8 @@ def test_reports_and_known_failures(tmp_path):
     assert shown.status == 1
     assert all(words in shown.out for words in ("sorted order", "seed 0", "numpy", "does not show"))
     known.write_text(known.read_text() + "bh/rejected/nan -  # mended since\n")
-    run = cli("audit", "--show", saved, "--known", known)
-    assert run.status == 0
-    assert "bh/rejected/nan is listed as known, but did not occur" in run.out
+    run = cli("audit", "--show", saved, "--known", known, "--json")
+    assert (run.status, run.json["stale"]) == (0, ["bh/rejected/nan -"])
 
 
 @pytest.mark.parametrize(

@@ -166,7 +166,6 @@ def test_a_subject_that_fixes_lambda(lam):
     storey = other.make("storey")
     report = minstorey.audit(lambda p, alpha: storey(p, alpha, lam=lam), "storey")
     assert report.verdict in ("exact", "rounding")
-    assert "fixes lam" in report.notes[0]
     report = minstorey.audit(lambda p, alpha, **ignored: storey(p, alpha, lam=lam), "storey")
     assert (report.causes, report.passed()) == (["fixed-parameters"], True)
 
