@@ -1,5 +1,6 @@
 """What can be checked of the proofs without Coq. `make proofs` runs the rest."""
 
+import re
 import shutil
 import textwrap
 
@@ -146,10 +147,10 @@ def test_each_planted_fault_changes_the_translation(name):
 def test_each_result_has_an_instance_an_entry_and_a_line_in_the_manual():
     names = _build.results(_build.shipped("Results.v"))
     assert set(names) == {name for entry in formal.ENTRIES for name in entry[3].split()}
-    manual = (ROOT / "docs" / "internals" / "proofs.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "reference" / "ledger.md").read_text("utf-8")
     for name in names:
         assert f"{name} " in _build.shipped("Instances.v")
-        assert f"`{name}`" in manual
+        assert re.search(rf"Results\.v: .*\b{name}\b", manual)
 
 
 def test_verify_says_what_it_did(monkeypatch):
