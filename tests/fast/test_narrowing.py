@@ -55,8 +55,10 @@ def test_the_bounds_hold_the_least_density():
                 assert F(least) <= sparsest(p, epsilon, exact(x))[0] <= F(most) * (1 + F(1, 10**15))
 
 
-def test_every_end_of_a_sparsest_interval_is_kept():
-    for _, p, epsilon in cases(400):
+@pytest.mark.parametrize(("rounds", "count"), [(narrowing._ROUNDS, 400), (0, 100)])
+def test_every_end_of_a_sparsest_interval_is_kept(monkeypatch, rounds, count):
+    monkeypatch.setattr(narrowing, "_ROUNDS", rounds)  # With none, the bounds are far apart.
+    for _, p, epsilon in cases(count):
         values, points = {exact(x) for x in p}, Family(p).every_point
         for_any = {exact(x) for x in Narrowing(points, epsilon).for_any_kappa().x}
         for kappa in {F(0), 1 - epsilon, *(x for x in values if x <= 1 - epsilon)}:

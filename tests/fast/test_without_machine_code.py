@@ -174,6 +174,11 @@ def test_the_boldest_row(method, count):
     assert result._families._rows[0].boldest() == (i, pytest.approx(result.pi0[i]))
 
 
+def test_the_boldest_row_where_floats_cannot_decide():
+    on_the_line = [0.02, *[0.9] * 9]
+    assert minstorey.fdr(on_the_line, 0.25, "bky")._families._rows[0].boldest() == (0, 0.9)
+
+
 @pytest.mark.parametrize("method", ["bky", "ms", "ims"])
 @pytest.mark.parametrize(("power", "has_few"), [(2, False), (12, True)])
 def test_one_family_with_few_nulls_is_found_both_ways(method, power, has_few):
@@ -190,6 +195,12 @@ def test_the_thinnest_tail():
     p = read_only(np.repeat(np.append(np.arange(0.025, 0.6, 0.05), 1.0), 2))
     for found in both_ways(lambda: [thinnest_tail(p, stride, 0.5) for stride in (1, 2)]):
         assert found == [(12, pytest.approx((5.2 - 2) / (5.2 * 0.6) ** 0.5))] * 2
+
+
+@pytest.mark.parametrize("j", [1, 19])
+def test_the_thinnest_tail_at_either_end(j):
+    p = read_only(np.arange(j) / 20 + 0.025)
+    assert both_ways(lambda: thinnest_tail(p, 1, 0.5)[0]) == (j, j)
 
 
 def test_short_rows_have_no_estimate_until_it_is_asked_for():

@@ -32,7 +32,7 @@ ROOT = HERE.parent.parent
 LEFT_OUT = {"_cluster"} | {
     f"_kernels.{name}" for name in ("compile", "into_python", "machine_code", "on_disk")
 }
-TOO_LONG = {"test_compiling", "test_exhaustive", "test_large"}
+TOO_LONG = {"test_compiling", "test_exhaustive", "test_large", "test_second_opinion"}
 TESTS = [path for path in sorted(ROOT.glob("tests/fast/test_*.py")) if path.stem not in TOO_LONG]
 # Nearly every test reaches these modules, so that each survivor would cost minutes.
 OWN_TESTS = {"_kernels.short_rows": "test_short_rows"} | {
