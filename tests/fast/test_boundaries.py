@@ -24,6 +24,8 @@ from minstorey.proofs_checks.trouble import draw_case, draw_params
 from minstorey.reference import procedures as reference
 from minstorey.reference.methods import METHODS
 
+# One worker runs this group, so that two do not compile the same kernels at once.
+pytestmark = pytest.mark.xdist_group("kernels")
 TINY = F(1, 10**40)
 
 

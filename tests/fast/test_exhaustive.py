@@ -21,7 +21,7 @@ SETTINGS = [
 
 
 @pytest.mark.parametrize(("method", "params"), SETTINGS)
-@pytest.mark.parametrize("most", [8, pytest.param(10, marks=pytest.mark.long)])
+@pytest.mark.parametrize("most", [7, pytest.param(10, marks=pytest.mark.long)])
 def test_every_small_conformal_family(method, params, most):
     count = 0
     for n in range(1, most):

@@ -101,6 +101,7 @@ def test_rows_at_once_equal_rows_one_by_one(method):
 @pytest.mark.filterwarnings("ignore::minstorey.AssumptionWarning")
 @pytest.mark.parametrize("shape", shapes(1))
 @pytest.mark.parametrize("m", [12_000, pytest.param(1_100_000, marks=pytest.mark.deep)])
+@pytest.mark.long(but=["12000-mixed", "12000-conformal", "12000-even", "12000-on the line"])
 def test_large_families_pass_the_exact_check(shape, m):
     p, n = shapes(m, m)[shape], 100 if shape == "conformal" else None
     rng = Random(f"{shape} {m}")

@@ -20,6 +20,8 @@ from minstorey.proofs_checks.cases import Case
 from minstorey.proofs_checks.trouble import draw_case
 from minstorey.reference.methods import METHODS
 
+pytestmark = pytest.mark.xdist_group("kernels")
+
 
 @pytest.mark.parametrize("method", METHODS)
 def test_one_short_row_against_the_reference(method):

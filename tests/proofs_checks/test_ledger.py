@@ -31,10 +31,11 @@ def test_every_statement_has_an_entry():
             assert following["recorded"] == "holds"
 
 
+# At their full range these take longer than all other quick claims together.
 ON_KAPPA_HAT = ["lem-C.6-i", "lem-C.6-ii", "lem-C.6-iii", "lem-C.6-iv", "lem-C.7", "ims-union"]
 # Of the enumerated claims, `make test` runs the theorems of FDR control.
 CONTROL = ["thm-3.1-i", "thm-3.1-ii", "cor-3.2", "cor-3.3", "thm-4.1", "thm-4.2", "thm-4.3"]
-LONG_ONLY = {
+LONG_ONLY = set(ON_KAPPA_HAT) | {
     each.id
     for each in ledger.all_claims()
     if each.evidence in ("enumerated", "sampled") and not (each.needs_data or each.id in CONTROL)

@@ -126,6 +126,7 @@ def test_an_estimate_that_jumps_at_zero_is_not_accused():
 
 
 @pytest.mark.parametrize("n", [None, 30])
+@pytest.mark.long(but=["None"])
 def test_an_estimate_that_can_be_zero_needs_a_floor(n):
     report = certify(KNOWN["pounds_cheng"], 3, n)
     assert report.factor is None and report.lower is None

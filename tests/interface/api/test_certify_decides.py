@@ -25,7 +25,7 @@ def test_the_guide_has_every_example():
     assert {row[0] for row in ROWS} == {x for x in KNOWN if callable(KNOWN[x])}
 
 
-@pytest.mark.long(but=["average", "histogram"])
+@pytest.mark.long(but=["average"])
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row[0])
 def test_the_table_in_the_guide(row):
     name, options, verdict, bounds, factor = row

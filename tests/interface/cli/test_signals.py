@@ -50,6 +50,7 @@ app.program()
         ("in_z3", "SIGINT", 130),
     ],
 )
+@pytest.mark.long(but=["turned-SIGINT-130", "dropped-SIGTERM-143"])
 def test_the_status_is_the_signals(how, name, status):
     run = python("-c", PROGRAM.format(how=how, name=name))
     assert (run.status, "went on" in run.out, "Traceback" in run.err) == (status, False, False)

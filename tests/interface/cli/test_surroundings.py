@@ -23,6 +23,7 @@ FULL = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({0}, {0}))\n"
 
 
 @pytest.mark.parametrize("ending", ["parquet", "xlsx", "csv"])
+@pytest.mark.long(but=["csv"])
 def test_a_full_disk(tmp_path, ending):
     np.savetxt(tmp_path / "in.txt", np.random.default_rng(0).random(3000))
     options = ["fdr", "in.txt", "--method", "bh", "--engine", "reference", "-o", f"x.{ending}"]

@@ -96,7 +96,9 @@ def test_a_change_of_folder_does_not_move_the_plot(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "body",
     ["p = [x * random.random() for x in p]", "f.k = getattr(f, 'k', 0) + 1; p = p[f.k % 2 :]"],
+    ids=["random", "state"],
 )
+@pytest.mark.long(but=["state"])
 def test_code_that_is_random_or_keeps_state_gets_no_exact_answer(body, tmp_path):
     target = estimate(tmp_path, "f.seed = getattr(f, 'seed', 0) or random.seed(0) or 1", body)
     with pytest.raises(minstorey.InputError, match="random, or keeps state"):

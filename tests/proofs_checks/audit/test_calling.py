@@ -64,6 +64,7 @@ AS_THEY_ARE = [
 
 
 @pytest.mark.parametrize(("subject", "returns"), AS_THEY_ARE, ids=range(len(AS_THEY_ARE)))
+@pytest.mark.long(but=["0", "7", "12", "13", "14"])
 def test_a_right_function_passes_as_it_is(subject, returns):
     report = audit(subject, budget=40, max_size=300)
     assert (report.verdict in ("exact", "rounding"), report.returns) == (True, returns), str(report)

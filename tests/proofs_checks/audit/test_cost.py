@@ -198,6 +198,7 @@ def test_each_example_shows_its_variant_alone():
     assert (over_n.direction, dropped.cause) == ("conservative", "ties-dropped")
 
 
+@pytest.mark.long
 def test_a_subject_that_is_another_method_is_told_which():
     def subject(p, lambda_=0.3):
         return adjusted(p, (1 + np.sum(p > lambda_)) / (1 - lambda_))

@@ -109,7 +109,7 @@ BUGS = {
 
 
 @pytest.mark.parametrize("words", BUGS)
-@pytest.mark.long(but=["average rank", "not uniformly"])
+@pytest.mark.long(but=["not uniformly"])
 def test_a_bug_is_explained_whatever_the_seed(words):
     method, subject, direction = BUGS[words]
     report = audit(subject, method, seed=len(words) % 2, budget=200)
@@ -218,6 +218,7 @@ def test_a_known_failure_covers_no_other():
     assert report.stale == [recorded.entry]
 
 
+@pytest.mark.long
 def test_an_entry_of_format_1_covers_a_finding_under_its_new_name():
     single = audit(lambda p: np.float32(adjusted(p)), known=["bh/adjusted/wrong-answer"])
     strict = audit(lambda p: adjusted(p) < 0.05, known=["bh/rejected/rounding"], budget=50)

@@ -70,12 +70,14 @@ def test_a_fault_in_the_engine_fails_the_engine_alone(fault, sizes, monkeypatch)
     assert minstorey.audit(plain_conformal, "conformal", budget=20, max_size=11_000).passed()
 
 
+@pytest.mark.long
 def test_a_fault_of_numpy_alone_fails_the_engine(monkeypatch):
     monkeypatch.setattr(stepup.running_minimum, "in_numpy", lambda ordered, *_: ordered.fill(0.7))
     run = cli("audit", "--method", "bh", "--returns", "adjusted", "--budget", 20, "--max-size", 99)
     assert (run.status, "the path in numpy" in run.out + run.err) == (1, True)
 
 
+@pytest.mark.long
 def test_a_fault_on_every_path_is_a_wrong_answer(monkeypatch):
     of_rows, of_a_family = _rows.Rows.adjusted, procedures.adjusted
     monkeypatch.setattr(_rows.Rows, "adjusted", lambda x: of_rows(x) * (1.5 if x.screened else 1))

@@ -188,6 +188,7 @@ def test_a_clear_excess_that_was_not_confirmed_is_no_pass(factor, verdict, monke
         (lambda p, alpha: (p.sort(), bh(p, alpha))[1], "sorted"),
     ],
 )
+@pytest.mark.long(but=["mask_of_those_kept-kept", "mask_in_sorted_order-sorted"])
 def test_another_convention_is_no_ground_for_an_accusation(subject, words):
     report = audit(subject, "any", budget=15, max_size=100)
     assert report.verdict == "not-refuted", str(report)
@@ -201,6 +202,7 @@ def test_another_convention_is_no_ground_for_an_accusation(subject, words):
         (awkward.chunks_of_a_thousand, "m", 1001, 5000),
     ],
 )
+@pytest.mark.long(but=["level_at_least_five_percent-alpha-0-0.049"])
 def test_the_global_null_is_visited_at_small_alpha_and_large_m(subject, key, least, most):
     (finding,) = audit(subject, "any").findings
     assert least <= finding.input[key] <= most

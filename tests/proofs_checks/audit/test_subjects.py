@@ -63,6 +63,7 @@ def running(pid):
 
 
 @pytest.mark.parametrize("kind", IN_PYTHON)
+@pytest.mark.long(but=["exits", "raises", "hangs"])
 def test_a_function_misbehaves(kind, capsys):
     scope = {}
     exec(f"{HEAD}    {IN_PYTHON[kind]}", scope)

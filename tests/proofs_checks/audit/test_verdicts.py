@@ -106,7 +106,7 @@ def test_a_bug_that_needs_a_large_family(returns, bug, least):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("returns", ["rejected", "adjusted", "pi0"])
-@pytest.mark.long(but=["rejected-bky", "adjusted-ms", "pi0-ims"])
+@pytest.mark.long(but=["rejected-bky", "adjusted-ms", "pi0-storey"])
 def test_correct_float_code_passes(method, returns):
     params = {"kappa": 0.1} if (method, returns) == ("ims", "pi0") else None
     report = minstorey.audit(
@@ -132,6 +132,7 @@ def test_correct_exact_code_is_exact(method):
 @pytest.mark.parametrize(
     "bug", ["conformal-no-plus-one", "ties-dropped", "reversed-direction", "n-plus-two", None]
 )
+@pytest.mark.long(but=["None", "ties-dropped"])
 def test_conformal_pvalues(bug):
     report = minstorey.audit(other.conformal(bug), "conformal")
     expected = {None: ("exact", []), "n-plus-two": ("wrong", [])}.get(bug, ("convention", [bug]))
